@@ -1,0 +1,70 @@
+"""People, their roles, and validators' approvals."""
+
+from datetime import date
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Role(models.TextChoices):
+    PLANNER = "planner", _("Planner")
+    VALIDATOR = "validator", _("Validator")
+    TECHNICIAN = "technician", _("Technician")
+    STATION_MASTER = "stationmaster", _("Station master")
+    COORDINATOR = "coordinator", _("Fault coordinator")
+    ADMIN = "admin", _("Administrator")
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(_("username"), max_length=150, unique=True)
+    name = models.CharField(_("name"), max_length=150)
+    initials = models.CharField(_("initials"), max_length=10)
+    company = models.CharField(_("company"), max_length=150)
+    phone = models.CharField(_("phone"), max_length=30)
+    email = models.EmailField(_("e-mail"), blank=True)
+    is_active = models.BooleanField(_("active"), default=True)
+    roles = models.JSONField(_("roles"), default=list, blank=True)
+    stations = models.JSONField(_("stations served"), default=list, blank=True)
+
+    objects = BaseUserManager["User"]()
+
+    USERNAME_FIELD = "username"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def has_role(self, *roles: str) -> bool:
+        """Whether they hold any of these."""
+        return self.is_active and any(role in self.roles for role in roles)
+
+    def serves(self, stations: list[str]) -> bool:
+        """Someone with no stations listed serves them all."""
+        return not self.stations or not stations or any(station in self.stations for station in stations)
+
+    def may_validate(self, plan_type: str, day: date) -> bool:
+        """An approval for type C covers type B (§12.1)."""
+        covering = {plan_type, "C"}
+        return self.approvals.filter(type__in=covering, valid_from__lte=day, valid_to__gte=day).exists()
+
+
+class Approval(models.Model):
+    """A validator's dated approval for type B or C. Both days count."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="approvals")
+    type = models.CharField(_("type"), max_length=1, choices=[("B", "B"), ("C", "C")])
+    valid_from = models.DateField(_("valid from"))
+    valid_to = models.DateField(_("valid to"))
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="approval_period",
+                condition=models.Q(valid_from__lte=models.F("valid_to")),
+                violation_error_message=_("The approval must not end before it begins."),
+            ),
+            models.CheckConstraint(name="approval_type", condition=models.Q(type__in=["B", "C"])),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.type} {self.valid_from} – {self.valid_to}"

@@ -1,0 +1,33 @@
+"""Why a service said no. Pages show the message; the API also gives the status and the code."""
+
+from django.utils.functional import Promise
+
+
+class ServiceError(Exception):
+    status = 400
+
+    def __init__(self, code: str, message: str | Promise, *, field: str | None = None) -> None:
+        super().__init__(str(message))
+        self.code = code
+        self.message = str(message)
+        self.field = field
+
+
+class Invalid(ServiceError):
+    """Bad input, or a refusal by the rules."""
+
+
+class Forbidden(ServiceError):
+    """The wrong role, person or password."""
+
+    status = 403
+
+
+class Conflict(ServiceError):
+    """The wrong state, an old digest or a stale plan."""
+
+    status = 409
+
+
+class TooManyAttempts(ServiceError):
+    status = 429
