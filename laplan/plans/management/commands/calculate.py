@@ -1,0 +1,44 @@
+from laplan.hkt.calculator import calculate
+from laplan.hkt.model import Network
+from laplan.hkt.results import Reason, Refusal, Remark
+from laplan.plans.management.commands._answering import Answer, AnsweringCommand
+from laplan.plans.management.commands._requests import read_request
+
+
+class Command(AnsweringCommand):
+    help = "Print the switch positions, with their reasons, for each request in a JSON file."
+
+    def answer(self, network: Network, entry: object) -> tuple[Answer, bool]:
+        try:
+            request, extensions = read_request(network, entry)
+            result = calculate(network, request)
+        except Refusal as refusal:
+            return {"refused": refusal.code, "message": str(refusal.message)}, False
+        return {
+            "settings": result.settings,
+            "reasons": {
+                group: [_reason(reason) for reason in decision.reasons]
+                for group, decision in result.decisions.items()
+            },
+            "warnings": [_remark(remark) for remark in result.warnings],
+            "notes": [_remark(remark) for remark in (*extensions, *result.notes)],
+        }, True
+
+
+def _reason(reason: Reason) -> Answer:
+    fields = {
+        "rule": reason.rule,
+        "paragraph": reason.paragraph,
+        "condition": reason.condition,
+        "route": reason.route,
+        "interval": reason.interval,
+        "distance": reason.distance,
+        "fall": None if reason.fall is None else float(reason.fall),
+        "ceiling": reason.ceiling,
+        "message": str(reason.message),
+    }
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _remark(remark: Remark) -> Answer:
+    return {"code": remark.code, "condition": remark.condition, "message": str(remark.message)}
