@@ -1,20 +1,40 @@
 """Settings, from environment variables. docs/operation.md lists them."""
 
-from pathlib import Path
+from urllib.parse import urlsplit
 
 import environ
 
+from laplan import folders
+
 env = environ.Env()
 
-PACKAGE_DIR = Path(__file__).resolve().parent
-# A wheel carries templates and static files inside the package; a checkout has them beside it.
-ASSET_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
-DATA_DIR = Path(env.str("LAPLAN_DATA", default=str(ASSET_DIR / "data"))).resolve()
+PACKAGE_DIR = folders.PACKAGE_DIR
+ASSET_DIR = folders.ASSET_DIR
+DATA_DIR = folders.data_dir()
+KEY_DIR = DATA_DIR / "keys"
 
-SECRET_KEY = env.str("LAPLAN_SECRET_KEY", default="")
 DEBUG = False
-ALLOWED_HOSTS = env.list("LAPLAN_HOSTS", default=["127.0.0.1", "localhost"])
-BASE_URL = env.str("LAPLAN_URL", default="http://127.0.0.1:8000")
+DEMO = env.bool("LAPLAN_DEMO", default=False)
+SECRET_KEY = env.str("LAPLAN_SECRET_KEY", default="") or folders.stored_text(KEY_DIR / "secret_key")
+BASE_URL = (
+    env.str("LAPLAN_URL", default="")
+    or folders.stored_text(DATA_DIR / folders.DEMO_FILE)
+    or "https://localhost"
+).rstrip("/")
+ALLOWED_HOSTS = [
+    urlsplit(BASE_URL).hostname or "",
+    "127.0.0.1",
+    "localhost",
+    *env.list("LAPLAN_HOSTS", default=[]),
+]
+CSRF_TRUSTED_ORIGINS = [BASE_URL]
+
+HTTPS = not DEMO and not BASE_URL.startswith("http://")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = SECURE_SSL_REDIRECT = HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if HTTPS else None
+SECURE_REDIRECT_EXEMPT = ["^health/"]
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -35,11 +55,14 @@ INSTALLED_APPS = [
     "laplan.register",
     "laplan.pages",
     "laplan.api",
+    "laplan.hosting",
+    "laplan.demo",
 ]
 
 MIDDLEWARE = [
+    "laplan.hosting.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "laplan.hosting.static.StaticFilesMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -52,6 +75,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "laplan.urls"
+WSGI_APPLICATION = "laplan.wsgi.application"
 AUTH_USER_MODEL = "accounts.User"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -70,7 +94,13 @@ TEMPLATES = [
     },
 ]
 
-DATABASES = {"default": env.db("DATABASE_URL", default=f"sqlite:///{DATA_DIR / 'laplan.sqlite3'}")}
+DATABASES = {
+    "default": env.db("DATABASE_URL")
+    if env.str("DATABASE_URL", default="")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / folders.SQLITE_FILE)}
+}
+DATABASES["default"].setdefault("CONN_MAX_AGE", 600)
+DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # Without WAL and IMMEDIATE transactions, concurrent writers fail instead of waiting.
     DATABASES["default"]["OPTIONS"] = {
@@ -78,8 +108,44 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
     }
+else:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 
+BACKGROUND_TASKS = "on"  # Tests use "inline" and "off".
+SCHEDULE_SECONDS = env.float("LAPLAN_SCHEDULE_SECONDS", default=30)
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 5}
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Plain intervals need no state file.
+CELERY_BEAT_SCHEDULE = {
+    # Runs that pile up while no worker is there expire: one does the work of them all.
+    task: {"task": task, "schedule": SCHEDULE_SECONDS, "options": {"expires": 4 * SCHEDULE_SECONDS}}
+    for task in ("laplan.documents.tasks.catch_up", "laplan.operations.tasks.tick")
+}
+
+EMAIL_ENABLED = bool(env.str("EMAIL_URL", default=""))
+globals().update(env.email_url_config(env.str("EMAIL_URL") if EMAIL_ENABLED else "dummymail://"))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.str("LAPLAN_EMAIL_FROM", default="") or f"laplan@{ALLOWED_HOSTS[0]}"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "filters": {"request_id": {"()": "laplan.hosting.logs.RequestIdFilter"}},
+    "formatters": {"line": {"format": "%(asctime)s %(levelname)s [%(request_id)s] %(name)s: %(message)s"}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "filters": ["request_id"], "formatter": "line"}
+    },
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "laplan": {"level": env.str("LAPLAN_LOG_LEVEL", default="WARNING" if DEMO else "INFO").upper()},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}
 
 LANGUAGE_CODE = "da"
 LANGUAGES = [("da", "Dansk"), ("en", "English")]
@@ -89,4 +155,8 @@ USE_TZ = True
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSET_DIR / "static"]
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "laplan.hosting.static.VersionedStorage"},
+}
 WHITENOISE_USE_FINDERS = True

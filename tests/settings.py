@@ -10,10 +10,12 @@ atexit.register(shutil.rmtree, _data, ignore_errors=True)
 os.environ["LAPLAN_DATA"] = _data
 os.environ["LAPLAN_SECRET_KEY"] = "only-for-tests-" * 4
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright runs an event loop in the test's thread.
-os.environ.pop("CELERY_BROKER_URL", None)
+os.environ["LAPLAN_URL"] = "http://127.0.0.1:8000"
+for _name in ("CELERY_BROKER_URL", "EMAIL_URL", "LAPLAN_DEMO"):
+    os.environ.pop(_name, None)
 
 from laplan.settings import *  # noqa: E402, F403
-from laplan.settings import DATA_DIR, DATABASES  # noqa: E402
+from laplan.settings import DATA_DIR, DATABASES, LOGGING  # noqa: E402
 
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     # In memory, SQLite fails concurrent writes that a file takes.
@@ -23,3 +25,7 @@ else:
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 LANGUAGE_CODE = "en"
+DATABASES["default"]["CONN_MAX_AGE"] = 0
+LOGGING["handlers"] = {"stderr": {"class": "logging.NullHandler"}}  # pytest shows the log of a failed test.
+WHITENOISE_AUTOREFRESH = True  # Otherwise each test's client lists every static file.
+BACKGROUND_TASKS = "off"  # The `inline_tasks` fixture switches them on.

@@ -1,0 +1,28 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils import timezone
+
+from laplan.hosting.backups import back_up
+from laplan.hosting.engines import BackupError
+
+
+class Command(BaseCommand):
+    help = "Write the database, with its PDFs, and the keys to one archive. Laplan can keep running."
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("archive", type=Path, help="a new file, or a folder to put a dated file in")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        target = options["archive"]
+        if target.is_dir():
+            target /= f"laplan-{timezone.now():%Y%m%dT%H%M%SZ}.zip"
+        try:
+            back_up(target)
+        except (BackupError, OSError) as error:
+            raise CommandError(str(error), returncode=2) from error
+        self.stdout.write(
+            f"Wrote {target}. It holds the private keys, so keep it where only you can read it."
+        )

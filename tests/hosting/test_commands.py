@@ -1,0 +1,138 @@
+"""The command line on SQLite: the demo, refusals to start, backup and restore."""
+
+import json
+import shutil
+import socket
+import sqlite3
+import sys
+from contextlib import closing
+
+import pytest
+import requests
+
+from tests.hosting.processes import MANAGE, ROOT, environment, run, serving_demo
+
+pytestmark = pytest.mark.process
+
+CASE = ROOT / "tests" / "cases" / "straight"
+SERVE = [sys.executable, "-c", "import laplan.wsgi"]
+ROLES = ["admin", "coordinator", "planner", "stationmaster", "technician", "validator"]
+
+
+def laplan(data, *arguments, expect=0, **settings):
+    return run([*MANAGE, *arguments], environment(LAPLAN_DATA=data, **settings), expect=expect)
+
+
+def column(data, query):
+    with closing(sqlite3.connect(data / "laplan.sqlite3")) as database, database:
+        return [row[0] for row in database.execute(query)]
+
+
+def contents(data):
+    with closing(sqlite3.connect(data / "laplan.sqlite3")) as database:
+        return list(database.iterdump())
+
+
+def keys_in(data):
+    return {path.name: path.read_bytes() for path in (data / "keys").rglob("*") if path.is_file()}
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    data = folder / "data på tværs #1"
+    with serving_demo(MANAGE, environment(LAPLAN_DATA=data), folder, "--network", CASE / "network") as demo:
+        assert demo.url in demo.log
+        assert all(role in demo.log for role in ROLES)
+        laplan(data, "backup", folder / "backup.zip")
+    return data
+
+
+@pytest.fixture
+def data(first_run, tmp_path):
+    return shutil.copytree(first_run, tmp_path / "data")
+
+
+@pytest.fixture
+def archive(first_run):
+    return first_run.parent / "backup.zip"
+
+
+def test_the_demo_runs_again_and_keeps_what_was_stored(data, tmp_path):
+    column(data, "UPDATE accounts_user SET phone = 'changed' WHERE username = 'planner'")
+    keys = keys_in(data)
+    with serving_demo(MANAGE, environment(LAPLAN_DATA=data), tmp_path, "--network", CASE / "network") as demo:
+        answer = requests.post(f"{demo.url}/api/v1/token/", json={"username": "planner", "password": "demo"})
+    assert answer.json()["token"]
+    assert sorted(column(data, "SELECT username FROM accounts_user")) == ROLES
+    assert column(data, "SELECT phone FROM accounts_user WHERE username = 'planner'") == ["changed"]
+    assert column(data, "SELECT type FROM accounts_approval") == ["C"]
+    assert column(data, "SELECT number FROM stations_revision") == [1]
+    assert column(data, "SELECT id FROM plans_plan") == []
+    assert keys_in(data) == keys
+
+
+def test_a_bad_network_or_a_taken_port_stops_the_demo_before_it_writes(tmp_path):
+    assert "nowhere" in laplan(tmp_path / "data", "demo", "--network", tmp_path / "nowhere", expect=2).stderr
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert (
+            "--port" in laplan(tmp_path / "data", "demo", "--port", taken.getsockname()[1], expect=2).stderr
+        )
+    assert not (tmp_path / "data").exists()
+
+
+def test_the_demo_leaves_a_real_installation_alone(data):
+    column(data, "DELETE FROM hosting_demomark")
+    before = contents(data)
+    assert "has accounts" in laplan(data, "demo", "--port", 0, expect=2).stderr
+    assert contents(data) == before
+
+
+def test_a_demos_database_is_not_served_as_production(data):
+    (data / "demo.txt").unlink()
+    assert "public password" in run(SERVE, environment(LAPLAN_DATA=data), expect=1, cwd=ROOT).stderr
+
+
+def test_production_needs_its_keys_and_then_passes_the_deployment_check(tmp_path):
+    data = tmp_path / "data"
+    for command in (SERVE, [sys.executable, "-m", "celery", "-A", "laplan", "worker"]):
+        env = environment(LAPLAN_DATA=data, CELERY_BROKER_URL="memory://")
+        refusal = run(command, env, expect=1, cwd=ROOT).stderr
+        assert "The secret key is missing" in refusal
+        assert "The seal key" in refusal
+    laplan(data, "make_keys")
+    assert (data / "keys" / "seal.pem").stat().st_mode & 0o077 == 0
+    assert "no issues" in laplan(data, "check", "--deploy", "--fail-level", "WARNING").stdout
+    assert "real installation" in laplan(data, "demo", "--port", 0, expect=2).stderr
+
+
+def test_commands_that_need_no_installation_write_nothing(tmp_path):
+    assert "demo" in laplan(tmp_path, "--help").stdout
+    laplan(tmp_path, "makemigrations", "--check", "--dry-run")
+    assert json.loads(
+        laplan(tmp_path, "calculate", CASE / "network", CASE / "requests.json", expect=None).stdout
+    )
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_network_can_be_imported_into_a_new_folder(tmp_path):
+    assert "laplan migrate" in laplan(tmp_path / "data", "check_record", expect=2).stderr
+    laplan(tmp_path / "data", "import_network", CASE / "network")
+    assert len(column(tmp_path / "data", "SELECT id FROM stations_revision")) == 1
+
+
+def test_a_backup_restores_rows_triggers_and_keys(first_run, archive, tmp_path):
+    assert archive.stat().st_mode & 0o077 == 0
+    laplan(tmp_path / "new", "restore", archive)
+    assert contents(tmp_path / "new") == contents(first_run)
+    assert column(tmp_path / "new", "SELECT name FROM sqlite_master WHERE name LIKE 'frozen_%'")
+    assert keys_in(tmp_path / "new") == keys_in(first_run)
+
+
+def test_neither_command_replaces_anything(data, archive, tmp_path):
+    assert "there already" in laplan(data, "backup", archive, expect=2).stderr
+    assert "not empty" in laplan(data, "restore", archive, expect=2).stderr
+    laplan(tmp_path / "other", "make_keys")
+    keys = keys_in(tmp_path / "other")
+    assert "another installation" in laplan(tmp_path / "other", "restore", archive, expect=2).stderr
+    assert keys_in(tmp_path / "other") == keys
