@@ -1,44 +1,51 @@
-"""Reading a network from a folder of CSV files."""
+"""Reading a network from a folder, a zip or a workbook. Needs no database."""
 
-import csv
-from dataclasses import fields
-from decimal import Decimal
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, get_args
 
+from stations.assembly import Reading, assemble
 from stations.dataset import Dataset
-from stations.problems import NetworkRefused, Problem
+from stations.formats.files import read_sheets
+from stations.formats.sheets import Unreadable
+from stations.problems import NetworkRefused, Report
+from stations.records import read_records
+from stations.tables import TABLES, table_named
 
+__all__ = ["Reading", "inspect_network", "read_network"]
 
-def _value(field: Any, row: dict[str, str]) -> Any:
-    if field.name == "m" or field.name.endswith("_m"):
-        text = row.get(field.name[:-1] + "km")
-        return int(Decimal(text) * 1000) if text else None
-    text = row.get(field.name) or ""
-    if field.type is str:
-        return text
-    if field.type is bool:
-        return text == "yes"
-    if field.type is Decimal:
-        return Decimal(text)
-    if field.name == "points":
-        return tuple(tuple(part.split("=")) for part in text.split())
-    return int(text) if text else None
+PROGRESS_EVERY = 2000
 
 
 def read_network(path: Path) -> Dataset:
-    tables = {}
-    for table in fields(Dataset):
-        row_type = get_args(table.type)[0]
-        file = Path(path) / f"{table.name}.csv"
-        if table.default == () and not file.exists():
-            continue
-        try:
-            with file.open(encoding="utf-8-sig", newline="") as text:
-                tables[table.name] = tuple(
-                    row_type(*(_value(field, row) for field in fields(row_type)))
-                    for row in csv.DictReader(text)
-                )
-        except (OSError, ValueError, ArithmeticError) as error:
-            raise NetworkRefused([Problem(table.name, None, "", "", str(error), "")]) from error
-    return Dataset(**tables)
+    """The network, or `NetworkRefused` with every error."""
+    reading = inspect_network(path)
+    if reading.dataset is None:
+        raise NetworkRefused(reading.errors)
+    return reading.dataset
+
+
+def inspect_network(path: Path, progress: Callable[[int, int], None] | None = None) -> Reading:
+    """The network with its errors and warnings. `progress` is told the rows read and the rows in all."""
+    report = Report()
+    try:
+        sheets = read_sheets(Path(path), report)
+    except Unreadable as error:
+        report.error(error.code, row=error.row, value=Path(path).name, **error.details)
+        return Reading(None, report.errors, report.warnings)
+    if not any(table_named(sheet.name) for sheet in sheets):
+        if not report.errors:
+            needed = ", ".join(name for name, table in TABLES.items() if not table.optional)
+            report.error("no_tables", value=Path(path).name, names=needed)
+        return Reading(None, report.errors, report.warnings)
+    done, total = 0, sum(len(sheet.rows) for sheet in sheets)
+
+    def advance() -> None:
+        nonlocal done
+        done += 1
+        if progress and done % PROGRESS_EVERY == 0:
+            progress(done, total)
+
+    reading = assemble(read_records(sheets, report, advance), report)
+    if progress:
+        progress(total, total)
+    return reading

@@ -1,0 +1,6 @@
+"""Each problem's code, with what is wrong and how to mend it."""
+
+from stations.messages.content import ERRORS, WARNINGS
+from stations.messages.form import CELLS, FILES
+
+MESSAGES = FILES | CELLS | ERRORS | WARNINGS

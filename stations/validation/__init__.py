@@ -1,0 +1,1 @@
+"""The checks that look beyond a single cell."""
