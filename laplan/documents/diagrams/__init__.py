@@ -1,0 +1,20 @@
+"""SVG pictures of the railway, the same on screen and in the PDF."""
+
+from laplan.documents.diagrams.layout import Window, window_around
+from laplan.documents.diagrams.line import Mark, Status, line_diagram
+from laplan.documents.diagrams.paths import Path, paths_through
+from laplan.documents.diagrams.speed import speed_chart
+from laplan.documents.diagrams.track import track_diagram, track_diagram_rows
+
+__all__ = [
+    "Mark",
+    "Path",
+    "Status",
+    "Window",
+    "line_diagram",
+    "paths_through",
+    "speed_chart",
+    "track_diagram",
+    "track_diagram_rows",
+    "window_around",
+]

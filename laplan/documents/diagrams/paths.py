@@ -1,0 +1,81 @@
+"""The paths through a La area that a speed chart can be drawn for."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from django.utils.translation import gettext
+
+from laplan.documents.diagrams import svg
+from laplan.hkt.area import span
+from laplan.hkt.journeys import Journey, Journeys, changes_of_track
+from laplan.hkt.model import Condition, Metres, Step
+from laplan.plans.railway import Railway
+
+BEFORE: Metres = 1500
+AFTER: Metres = 450
+MOST_PATHS = 6
+"""In each direction."""
+
+
+@dataclass(frozen=True)
+class Path:
+    key: str
+    """Names it among the paths through the same condition."""
+    label: str
+    main: bool
+    journey: Journey
+
+    @property
+    def ascending(self) -> bool:
+        return self.journey.ascending
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return self.journey.steps
+
+
+def paths_through(railway: Railway, condition: Condition) -> list[Path]:
+    """Towards higher km, then towards lower: the straightest path first, then those that join or leave it."""
+    paths = []
+    for ascending in (True, False):
+        direction = _direction(railway, condition, ascending)
+        seen, labels = set(), set()
+        journeys = Journeys(railway.network, condition, ascending, BEFORE, AFTER)
+        for journey in islice(journeys, 3 * MOST_PATHS):
+            looks = tuple((step.interval.id, step.start, step.end, step.speed) for step in journey.steps)
+            if looks in seen:
+                continue
+            label = f"{direction}, {_way(railway, journey)}"
+            if label in labels:
+                label += f" ({len(seen) + 1})"
+            paths.append(Path(f"{'up' if ascending else 'down'}-{len(seen)}", label, not seen, journey))
+            seen.add(looks)
+            labels.add(label)
+            if len(seen) == MOST_PATHS:
+                break
+    return paths
+
+
+def _direction(railway: Railway, condition: Condition, ascending: bool) -> str:
+    """By the last station that way, as on the train."""
+    stations = railway.stations_on_line.get(condition.line, [])
+    low, high = span(condition)
+    if len(stations) > 1 and (stations[-1].m > low if ascending else stations[0].m < high):
+        return gettext("Towards %(station)s") % {"station": stations[-1 if ascending else 0].name}
+    return gettext("Towards higher km") if ascending else gettext("Towards lower km")
+
+
+def _way(railway: Railway, journey: Journey) -> str:
+    changes = changes_of_track(journey.steps)
+    if not changes:
+        return gettext("track %(track)s") % {"track": journey.steps[0].interval.track}
+
+    def name(step: Step, other: Step) -> str:
+        line, track = step.interval.line, gettext("track %(track)s") % {"track": step.interval.track}
+        return track if line == other.interval.line else f"{railway.line_names[line]} {track}"
+
+    return ", ".join(
+        gettext("%(one)s to %(other)s at km %(km)s")
+        % {"one": name(one, other), "other": name(other, one), "km": svg.km(one.end)}
+        for one, other in changes
+    )
