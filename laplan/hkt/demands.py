@@ -68,13 +68,11 @@ def _at_la_speed(zones: Zones, step: Step, zone: Zone, distance: Metres) -> Work
 def ceilings(zones: Zones) -> Iterator[Working]:
     """The highest speed from which a train leaving each approach step brakes in time (§12.2 a to d).
 
-    The lowest over all paths holds. A step without HKT has nothing to switch, and so needs none (Bilag 3).
+    The lowest over all paths holds. Steps without HKT are calculated too, though they have nothing to switch.
     """
     network = zones.paths.network
     table = braking_table(network, zones.area.target)
     for step, ways in ways_to_area(zones).items():
-        if step.interval.group is None:
-            continue
         under_train = fall_under_train(zones.paths, step)
         readings = []
         for distance, ahead in ways:

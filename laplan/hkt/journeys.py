@@ -12,7 +12,7 @@ from laplan.hkt.routes import remains
 
 @dataclass(frozen=True)
 class Journey:
-    """Steps in the order of travel. Distances run from where the front enters the area, so earlier is negative."""
+    """Steps in the order of travel. Distance 0 is where the front enters the area."""
 
     steps: tuple[Step, ...]
     starts: tuple[Metres, ...]

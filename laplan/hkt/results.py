@@ -49,7 +49,7 @@ class Working:
     distance: Metres
     """Approach: from the step's end to the area (a). Tail: from the area to the step's start. Area: 0."""
     ceiling: Speed
-    """The highest speed allowed here (c, d). In the area, the tail and type A's approach: the La information."""
+    """The highest speed allowed here (c, d). In the area, tail and type A's approach: the La information."""
     fall: Permille | None = None
     """The steepest fall on the deciding path (b). Only on a B or C approach, as are the rest."""
     table_fall: Permille | None = None
@@ -102,7 +102,7 @@ class Reach:
     """How far one condition's demands go."""
 
     groups: frozenset[str]
-    """Of its area, tails, approaches and the steps just before those. Conditions that share one are connected."""
+    """Of its area, tails, approaches and the steps just before those. Sharing one connects conditions."""
     routes: frozenset[str]
     """The remaining routes that touch the area."""
     directions: frozenset[bool]

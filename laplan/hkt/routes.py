@@ -17,7 +17,7 @@ NO_WAY_OUT = gettext_noop(
 
 
 def remains(route: Route, condition: Condition) -> bool:
-    """Every route counts, unless it is omitted (Note 11.2-1) or needs locked points the other way (Bilag 1)."""
+    """A route counts unless it is omitted (Note 11.2-1) or needs locked points the other way (Bilag 1)."""
     return route.id not in condition.omitted_routes and all(
         condition.locked_points.get(points, position) == position for points, position in route.points.items()
     )

@@ -47,7 +47,7 @@ def time_lost(
 ) -> dict[bool, float]:
     """Seconds lost with the conditions and the positions `after`, against none and the positions `before`.
 
-    The key is True towards higher km. A direction is left out if no route with HKT runs through an area that way.
+    The key is True towards higher km. A direction with no HKT route through an area is left out.
     Conditions on one track add up. Of several tracks, a train takes one, so the worst counts.
     """
     lost: dict[bool, float] = {}

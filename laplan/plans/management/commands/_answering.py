@@ -1,4 +1,4 @@
-"""What `calculate` and `verify` share: a network and a requests file in, one JSON answer for each request out."""
+"""What `calculate` and `verify` share: reading the two files, and printing one answer for each request."""
 
 import json
 import sys
