@@ -125,7 +125,7 @@ def _check_fit(manifest: dict[str, Any]) -> None:
         raise BackupError("The backup is from a later version of Laplan. Upgrade before restoring it.")
     if manifest["engine"] != connection.vendor:
         raise BackupError(
-            f"The backup is of a {manifest['engine']} database, and this installation uses {connection.vendor}."
+            f"The backup is of a {manifest['engine']} database, and this one is {connection.vendor}."
             " Check DATABASE_URL."
         )
 

@@ -35,6 +35,9 @@ class StaticFilesMiddleware(WhiteNoiseMiddleware):
     """An address with the file's own version is cached for good. Any other is revalidated on each use."""
 
     def serve(self, static_file: object, request: HttpRequest) -> HttpResponse:
+        if etag := request.META.get("HTTP_IF_NONE_MATCH"):
+            # Compression made the ETag weak, and WhiteNoise compares it letter for letter.
+            request.META["HTTP_IF_NONE_MATCH"] = etag.removeprefix("W/")
         response = super().serve(static_file, request)
         current = request.GET.get("v") == version(request.path_info.removeprefix(self.static_prefix))
         response["Cache-Control"] = "public, max-age=31536000, immutable" if current else "no-cache"

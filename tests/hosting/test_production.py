@@ -1,4 +1,4 @@
-"""docker-compose.yml: its commands and health checks run as plain processes, and the file is read for the rest."""
+"""docker-compose.yml, with its commands and health checks run as plain processes."""
 
 import json
 import re
@@ -19,7 +19,10 @@ TRIGGERS = "SELECT tgname FROM pg_trigger WHERE tgname LIKE 'frozen_%' ORDER BY 
 def stack():
     with Stack() as stack:
         stack.install()
-        stack.laplan("import_network", NETWORK)
+        stack.python(
+            "from stations import reading, revisions\n"
+            f"revisions.publish(revision=revisions.store_draft(dataset=reading.read_network({str(NETWORK)!r})))"
+        )
         yield stack
 
 
