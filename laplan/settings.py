@@ -1,10 +1,12 @@
 """Settings, from environment variables. docs/operation.md lists them."""
 
+from typing import Any
 from urllib.parse import urlsplit
 
 import environ
 
 from laplan import folders
+from stations import limits
 
 env = environ.Env()
 
@@ -42,6 +44,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "django.forms",
     "django_htmx",
     "django_filters",
     "rest_framework",
@@ -62,13 +65,16 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "laplan.hosting.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "laplan.hosting.static.StaticFilesMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "laplan.pages.guards.RequestGuard",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "laplan.pages.guards.LoginRequired",
+    "laplan.accounts.callers.note_caller",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -79,6 +85,36 @@ WSGI_APPLICATION = "laplan.wsgi.application"
 AUTH_USER_MODEL = "accounts.User"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+LOGIN_URL = "accounts:login"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator", "OPTIONS": options}
+    for name, options in (
+        ("MinimumLength", {"min_length": 10}),
+        ("UserAttributeSimilarity", {"user_attributes": ["username", "name", "email"]}),
+        ("CommonPassword", {}),
+        ("NumericPassword", {}),
+    )
+]
+PASSWORD_RESET_TIMEOUT = 24 * 3600
+TRUSTED_PROXIES = env.int("LAPLAN_TRUSTED_PROXIES", default=1 if HTTPS else 0)
+CSRF_FAILURE_VIEW = "laplan.pages.errors.csrf_failure"
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = limits.MEGABYTE
+# Uploads, by URL namespace. The margin is for the rest of the form.
+REQUEST_LIMITS = dict.fromkeys(["register", "documents"], limits.FILE_BYTES + limits.MEGABYTE // 2)
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        **{f"{kind}-src": ["'self'"] for kind in ("script", "style", "connect", "manifest", "worker")},
+        "default-src": ["'none'"],
+        "img-src": ["'self'", "data:"],
+        "form-action": ["'self'"],
+        "base-uri": ["'none'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
+
+FORM_RENDERER = "laplan.pages.fields.Renderer"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -89,12 +125,13 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "laplan.pages.frame.frame",
             ],
         },
     },
 ]
 
-DATABASES = {
+DATABASES: dict[str, Any] = {
     "default": env.db("DATABASE_URL")
     if env.str("DATABASE_URL", default="")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / folders.SQLITE_FILE)}
@@ -150,6 +187,9 @@ LOGGING = {
 LANGUAGE_CODE = "da"
 LANGUAGES = [("da", "Dansk"), ("en", "English")]
 LOCALE_PATHS = [PACKAGE_DIR / "locale"]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+LANGUAGE_COOKIE_SAMESITE = "Lax"
+FORMAT_MODULE_PATH = "laplan.pages.formats"
 TIME_ZONE = "Europe/Copenhagen"
 USE_TZ = True
 

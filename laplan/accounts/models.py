@@ -1,9 +1,11 @@
-"""People, their roles, and validators' approvals."""
+"""People, their roles, validators' approvals, API tokens and wrong passwords."""
 
 from datetime import date
+from typing import Any
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 
@@ -30,13 +32,23 @@ class User(AbstractBaseUser):
     objects = BaseUserManager["User"]()
 
     USERNAME_FIELD = "username"
+    _password: str | None
 
     def __str__(self) -> str:
         return self.name
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """A new password ends the API tokens, however it was set, as it ends the sessions."""
+        if self.pk and self._password is not None:
+            self.api_tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+        super().save(*args, **kwargs)
+
     def has_role(self, *roles: str) -> bool:
         """Whether they hold any of these."""
         return self.is_active and any(role in self.roles for role in roles)
+
+    def role_names(self) -> list[str]:
+        return [str(role.label) for role in Role if role in self.roles]
 
     def serves(self, stations: list[str]) -> bool:
         """Someone with no stations listed serves them all."""
@@ -68,3 +80,32 @@ class Approval(models.Model):
 
     def __str__(self) -> str:
         return f"{self.type} {self.valid_from} – {self.valid_to}"
+
+
+class ApiToken(models.Model):
+    """Lets a program act as its owner. Only the secret's hash is kept."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="api_tokens")
+    name = models.CharField(_("name"), max_length=100)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    expires_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Attempt(models.Model):
+    """A password that was wrong, or is being checked, or a reset e-mail asked for. See attempts.py."""
+
+    account = models.CharField(max_length=64)
+    address = models.CharField(max_length=64)
+    standing = models.CharField(max_length=64, blank=True)
+    at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["account", "at"], name="attempt_account_at")]
+
+    def __str__(self) -> str:
+        return f"{self.address} {self.at}"

@@ -6,44 +6,71 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
-    dependencies = [
-    ]
+    dependencies = []
 
     operations = [
         migrations.CreateModel(
-            name='User',
+            name="User",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('password', models.CharField(max_length=128, verbose_name='password')),
-                ('last_login', models.DateTimeField(blank=True, null=True, verbose_name='last login')),
-                ('username', models.CharField(max_length=150, unique=True, verbose_name='username')),
-                ('name', models.CharField(max_length=150, verbose_name='name')),
-                ('initials', models.CharField(max_length=10, verbose_name='initials')),
-                ('company', models.CharField(max_length=150, verbose_name='company')),
-                ('phone', models.CharField(max_length=30, verbose_name='phone')),
-                ('email', models.EmailField(blank=True, max_length=254, verbose_name='e-mail')),
-                ('is_active', models.BooleanField(default=True, verbose_name='active')),
-                ('roles', models.JSONField(blank=True, default=list, verbose_name='roles')),
-                ('stations', models.JSONField(blank=True, default=list, verbose_name='stations served')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("password", models.CharField(max_length=128, verbose_name="password")),
+                ("last_login", models.DateTimeField(blank=True, null=True, verbose_name="last login")),
+                ("username", models.CharField(max_length=150, unique=True, verbose_name="username")),
+                ("name", models.CharField(max_length=150, verbose_name="name")),
+                ("initials", models.CharField(max_length=10, verbose_name="initials")),
+                ("company", models.CharField(max_length=150, verbose_name="company")),
+                ("phone", models.CharField(max_length=30, verbose_name="phone")),
+                ("email", models.EmailField(blank=True, max_length=254, verbose_name="e-mail")),
+                ("is_active", models.BooleanField(default=True, verbose_name="active")),
+                ("roles", models.JSONField(blank=True, default=list, verbose_name="roles")),
+                ("stations", models.JSONField(blank=True, default=list, verbose_name="stations served")),
             ],
             options={
-                'abstract': False,
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
-            name='Approval',
+            name="Approval",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('type', models.CharField(choices=[('B', 'B'), ('C', 'C')], max_length=1, verbose_name='type')),
-                ('valid_from', models.DateField(verbose_name='valid from')),
-                ('valid_to', models.DateField(verbose_name='valid to')),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='approvals', to=settings.AUTH_USER_MODEL)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "type",
+                    models.CharField(choices=[("B", "B"), ("C", "C")], max_length=1, verbose_name="type"),
+                ),
+                ("valid_from", models.DateField(verbose_name="valid from")),
+                ("valid_to", models.DateField(verbose_name="valid to")),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="approvals",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.CheckConstraint(condition=models.Q(('valid_from__lte', models.F('valid_to'))), name='approval_period', violation_error_message='The approval must not end before it begins.'), models.CheckConstraint(condition=models.Q(('type__in', ['B', 'C'])), name='approval_type')],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("valid_from__lte", models.F("valid_to"))),
+                        name="approval_period",
+                        violation_error_message="The approval must not end before it begins.",
+                    ),
+                    models.CheckConstraint(
+                        condition=models.Q(("type__in", ["B", "C"])), name="approval_type"
+                    ),
+                ],
             },
         ),
     ]

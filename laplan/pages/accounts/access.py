@@ -1,0 +1,80 @@
+"""Logging in and out, and getting back in without the password."""
+
+from django.conf import settings
+from django.contrib import auth, messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+
+from laplan.accounts import callers, passwords
+from laplan.accounts.models import User
+from laplan.pages.accounts.forms import LoginForm, NewPasswordForm, ResetForm
+from laplan.pages.common import errors_on, posted, render_form
+
+
+@login_not_required
+@never_cache
+@sensitive_post_parameters()
+def log_in(request: HttpRequest) -> HttpResponse:
+    form = LoginForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            return _let_in(request, passwords.check_credentials(**form.cleaned_data))
+    return render_form(request, "accounts/login.html", {"form": form, "demo": settings.DEMO})
+
+
+def _let_in(request: HttpRequest, user: User) -> HttpResponse:
+    auth.login(request, user)
+    request.session.clear_expired()
+    target = request.GET.get("next", "")
+    is_ours = target.startswith("/") and url_has_allowed_host_and_scheme(target, allowed_hosts=None)
+    response = HttpResponseRedirect(target if is_ours else "/")
+    callers.remember_device(request, response, user)
+    return response
+
+
+@login_not_required
+@require_POST
+def log_out(request: HttpRequest) -> HttpResponse:
+    """Clears the device even if the session has run out. The language and the device's standing stay."""
+    auth.logout(request)
+    response = redirect("accounts:login")
+    response["Clear-Site-Data"] = '"cache", "storage"'
+    return response
+
+
+@login_not_required
+def ask_for_reset(request: HttpRequest) -> HttpResponse:
+    form = ResetForm(posted(request))
+    if settings.EMAIL_ENABLED and form.is_valid():
+        passwords.request_reset(**form.cleaned_data)
+        messages.success(
+            request,
+            _(
+                "If that account has an e-mail address, a link is on its way. If none comes, ask an administrator."
+            ),
+        )
+        return redirect("accounts:login")
+    return render_form(request, "accounts/reset.html", {"form": form, "has_mail": settings.EMAIL_ENABLED})
+
+
+@login_not_required
+@never_cache
+@sensitive_post_parameters()
+def choose_password(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
+    person = passwords.user_for_reset(user_id=user_id, token=token)
+    if person is None:
+        return render(request, "accounts/choose_password.html", status=410)
+    form = NewPasswordForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            new_password = form.cleaned_data["new_password"]
+            person = passwords.reset_password(user_id=user_id, token=token, new_password=new_password)
+            messages.success(request, _("Your new password is saved."))
+            return _let_in(request, person)
+    return render_form(request, "accounts/choose_password.html", {"form": form, "person": person})

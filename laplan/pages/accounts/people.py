@@ -1,0 +1,130 @@
+"""The administrator's pages."""
+
+from django.contrib import messages
+from django.db.models import Prefetch, Q
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from laplan.accounts import passwords, services
+from laplan.accounts.models import Approval, Role, User
+from laplan.pages.accounts.forms import ApprovalForm, NewPersonForm, PersonForm
+from laplan.pages.common import (
+    Request,
+    current_revision,
+    errors_on,
+    paginate,
+    posted,
+    render_form,
+    role_required,
+)
+
+
+@role_required(Role.ADMIN)
+def everyone(request: Request) -> HttpResponse:
+    today, words = timezone.localdate(), request.GET.get("q", "").strip()
+    valid = Approval.objects.filter(valid_from__lte=today, valid_to__gte=today).order_by("type")
+    people = User.objects.order_by("-is_active", "name", "pk").prefetch_related(
+        Prefetch("approvals", valid, to_attr="valid_approvals")
+    )
+    if words:
+        searched = {f"{name}__icontains": words for name in ("name", "username", "initials", "company")}
+        people = people.filter(Q(**searched, _connector=Q.OR))
+    return render(request, "accounts/people.html", {"page": paginate(request, people), "words": words})
+
+
+@role_required(Role.ADMIN)
+def add(request: Request) -> HttpResponse:
+    form = NewPersonForm(posted(request), stations=_stations(request, []))
+    if form.is_valid():
+        with errors_on(form):
+            added = services.create_user(actor=request.user, **form.cleaned_data)
+            messages.success(request, _("%(name)s is added.") % {"name": added.name})
+            return redirect("accounts:person", added.pk)
+    return render_form(request, "accounts/add_person.html", {"form": form})
+
+
+@role_required(Role.ADMIN)
+def person(request: Request, pk: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk)
+    form = _person_form(request, user, posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            services.update_user(actor=request.user, user=user, **form.cleaned_data)
+            messages.success(request, _("The changes are saved."))
+            return _back_to(request, user)
+    return _person_page(request, user, form=form)
+
+
+@require_POST
+@role_required(Role.ADMIN)
+def set_active(request: Request, pk: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk)
+    services.set_active(actor=request.user, user=user, active=request.POST.get("active") == "yes")
+    return _back_to(request, user)
+
+
+@require_POST
+@never_cache
+@role_required(Role.ADMIN)
+def reset_link(request: Request, pk: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk)
+    link = request.build_absolute_uri(passwords.give_reset_link(actor=request.user, user=user))
+    return _person_page(request, user, link=link)
+
+
+@require_POST
+@role_required(Role.ADMIN)
+def add_approval(request: Request, pk: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=pk)
+    form = ApprovalForm(request.POST)
+    if form.is_valid():
+        with errors_on(form):
+            services.add_approval(actor=request.user, user=user, **form.cleaned_data)
+            messages.success(request, _("The approval is added."))
+            return _back_to(request, user)
+    return _person_page(request, user, approval_form=form)
+
+
+@require_POST
+@role_required(Role.ADMIN)
+def end_approval(request: Request, pk: int) -> HttpResponse:
+    approval = get_object_or_404(Approval, pk=pk)
+    services.end_approval(actor=request.user, approval=approval)
+    messages.success(request, _("The approval is withdrawn."))
+    return _back_to(request, approval.user)
+
+
+def _back_to(request: Request, user: User) -> HttpResponse:
+    if user == request.user and not user.has_role(Role.ADMIN):
+        return redirect("home")
+    return redirect("accounts:person", user.pk)
+
+
+def _stations(request: Request, served: list[str]) -> dict[str, str]:
+    """A served station that has left the register stays on offer: dropping the last would mean "all"."""
+    revision = current_revision(request)
+    names = dict(revision.stations.order_by("name").values_list("code", "name")) if revision else {}
+    return names | {code: code for code in served if code not in names}
+
+
+def _person_form(request: Request, user: User, data: QueryDict | None = None) -> PersonForm:
+    initial = {name: getattr(user, name) for name in PersonForm.base_fields}
+    return PersonForm(data, initial=initial, stations=_stations(request, user.stations))
+
+
+def _person_page(request: Request, user: User, **shown: object) -> HttpResponse:
+    today = timezone.localdate()
+    context = {
+        "person": user,
+        "today": today,
+        "approvals": user.approvals.order_by("-valid_to"),
+        "approval_form": ApprovalForm(initial={"valid_from": today}),
+        **shown,
+    }
+    if "form" not in context:
+        context["form"] = _person_form(request, user)
+    return render_form(request, "accounts/person.html", context)

@@ -1,0 +1,23 @@
+from django.urls import path
+
+from laplan.pages.accounts import access, own, people
+
+app_name = "accounts"
+
+urlpatterns = [
+    path("login/", access.log_in, name="login"),
+    path("logout/", access.log_out, name="logout"),
+    path("reset/", access.ask_for_reset, name="reset"),
+    path("reset/<int:user_id>/<slug:token>/", access.choose_password, name="reset_confirm"),
+    path("me/", own.profile, name="profile"),
+    path("me/password/", own.password, name="password"),
+    path("me/tokens/", own.api_tokens, name="tokens"),
+    path("me/tokens/<int:pk>/revoke/", own.revoke, name="revoke_token"),
+    path("people/", people.everyone, name="people"),
+    path("people/new/", people.add, name="add_person"),
+    path("people/<int:pk>/", people.person, name="person"),
+    path("people/<int:pk>/active/", people.set_active, name="set_active"),
+    path("people/<int:pk>/link/", people.reset_link, name="reset_link"),
+    path("people/<int:pk>/approvals/", people.add_approval, name="add_approval"),
+    path("approvals/<int:pk>/end/", people.end_approval, name="end_approval"),
+]

@@ -1,0 +1,39 @@
+"""What base.html shows around every page. Each part is worked out only if the template asks for it."""
+
+from functools import cached_property
+from typing import Any
+
+from django.http import HttpRequest
+
+from laplan.pages import navigation
+from laplan.pages.common import current_revision
+from laplan.plans.models import Notification
+
+
+class Frame:
+    def __init__(self, request: HttpRequest) -> None:
+        self.request = request
+
+    @cached_property
+    def links(self) -> dict[str, Any]:
+        bar, more = navigation.links_for(frozenset(getattr(self.request.user, "roles", ())))
+        return {"bar": bar, "more": more, "current": navigation.current_url(bar + more, self.request.path)}
+
+    @cached_property
+    def training(self) -> bool:
+        revision = current_revision(self.request)
+        return revision is None or not revision.operational
+
+    @cached_property
+    def notifications_url(self) -> str:
+        return navigation.url_of("board:notifications")
+
+    @cached_property
+    def unacknowledged(self) -> int:
+        own = Notification.objects.filter(recipient=self.request.user.pk)
+        return own.filter(acknowledged_at=None, outdated_at=None).count()
+
+
+def frame(request: HttpRequest) -> dict[str, Frame]:
+    """Context processor."""
+    return {"frame": Frame(request)}

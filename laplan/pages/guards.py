@@ -1,0 +1,64 @@
+"""Middleware that turns away what no view should see."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.utils.cache import patch_cache_control
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+
+from laplan.errors import ServiceError
+from laplan.pages.errors import error_response, is_api, wants_json
+
+MEGABYTE = 1024 * 1024
+
+
+class RequestGuard(MiddlewareMixin):
+    """Stands before the CSRF check, which reads the body."""
+
+    def process_view(self, request: HttpRequest, *view: Any) -> HttpResponse | None:
+        limit = _size_limit(request)
+        length = request.META.get("CONTENT_LENGTH") or "0"
+        if str(length).isdecimal() and int(length) > limit:
+            message = _("At most %(size)d MB can be sent here. Go back and send less.")
+            return error_response(request, 413, "too_large", message % {"size": limit // MEGABYTE})
+        # PostgreSQL can neither store nor search for NUL. The API's serializers check its bodies.
+        if "\0" in request.path or _has_nul(request.GET) or (not is_api(request) and _has_nul(request.POST)):
+            message = _(
+                "The text holds an invisible NUL character. Go back and type it instead of pasting it."
+            )
+            return error_response(request, 400, "nul_character", message)
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, ServiceError):
+            return error_response(request, error.status, error.code, error.message)
+        return None
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        if "Cache-Control" not in response:
+            patch_cache_control(response, private=True, no_cache=True)
+        return response
+
+
+def _size_limit(request: HttpRequest) -> int:
+    """Only someone who is logged in may upload."""
+    namespace = request.resolver_match.namespace if request.resolver_match else ""
+    if namespace in settings.REQUEST_LIMITS and request.user.is_authenticated:
+        return settings.REQUEST_LIMITS[namespace]
+    return settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+
+
+def _has_nul(data: QueryDict) -> bool:
+    return any("\0" in text for name, values in data.lists() for text in (name, *values))
+
+
+class LoginRequired(LoginRequiredMiddleware):
+    def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
+        """A script would take the login page for its answer."""
+        if wants_json(request) or ("HX-Request" in request.headers):
+            return error_response(request, 401, "not_authenticated", _("Log in first."))
+        return super().handle_no_permission(request, view_func)

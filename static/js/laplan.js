@@ -1,0 +1,81 @@
+// What every page does: htmx's CSRF header and failures, menus, and guards on forms.
+(() => {
+  "use strict";
+
+  const toastBox = document.getElementById("toast");
+  const toast = (text) => { toastBox.textContent = text; };
+  const csrfToken = () =>
+    document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ??
+    document.querySelector("[name=csrfmiddlewaretoken]")?.value;
+  window.laplan = { toast, csrfToken };
+
+  const on = (name, listener) => document.addEventListener(name, listener);
+
+  on("htmx:configRequest", ({ detail }) => { detail.headers["X-CSRFToken"] = csrfToken(); });
+
+  on("htmx:beforeSwap", ({ detail }) => {
+    if (detail.xhr.getResponseHeader("X-Form-Errors")) Object.assign(detail, { shouldSwap: true, isError: false });
+  });
+
+  function failed(element, text) {
+    if (!element.closest("[data-quiet]")) toast(text);
+  }
+  on("htmx:sendError", ({ detail }) => failed(detail.elt, toastBox.dataset.offline));
+  on("htmx:timeout", ({ detail }) => failed(detail.elt, toastBox.dataset.offline));
+  on("htmx:responseError", ({ detail: { elt, xhr } }) => {
+    if (xhr.status === 401) return toast(toastBox.dataset.loggedOut);
+    const explained = xhr.getResponseHeader("Content-Type")?.startsWith("text/plain") && xhr.responseText;
+    failed(elt, explained || toastBox.dataset.failed);
+  });
+  on("htmx:afterRequest", ({ detail }) => {
+    if (detail.successful && !detail.elt.closest("[data-quiet]")) toast("");
+  });
+
+  // A table that scrolls inside its frame must be reachable by keyboard.
+  function focusWideTables() {
+    for (const frame of document.querySelectorAll(".table-wrap, .figure")) {
+      if (frame.scrollWidth > frame.clientWidth) frame.tabIndex = 0;
+    }
+  }
+  focusWideTables();
+  on("htmx:afterSettle", focusWideTables);
+  document.addEventListener("toggle", focusWideTables, true);
+  addEventListener("resize", focusWideTables);
+
+  document.querySelector(".error-summary")?.focus();
+
+  on("click", ({ target }) => {
+    for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
+    if (target.closest("[data-print]")) print();
+    if (target.closest("[data-back]")) history.back();
+    if (target.matches("[data-select]")) target.select();
+    if (target === toastBox) toast("");
+  });
+
+  on("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    toast("");
+    const menu = document.querySelector(".menu[open]");
+    if (menu) {
+      menu.open = false;
+      menu.querySelector("summary").focus();
+    }
+  });
+
+  on("change", ({ target }) => target.closest("form[data-autosubmit]")?.requestSubmit());
+
+  document.addEventListener("submit", (event) => {
+    const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
+    if (event.target.classList.contains("is-sending") || (question && !confirm(question))) {
+      event.preventDefault();
+      event.stopImmediatePropagation();
+    }
+  }, true);
+
+  // A double click sends once. The guard lapses, since a download or a lost connection leaves the page in place.
+  addEventListener("submit", ({ target: form, defaultPrevented }) => {
+    if (defaultPrevented || form.getAttribute("method")?.toLowerCase() !== "post") return;
+    form.classList.add("is-sending");
+    setTimeout(() => form.classList.remove("is-sending"), 3000);
+  });
+})();
