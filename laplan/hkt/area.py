@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from laplan.hkt.km import format_km
-from laplan.hkt.lookup import first_gap, intervals_between
+from laplan.hkt.lookup import gaps, intervals_between
 from laplan.hkt.model import Condition, Interval, Message, Metres, Network, Speed, Step, gettext_noop
 from laplan.hkt.results import Refusal, RefusalCode
 from laplan.hkt.routes import in_order, remains
@@ -68,7 +68,7 @@ def locate(network: Network, condition: Condition) -> Area:
     """Find the area, with the La information of table 11.2-1 or a lower local one (Note 10-3)."""
     low, high = span(condition)
     intervals = intervals_between(network, condition.line, condition.track, low, high)
-    if gap := first_gap(intervals, low, high):
+    if gap := next(gaps(intervals, low, high), None):
         raise Refusal(RefusalCode.OUTSIDE_NETWORK, Message(OUTSIDE, place(condition, *gap)))
 
     steps = (step for interval in intervals for step in network.steps_in_interval.get(interval.id, ()))

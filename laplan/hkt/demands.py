@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from laplan.hkt.braking import braking_table
-from laplan.hkt.falls import fall_under_train, require_tabulated, require_type_a_falls, ways_to_area
+from laplan.hkt.falls import falls_under_train, require_tabulated, require_type_a_falls, ways_to_area
 from laplan.hkt.model import Condition, LaType, Message, Metres, Network, Step, gettext_noop
 from laplan.hkt.results import Refusal, RefusalCode, Working, Zone
 from laplan.hkt.zones import Zones, find_zones
@@ -72,11 +72,11 @@ def ceilings(zones: Zones) -> Iterator[Working]:
     """
     network = zones.paths.network
     table = braking_table(network, zones.area.target)
+    under_train = falls_under_train(zones)
     for step, ways in ways_to_area(zones).items():
-        under_train = fall_under_train(zones.paths, step)
         readings = []
         for distance, ahead in ways:
-            fall = max(ahead, under_train)
+            fall = max(ahead, under_train[step])
             require_tabulated(network, fall, table.falls[-1])
             readings.append((table.read(distance, fall.permille, zones.area.information), distance, fall))
         reading, distance, fall = min(readings, key=lambda each: each[0].ceiling)

@@ -1,17 +1,17 @@
 """The falls that a braking train meets (table 11.2-1, §12.2 b)."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
 
 from laplan.hkt.area import place
 from laplan.hkt.braking import format_fall
-from laplan.hkt.lookup import first_gap, gradients_between
+from laplan.hkt.lookup import gaps, gradients_between
 from laplan.hkt.model import Message, Metres, Network, Permille, Step, gettext_noop
 from laplan.hkt.results import Refusal, RefusalCode
-from laplan.hkt.routes import Paths, in_order, walk
+from laplan.hkt.routes import in_order, walk
 from laplan.hkt.zones import TRAIN_LENGTH, Zones
 
 TYPE_A_STEEPEST: Permille = Decimal("27.5")
@@ -34,8 +34,7 @@ NO_GRADIENT = gettext_noop(
 )
 
 
-@dataclass(frozen=True, order=True, slots=True)
-class Fall:
+class Fall(NamedTuple):
     """A downhill gradient in the direction of travel, and where it lies. Uphill is negative."""
 
     permille: Permille
@@ -47,9 +46,11 @@ class Fall:
 NO_TRACK = Fall(Decimal("-Infinity"))
 """The steepest fall of a stretch with no length."""
 
+Way = tuple[Step, Metres, Fall]
+
 
 def falls_on(network: Network, step: Step, first: Metres, last: Metres) -> Iterator[Fall]:
-    """The falls from `first` to `last` metres into a step, with an unknown one if the data has a gap."""
+    """The falls from `first` to `last` metres into a step, with an unknown one for each gap in the data."""
     first, last = max(first, 0), min(last, step.length)
     if first >= last:
         return
@@ -60,7 +61,7 @@ def falls_on(network: Network, step: Step, first: Metres, last: Metres) -> Itera
     for each in gradients:
         fall = -each.permille if step.ascending else each.permille
         yield Fall(fall, interval.id, max(each.low, low), min(each.high, high))
-    if gap := first_gap(gradients, low, high):
+    for gap in gaps(gradients, low, high):
         yield Fall(UNKNOWN, interval.id, *gap)
 
 
@@ -88,40 +89,70 @@ def require_tabulated(network: Network, fall: Fall, limit: Permille) -> None:
         raise _refusal(RefusalCode.TOO_STEEP, TOO_STEEP_FOR_TABLE, network, fall, limit)
 
 
-def fall_under_train(paths: Paths, step: Step) -> Fall:
-    """The steepest fall in the 170 m before a step's end, on whichever routes lead in (§12.2 b)."""
-    behind = walk([(step, step.length)], paths.go_back, TRAIN_LENGTH) | {step: 0}
-    return max(
-        steepest(paths.network, each, each.length - (TRAIN_LENGTH - distance), each.length)
-        for each, distance in behind.items()
-    )
-
-
 def ways_to_area(zones: Zones) -> dict[Step, list[tuple[Metres, Fall]]]:
-    """For each approach step, the distance (a) and steepest fall (b) from its end to the area, nearest first.
-
-    The number of paths doubles at each crossover, so a step keeps only those that no other beats:
-    a longer path matters only if it is also steeper.
-    """
+    """For each approach step, the distance (a) and steepest fall (b) from its end to the area."""
     network = zones.paths.network
+    along = {step: steepest(network, step, 0, step.length) for step in zones.approach}
+
+    def before(step: Step, distance: Metres, fall: Fall) -> list[Way]:
+        earlier = zones.paths.before(step) if distance < zones.horizon else ()
+        return [(each, distance, fall) for each in earlier if each in zones.approach]
+
+    def further(step: Step, distance: Metres, fall: Fall) -> list[Way]:
+        return before(step, distance + step.length, max(fall, along[step]))
+
+    starts = [
+        way
+        for step, passage in zones.area.passages.items()
+        for way in before(step, passage.before, steepest(network, step, 0, passage.before))
+    ]
+    return _unbeaten(starts, further)
+
+
+def falls_under_train(zones: Zones) -> dict[Step, Fall]:
+    """The steepest fall in the 170 m before each approach step's end, on whichever routes lead in (b).
+
+    Each fall is carried forwards to the steps that end less than a train's length after it.
+    """
+    paths = zones.paths
+    behind = walk([(step, step.length) for step in zones.approach], paths.go_back, TRAIN_LENGTH)
+    steps = {**zones.approach, **behind}
+
+    def further(step: Step, distance: Metres, fall: Fall) -> list[Way]:
+        later = [(each, distance + each.length) for each in paths.after(step) if each in steps]
+        return [(each, far, fall) for each, far in later if far < TRAIN_LENGTH]
+
+    starts = [
+        (step, step.end - fall.high if step.ascending else fall.low - step.end, fall)
+        for step in steps
+        for fall in falls_on(paths.network, step, step.length - TRAIN_LENGTH, step.length)
+    ]
+    ways = _unbeaten(starts, further)
+    return {step: max(fall for _, fall in ways[step]) for step in zones.approach}
+
+
+def _unbeaten(
+    starts: Iterable[Way], further: Callable[[Step, Metres, Fall], Iterable[Way]]
+) -> dict[Step, list[tuple[Metres, Fall]]]:
+    """For each step reached, the (distance, fall) pairs that no other beats, nearest first.
+
+    The number of paths doubles at each crossover, but a longer path matters only if it is also steeper.
+    """
+
+    def nearest_then_steepest(way: Way) -> tuple[Metres, Permille, Fall, tuple[str, int], Step]:
+        step, distance, fall = way
+        return distance, -fall.permille, fall, in_order(step), step
+
     ways: dict[Step, list[tuple[Metres, Fall]]] = defaultdict(list)
-    queue: list[tuple[Metres, Permille, Fall, tuple[str, int], Step]] = []
-
-    def go_back(step: Step, metres: Metres, distance: Metres, fall: Fall) -> None:
-        if distance + metres < zones.horizon:
-            fall = max(fall, steepest(network, step, 0, metres))
-            for earlier in zones.paths.before(step):
-                if earlier in zones.approach:
-                    heappush(queue, (distance + metres, -fall.permille, fall, in_order(earlier), earlier))
-
-    for step, passage in zones.area.passages.items():
-        go_back(step, passage.before, 0, NO_TRACK)
+    queue = [nearest_then_steepest(way) for way in starts]
+    heapify(queue)
     while queue:
         distance, _, fall, _, step = heappop(queue)
         kept = ways[step]
         if not kept or fall.permille > kept[-1][1].permille:
             kept.append((distance, fall))
-            go_back(step, step.length, distance, fall)
+            for way in further(step, distance, fall):
+                heappush(queue, nearest_then_steepest(way))
     return dict(ways)
 
 

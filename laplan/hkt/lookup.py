@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import wraps
 from itertools import accumulate
 from typing import Generic, TypeVar
@@ -61,13 +61,14 @@ def gradients_between(network: Network, line: str, track: str, low: Metres, high
     return found.overlapping(low, high) if found else []
 
 
-def first_gap(stretches: Sequence[Stretch], low: Metres, high: Metres) -> tuple[Metres, Metres] | None:
-    """The first part of the range that the stretches, given by rising `low`, leave uncovered."""
+def gaps(stretches: Sequence[Stretch], low: Metres, high: Metres) -> Iterator[tuple[Metres, Metres]]:
+    """The parts of the range that its stretches, given by rising `low`, leave uncovered."""
     for stretch in stretches:
         if stretch.low > low:
-            return low, stretch.low
+            yield low, stretch.low
         low = max(low, stretch.high)
-    return (low, high) if low < high else None
+    if low < high:
+        yield low, high
 
 
 @per_network

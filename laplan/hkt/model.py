@@ -85,7 +85,7 @@ class Step:
     route: str
     index: int
     """Its place in the route, from 0."""
-    interval: Interval
+    interval: Interval = field(hash=False)
     start: Metres
     end: Metres
     speed: Speed | None

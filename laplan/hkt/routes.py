@@ -35,22 +35,30 @@ class Paths:
         self.condition = condition
         self.ends_met: set[str] = set()
         """The listed ends that have cut a walk short."""
+        self._leading_in: dict[str, list[Step]] = {}
+        self._leading_on: dict[str, list[Step]] = {}
 
     def before(self, step: Step) -> list[Step]:
         """The steps that lead directly into this one."""
         route = self.network.routes[step.route]
         if step.index > 0:
             return [route.steps[step.index - 1]]
-        earlier = self.network.routes_to.get(route.from_signal, ())
-        return [each.steps[-1] for each in earlier if remains(each, self.condition)]
+        signal = route.from_signal
+        if signal not in self._leading_in:
+            earlier = self.network.routes_to.get(signal, ())
+            self._leading_in[signal] = [each.steps[-1] for each in earlier if remains(each, self.condition)]
+        return self._leading_in[signal]
 
     def after(self, step: Step) -> list[Step]:
         """The steps that directly follow this one."""
         route = self.network.routes[step.route]
         if step.index + 1 < len(route.steps):
             return [route.steps[step.index + 1]]
-        later = self.network.routes_from.get(route.to_signal, ())
-        return [each.steps[0] for each in later if remains(each, self.condition)]
+        signal = route.to_signal
+        if signal not in self._leading_on:
+            later = self.network.routes_from.get(signal, ())
+            self._leading_on[signal] = [each.steps[0] for each in later if remains(each, self.condition)]
+        return self._leading_on[signal]
 
     def go_back(self, step: Step) -> list[Step]:
         """As `before`, for a walk that must go on."""
