@@ -12,7 +12,7 @@ from django.utils import translation
 from laplan import folders
 
 # These may be the first thing that is run on a new data folder.
-FIRST_COMMANDS = {"migrate", "import_network", "add_admin"}
+FIRST_COMMANDS = {"migrate", "import_network", "create_admin"}
 
 
 def main() -> None:
@@ -25,7 +25,7 @@ def main() -> None:
     translation.activate("en")
     try:
         if command in FIRST_COMMANDS and not {"-h", "--help"} & set(sys.argv):
-            _prepare_embedded_database(migrate=command != "migrate")
+            _prepare(command)
         execute_from_command_line(sys.argv)
     except (OperationalError, ProgrammingError) as error:
         if "--traceback" in sys.argv:
@@ -55,12 +55,15 @@ def _set_environment(command: str) -> None:
         os.environ["DATABASE_URL"] = "sqlite://:memory:"
 
 
-def _prepare_embedded_database(*, migrate: bool) -> None:
-    from laplan.hosting import database
+def _prepare(command: str) -> None:
+    from laplan.hosting import database, secret
 
+    # Without the secret the account would be made, but not the link that gives it a password.
+    if command == "create_admin" and (problems := secret.key_problems()):
+        _stop(" ".join(problems))
     if not os.environ.get("DATABASE_URL"):
         folders.data_dir().mkdir(mode=0o700, parents=True, exist_ok=True)
-        if migrate and not (folders.data_dir() / folders.SQLITE_FILE).exists():
+        if command != "migrate" and not (folders.data_dir() / folders.SQLITE_FILE).exists():
             database.migrate()
 
 

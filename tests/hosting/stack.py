@@ -145,7 +145,7 @@ class Stack:
             os.chown(cluster, account.pw_uid, account.pw_gid)
             options |= {"user": account.pw_uid, "group": account.pw_gid, "extra_groups": []}
         initdb = [postgres_program("initdb"), "-D", cluster, "-U", "laplan", "-A", "trust", "-E", "UTF8"]
-        run([*initdb, "--no-locale", "--no-sync"], self.env, **options)
+        run([*initdb, "--locale=C.UTF-8", "--no-sync"], self.env, **options)
         server = [
             postgres_program("postgres"),
             "-D",

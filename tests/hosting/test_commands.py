@@ -100,6 +100,7 @@ def test_production_needs_its_keys_and_then_passes_the_deployment_check(tmp_path
         refusal = run(command, env, expect=1, cwd=ROOT).stderr
         assert "The secret key is missing" in refusal
         assert "The seal key" in refusal
+    assert "make_keys" in laplan(data, "create_admin", "admin", expect=2).stderr
     laplan(data, "make_keys")
     assert (data / "keys" / "seal.pem").stat().st_mode & 0o077 == 0
     assert "no issues" in laplan(data, "check", "--deploy", "--fail-level", "WARNING").stdout
