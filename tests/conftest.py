@@ -1,4 +1,11 @@
+from types import SimpleNamespace
+
+import pytest
+from django.db import connection
 from hypothesis import HealthCheck, settings
+
+from laplan.demo.people import PASSWORD, make_people
+from tests.database import publish_case, thawed
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -6,11 +13,54 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    for item in items:
-        fixtures = {"db", "transactional_db", "live_server", "django_db_setup"} & set(item.fixturenames)
-        if fixtures or item.get_closest_marker("django_db"):
-            item.add_marker(pytest.mark.database)
-        if item.get_closest_marker("postgres") and connection.vendor != "postgresql":
-            item.add_marker(pytest.mark.skip(reason="needs PostgreSQL: set DATABASE_URL"))
+@pytest.fixture(scope="session", autouse=True)
+def _seal_key():
+    from laplan.documents import keys
+
+    keys.make_seal("Laplan test")
+
+
+@pytest.fixture
+def inline_tasks(settings):
+    """Run enqueued tasks on commit, in the committing thread, and let their errors through."""
+    settings.BACKGROUND_TASKS = "inline"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_frozen_tables():
+    """Emptying the test database is the one thing that may get past the `frozen_` triggers."""
+    operations = type(connection.ops)
+    flush = operations.execute_sql_flush
+
+    def thawed_flush(self, statements):
+        with thawed():
+            flush(self, statements)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(operations, "execute_sql_flush", thawed_flush)
+        yield
+
+
+@pytest.fixture
+def people(db):
+    """One person in each role, as `people.planner` and so on, all with the password "demo"."""
+    return SimpleNamespace(**make_people())
+
+
+@pytest.fixture
+def crew(people):
+    """`crew.carry(plan, to=State.READY)` takes a plan through the real services."""
+    from laplan.demo.rehearsal import Crew
+
+    return Crew(vars(people), PASSWORD)
+
+
+@pytest.fixture
+def straight(db):
+    """Line 81: track 1 (groups U80 to U138) runs towards higher km, track 2 (D…) back. 200 m intervals."""
+    return publish_case("straight")
+
+
+@pytest.fixture
+def bilag1(db):
+    return publish_case("bilag1")

@@ -1,0 +1,1 @@
+"""Conditions, plans, recorded positions and the record. `services` has one function for each action."""

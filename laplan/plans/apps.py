@@ -1,0 +1,21 @@
+from typing import Any
+
+from django.apps import AppConfig
+
+
+class PlansConfig(AppConfig):
+    name = "laplan.plans"
+
+    def ready(self) -> None:
+        from laplan.accounts.signals import account_changed
+
+        account_changed.connect(_record_account_change)
+
+
+def _record_account_change(
+    actor: Any, action: str, subject: Any, before: Any, after: Any, **_rest: Any
+) -> None:
+    from laplan.plans import ledger
+
+    with ledger.writing():
+        ledger.record(actor=actor, action=action, subject=subject.username, before=before, after=after)

@@ -1,0 +1,102 @@
+"""The hash-chained record of events, and the lock that puts all writes in one order."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from laplan.accounts.models import User
+from laplan.plans.models import Event, Plan, Signature
+
+FIRST_HASH = "0" * 64
+WRITERS_LOCK = 1969
+
+
+@contextmanager
+def writing() -> Iterator[None]:
+    """One transaction, and one writer at a time. It may be nested.
+
+    The chain needs one order anyway, and a write takes milliseconds, so a single lock spares every
+    service from reasoning about races. SQLite's IMMEDIATE transactions are that lock already.
+    """
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [WRITERS_LOCK])
+        yield
+
+
+def digest_of(value: object) -> str:
+    """SHA-256 of the value as JSON with sorted keys and no spaces."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def stamp(moment: datetime) -> str:
+    return moment.astimezone(UTC).isoformat()
+
+
+def hash_of(event: Event) -> str:
+    return digest_of(
+        [
+            event.previous,
+            event.number,
+            stamp(event.at),
+            event.username,
+            event.name,
+            event.action,
+            event.plan_id,
+            event.subject,
+            event.before,
+            event.after,
+        ]
+    )
+
+
+def signature_digest(signature: Signature) -> str:
+    return digest_of(
+        [
+            signature.plan_id,
+            signature.version_id,
+            signature.kind,
+            signature.relay_house,
+            signature.digest,
+            signature.name,
+            signature.initials,
+            signature.company,
+            signature.phone,
+            stamp(signature.signed_at),
+        ]
+    )
+
+
+def record(
+    *,
+    actor: User | None,
+    action: str,
+    plan: Plan | None = None,
+    subject: str = "",
+    before: Mapping[str, Any] | None = None,
+    after: Mapping[str, Any] | None = None,
+) -> Event:
+    """Append an event. Call it inside `writing()`, with JSON values and no floats."""
+    number, previous = Event.objects.values_list("number", "hash").last() or (0, FIRST_HASH)
+    event = Event(
+        number=number + 1,
+        at=timezone.now(),
+        username=actor.username if actor else "",
+        name=actor.name if actor else "",
+        action=action,
+        plan=plan,
+        subject=subject,
+        before=dict(before or {}),
+        after=dict(after or {}),
+        previous=previous,
+    )
+    event.hash = hash_of(event)
+    event.save(force_insert=True)
+    return event

@@ -1,0 +1,41 @@
+from laplan.plans.models.conditions import Condition, ConditionState, PointLock
+from laplan.plans.models.field import (
+    Deviation,
+    Method,
+    Outcome,
+    PlanGroup,
+    RecordedPosition,
+    Resolution,
+    RouteTest,
+)
+from laplan.plans.models.notices import Alert, AlertKind, Notification, NotificationKind
+from laplan.plans.models.plans import Claim, Part, Plan, PlanCondition, PlanType, State
+from laplan.plans.models.record import Edition, Event, PlanVersion, Signature, SignatureKind
+
+__all__ = [
+    "Alert",
+    "AlertKind",
+    "Claim",
+    "Condition",
+    "ConditionState",
+    "Deviation",
+    "Edition",
+    "Event",
+    "Method",
+    "Notification",
+    "NotificationKind",
+    "Outcome",
+    "Part",
+    "Plan",
+    "PlanCondition",
+    "PlanGroup",
+    "PlanType",
+    "PlanVersion",
+    "PointLock",
+    "RecordedPosition",
+    "Resolution",
+    "RouteTest",
+    "Signature",
+    "SignatureKind",
+    "State",
+]

@@ -1,0 +1,103 @@
+"""Speed restrictions, and the locked points that they may count on."""
+
+from datetime import datetime
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from laplan.accounts.models import User
+from laplan.hkt import model as rules
+
+
+class PointLock(models.Model):
+    """Points locked in one position. `case` is a row of the table in SSB 2022-132."""
+
+    points = models.TextField()
+    position = models.CharField(max_length=5, choices=[("left", _("left")), ("right", _("right"))])
+    case = models.CharField(max_length=30)
+    drives = models.PositiveSmallIntegerField()
+    locked_by = models.TextField()
+    key_holders = models.JSONField(default=dict)
+    locked_at = models.DateTimeField()
+    registered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    released_at = models.DateTimeField(null=True)
+    released_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_lock_on_points", fields=["points"], condition=Q(released_at=None)
+            ),
+            models.CheckConstraint(name="lock_position", condition=Q(position__in=["left", "right"])),
+        ]
+
+
+class ConditionState(models.TextChoices):
+    PLANNED = "planned", pgettext_lazy("condition", "Planned")
+    IN_FORCE = "in_force", pgettext_lazy("condition", "In force")
+    LIFTED = "lifted", pgettext_lazy("condition", "Lifted")
+    WITHDRAWN = "withdrawn", pgettext_lazy("condition", "Withdrawn")
+
+
+class Condition(models.Model):
+    """A La-forhold. Only its period may change: a new speed or area is a new one that supersedes it."""
+
+    type = models.CharField(max_length=1, choices=[(each.value, each.value) for each in rules.LaType])
+    line = models.TextField()
+    track = models.TextField()
+    from_m = models.IntegerField()
+    to_m = models.IntegerField()
+    # The area as typed, before any extension across a system boundary.
+    asked_from_m = models.IntegerField()
+    asked_to_m = models.IntegerField()
+    speed = models.PositiveSmallIntegerField()
+    starts = models.DateTimeField()
+    ends = models.DateTimeField(null=True)
+    cause = models.TextField()
+    locked_points = models.JSONField(default=dict)
+    omitted_routes = models.JSONField(default=list)
+    omitted_by = models.TextField(blank=True)
+    place = models.JSONField(help_text="The place in words, as a stored text.")
+    supersedes = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors")
+    locks = models.ManyToManyField(PointLock, related_name="conditions")
+
+    state = models.CharField(
+        max_length=9, choices=ConditionState, default=ConditionState.PLANNED, db_index=True
+    )
+    holder = models.ForeignKey(
+        "Plan", models.PROTECT, related_name="held", help_text="The plan that added it or last took it over."
+    )
+    in_force_at = models.DateTimeField(null=True)
+    accepted_at = models.DateTimeField(null=True)
+    lifted_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.CheckConstraint(name="condition_speed", condition=Q(speed__range=(1, 119))),
+            models.CheckConstraint(name="condition_area", condition=Q(from_m__lte=F("to_m"))),
+            models.CheckConstraint(name="condition_period", condition=Q(ends=None) | Q(ends__gt=F("starts"))),
+            models.CheckConstraint(name="condition_state", condition=Q(state__in=ConditionState.values)),
+        ]
+
+    def __str__(self) -> str:
+        return f"La {self.pk}"
+
+    def for_rules(self) -> rules.Condition:
+        return rules.Condition(
+            id=str(self.pk),
+            type=rules.LaType(self.type),
+            line=self.line,
+            track=self.track,
+            from_m=self.from_m,
+            to_m=self.to_m,
+            speed=self.speed,
+            locked_points=self.locked_points,
+            omitted_routes=frozenset(self.omitted_routes),
+        )
+
+    def is_overdue(self, now: datetime) -> bool:
+        """The clock never lifts anything: past its end a condition stays in force."""
+        return self.state == ConditionState.IN_FORCE and self.ends is not None and self.ends <= now

@@ -1,0 +1,147 @@
+"""A plan's place in the workflow. What it says is in its versions."""
+
+from typing import TYPE_CHECKING
+
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from laplan.accounts.models import User
+from laplan.hkt.model import Purpose
+from laplan.plans.models.conditions import Condition
+
+if TYPE_CHECKING:
+    from laplan.plans.content import Content
+    from laplan.plans.models.record import PlanVersion
+
+
+class State(models.TextChoices):
+    DRAFT = "draft", pgettext_lazy("plan", "Draft")
+    AWAITING_VALIDATION = "awaiting_validation", pgettext_lazy("plan", "Awaiting validation")
+    READY = "ready", pgettext_lazy("plan", "Ready to switch")
+    SWITCHING = "switching", pgettext_lazy("plan", "Being switched")
+    AWAITING_TEST = "awaiting_test", pgettext_lazy("plan", "Awaiting test")
+    ACCEPTED = "accepted", pgettext_lazy("plan", "Accepted")
+    REPLACED = "replaced", pgettext_lazy("plan", "Replaced")
+    CANCELLED = "cancelled", pgettext_lazy("plan", "Cancelled")
+
+
+OPEN_STATES = (State.DRAFT, State.AWAITING_VALIDATION, State.READY, State.SWITCHING, State.AWAITING_TEST)
+
+
+class PlanType(models.TextChoices):
+    A = "A", "A"
+    B = "B", "B"
+    C = "C", "C"
+    LIFT = "lift", pgettext_lazy("plan type", "Lift")
+
+
+class Plan(models.Model):
+    year = models.PositiveSmallIntegerField()
+    serial = models.PositiveIntegerField()
+    number = models.CharField(max_length=16, unique=True)
+    purpose = models.CharField(
+        max_length=9, choices=[("establish", _("Establishing")), ("lift", _("Lifting"))]
+    )
+    type = models.CharField(max_length=4, choices=PlanType)
+    state = models.CharField(max_length=19, choices=State, default=State.DRAFT, db_index=True)
+    order = models.JSONField(default=dict, help_text="What the planner asked for, kept for recalculating.")
+    latest = models.OneToOneField("PlanVersion", models.PROTECT, null=True, related_name="+")
+    digest = models.CharField(max_length=64, help_text="Of the latest version and the work recorded on it.")
+    stations = models.JSONField(default=list)
+    conditions: "models.ManyToManyField[Condition, PlanCondition]" = models.ManyToManyField(
+        Condition, through="PlanCondition", related_name="plans"
+    )
+    # A return to draft voids every signature; a return to switching voids the technicians'.
+    draft_round = models.PositiveIntegerField(default=1)
+    switching_round = models.PositiveIntegerField(default=1)
+    reason = models.TextField(blank=True, help_text="Why it was last rejected, or cancelled.")
+    replaced_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="replaced")
+
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField(db_index=True)
+    state_since = models.DateTimeField()
+    coordinator_notified_at = models.DateTimeField(null=True)
+    begun_at = models.DateTimeField(null=True, help_text="The first switch; without groups, the acceptance.")
+    received_at = models.DateTimeField(null=True, help_text="When the coordinator received the lifting.")
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(name="plan_number_by_year", fields=["year", "serial"]),
+            models.CheckConstraint(name="plan_state", condition=Q(state__in=State.values)),
+            models.CheckConstraint(
+                name="replaced_plan_names_successor",
+                condition=Q(state=State.REPLACED, replaced_by__isnull=False)
+                | (~Q(state=State.REPLACED) & Q(replaced_by=None)),
+            ),
+        ]
+        indexes = [
+            models.Index(
+                name="liftings_to_receive",
+                fields=["id"],
+                condition=Q(purpose="lift", state=State.ACCEPTED, received_at=None),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def version(self) -> "PlanVersion":
+        assert self.latest is not None, "A plan is stored together with its first version."
+        return self.latest
+
+    @property
+    def content(self) -> "Content":
+        return self.version.content
+
+    @property
+    def is_lifting(self) -> bool:
+        return self.purpose == Purpose.LIFT
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN_STATES
+
+    @property
+    def is_under_way(self) -> bool:
+        """Begun, and neither accepted nor replaced."""
+        return self.is_open and self.begun_at is not None
+
+    @property
+    def needs_validation(self) -> bool:
+        return self.type in (PlanType.B, PlanType.C)
+
+
+class Part(models.TextChoices):
+    """What a plan does with a condition."""
+
+    ADDED = "added", pgettext_lazy("condition on a plan", "New")
+    CONTINUING = "continuing", pgettext_lazy("condition on a plan", "Continues")
+    LIFTED = "lifted", pgettext_lazy("condition on a plan", "Is lifted")
+
+
+class PlanCondition(models.Model):
+    plan = models.ForeignKey(Plan, models.PROTECT, related_name="parts")
+    condition = models.ForeignKey(Condition, models.PROTECT, related_name="parts")
+    part = models.CharField(max_length=10, choices=Part)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="condition_once_on_plan", fields=["plan", "condition"])]
+
+
+class Claim(models.Model):
+    """A group within reach of a plan that is under way or holds conditions in force.
+
+    A new plan that reaches a claimed group is connected to the claimant, and takes it over (§10).
+    """
+
+    plan = models.ForeignKey(Plan, models.PROTECT, related_name="claims")
+    relay_group = models.TextField(db_index=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="group_claimed_once_by_plan", fields=["plan", "relay_group"])
+        ]

@@ -1,0 +1,138 @@
+"""Store notifications and alerts, inside the transaction of their cause."""
+
+from collections.abc import Iterable
+
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from laplan.accounts.models import Role, User
+from laplan.hkt.km import format_km
+from laplan.plans import ledger
+from laplan.plans.models import Alert, AlertKind, Condition, Notification, NotificationKind, Plan, State
+from laplan.plans.permissions import makers_of
+from laplan.plans.signals import notified
+from laplan.plans.texts import Text, text
+
+
+def people_in(*roles: Role) -> list[User]:
+    return [user for user in User.objects.filter(is_active=True).order_by("pk") if user.has_role(*roles)]
+
+
+def station_masters_of(plan: Plan) -> list[User]:
+    return [user for user in people_in(Role.STATION_MASTER) if user.serves(plan.stations)]
+
+
+def holders_of(plan: Plan) -> list[User]:
+    """All who may have the plan in hand: who worked on it or was told of it, and its station masters."""
+    worked = User.objects.filter(username__in=plan.events.values("username"))
+    told = User.objects.filter(pk__in=plan.notifications.values("recipient"))
+    return [*(worked | told).filter(is_active=True), *station_masters_of(plan)]
+
+
+def describe(condition: Condition) -> Text:
+    return text(
+        gettext_noop("La %(id)s (%(speed)s km/h %(place)s, track %(track)s, km %(from_km)s–%(to_km)s)"),
+        id=condition.pk,
+        speed=condition.speed,
+        place=condition.place,
+        track=condition.track,
+        from_km=format_km(condition.from_m),
+        to_km=format_km(condition.to_m),
+    )
+
+
+def notify(
+    recipients: Iterable[User],
+    kind: NotificationKind,
+    words: Text,
+    *,
+    plan: Plan | None = None,
+    key: str = "",
+) -> None:
+    """With a `key`, nobody gets the same notification twice."""
+    now = timezone.now()
+    rows = [
+        Notification(recipient=user, kind=kind, text=words, plan=plan, key=key, created_at=now)
+        for user in dict.fromkeys(recipients)
+    ]
+    if rows:
+        Notification.objects.bulk_create(rows, ignore_conflicts=bool(key))
+        notified.send(Notification)
+
+
+def announce_state(plan: Plan) -> None:
+    """Tell those whose turn it now is. Those whose turn it was are waited for no longer."""
+    waiting = plan.notifications.filter(kind=NotificationKind.WAITING, outdated_at=None)
+    waiting.update(outdated_at=timezone.now())
+    match plan.state:
+        case State.AWAITING_VALIDATION:
+            _waits(plan, validators_for(plan), gettext_noop("Plan %(number)s waits for validation."))
+        case State.READY:
+            _waits(plan, people_in(Role.TECHNICIAN), gettext_noop("Plan %(number)s is ready to be switched."))
+            if any(
+                entry["locked_points"] for entry in plan.content["conditions"] if entry["part"] == "added"
+            ):
+                words = gettext_noop("Plan %(number)s counts on locked points. Confirm that they are locked.")
+                _waits(plan, station_masters_of(plan), words)
+        case State.SWITCHING if plan.switching_round > 1:
+            words = gettext_noop("Groups on plan %(number)s must be checked and switched again.")
+            _waits(plan, people_in(Role.TECHNICIAN), words)
+        case State.AWAITING_TEST:
+            _waits(
+                plan, station_masters_of(plan), gettext_noop("Plan %(number)s waits for test and acceptance.")
+            )
+        case State.ACCEPTED if plan.is_lifting:
+            words = gettext_noop("The lifting in plan %(number)s is accepted and handed over to you.")
+            _waits(plan, people_in(Role.COORDINATOR), words)
+
+
+def validators_for(plan: Plan) -> list[User]:
+    makers = makers_of(plan)
+    today = timezone.localdate()
+    return [
+        user
+        for user in people_in(Role.VALIDATOR)
+        if user.pk not in makers and user.may_validate(plan.type, today)
+    ]
+
+
+def _waits(plan: Plan, recipients: Iterable[User], template: str) -> None:
+    notify(recipients, NotificationKind.WAITING, text(template, number=plan.number), plan=plan)
+
+
+def raise_alert(
+    kind: AlertKind,
+    words: Text,
+    *,
+    actor: User | None,
+    plan: Plan | None = None,
+    condition: Condition | None = None,
+    relay_group: str = "",
+) -> Alert:
+    alert = Alert.objects.create(
+        kind=kind,
+        text=words,
+        plan=plan,
+        condition=condition,
+        relay_group=relay_group,
+        raised_at=timezone.now(),
+    )
+    ledger.record(
+        actor=actor, action="alert", plan=plan, subject=str(alert.pk), after={"kind": kind, "text": words}
+    )
+    notify(people_in(Role.COORDINATOR), NotificationKind.ALERT, words, plan=plan)
+    return alert
+
+
+def close_alerts(alerts: Iterable[Alert], *, actor: User, note: str = "") -> None:
+    for alert in alerts:
+        alert.closed_at, alert.closed_by, alert.closing_note = timezone.now(), actor, note
+        alert.save()
+        ledger.record(
+            actor=actor,
+            action="close_alert",
+            plan=alert.plan,
+            subject=str(alert.pk),
+            before={"open": True},
+            after={"open": False, "note": note},
+        )

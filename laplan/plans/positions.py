@@ -1,0 +1,62 @@
+"""The recorded position of each relay group."""
+
+from collections.abc import Collection
+
+from django.utils import timezone
+
+from laplan.accounts.models import User
+from laplan.hkt.model import Position
+from laplan.hkt.switches import lowest, no_higher
+from laplan.plans import ledger
+from laplan.plans.models import Deviation, Plan, RecordedPosition
+
+POSITION_EVENT = "position"
+
+
+def recorded_positions(groups: Collection[str] | None = None) -> dict[str, Position]:
+    """Those of `groups`, or of all, that do not stand in N-H."""
+    rows = RecordedPosition.objects.exclude(position=Position.N_H)
+    if groups is not None:
+        rows = rows.filter(relay_group__in=groups)
+    return {
+        group: Position(position) for group, position in sorted(rows.values_list("relay_group", "position"))
+    }
+
+
+def recorded_position(group: str) -> Position:
+    return recorded_positions([group]).get(group, Position.N_H)
+
+
+def positions_to_keep(groups: Collection[str]) -> dict[str, Position]:
+    """Deviations that are to stay: no lifting raises a group above them (§14)."""
+    keep: dict[str, Position] = {}
+    staying = Deviation.objects.filter(relay_group__in=groups, holds=True)
+    for group, found in staying.values_list("relay_group", "found"):
+        keep[group] = lowest(keep.get(group, Position.N_H), Position(found))
+    return keep
+
+
+def record_position(
+    *, actor: User, group: str, position: Position, plan: Plan | None, set_by_plan: bool
+) -> None:
+    """Store a technician's report. The plan worked on is the cause only if it set the position."""
+    before = recorded_position(group)
+    RecordedPosition.objects.update_or_create(
+        relay_group=group,
+        defaults={
+            "position": position,
+            "plan": plan if set_by_plan else None,
+            "reported_by": actor,
+            "reported_at": timezone.now(),
+        },
+    )
+    passed = [each for each in Position if not no_higher(position, each)]
+    Deviation.objects.filter(relay_group=group, holds=True, found__in=passed).update(holds=False)
+    ledger.record(
+        actor=actor,
+        action=POSITION_EVENT,
+        plan=plan,
+        subject=group,
+        before={"position": before},
+        after={"position": position, "set": set_by_plan},
+    )

@@ -1,0 +1,106 @@
+"""The independent check, run on the positions actually set."""
+
+from collections.abc import Iterable, Mapping
+
+from django.db.models import Q
+from django.utils.translation import gettext_noop
+
+from laplan import crosscheck
+from laplan.accounts.models import User
+from laplan.hkt.calculator import reach
+from laplan.hkt.model import Network, Position, Request
+from laplan.hkt.results import Refusal
+from laplan.hkt.switches import lowest
+from laplan.plans.models import Alert, AlertKind, Claim, Condition, ConditionState, Part, Plan, State
+from laplan.plans.notices import describe, raise_alert
+from laplan.plans.positions import recorded_positions
+from laplan.plans.register import current_railway
+from laplan.plans.texts import stored, text
+
+
+def findings_for(
+    network: Network, conditions: Iterable[Condition], positions: Mapping[str, Position]
+) -> tuple[crosscheck.Finding, ...]:
+    request = Request(tuple(condition.for_rules() for condition in conditions))
+    if not request.conditions:
+        return ()
+    known = {group: position for group, position in positions.items() if group in network.groups}
+    return crosscheck.check(network, request, known)
+
+
+def protected_by(plan: Plan) -> list[Condition]:
+    """The conditions in force that the plan holds and does not lift."""
+    kept = (Part.ADDED, Part.CONTINUING)
+    return list(plan.held.filter(state=ConditionState.IN_FORCE, parts__plan=plan, parts__part__in=kept))
+
+
+def outcome_findings(plan: Plan, network: Network | None = None) -> tuple[crosscheck.Finding, ...]:
+    """What the check says of the positions that a plan under way will leave."""
+    outcome = recorded_positions()
+    for row in plan.groups.filter(switched_at=None):
+        standing = outcome.get(row.relay_group, Position.N_H)
+        outcome[row.relay_group] = row.after if row.found or plan.is_lifting else lowest(standing, row.after)
+    return findings_for(network or current_railway().network, protected_by(plan), outcome)
+
+
+def exposures(plan: Plan, network: Network) -> dict[Condition, crosscheck.Finding]:
+    """Each accepted condition of the plan that the recorded positions fail, with the first finding.
+
+    While groups are turned one at a time, La, normal, La cannot be avoided; it is judged on the outcome.
+    """
+    positions = recorded_positions()
+    passing = {crosscheck.Kind.SEQUENCE} if plan.state == State.SWITCHING else set()
+    found = {}
+    for condition in protected_by(plan):
+        findings = findings_for(network, [condition], positions) if condition.accepted_at else ()
+        if first := next((finding for finding in findings if finding.kind not in passing), None):
+            found[condition] = first
+    return found
+
+
+def review(plan: Plan, *, actor: User | None) -> None:
+    """Alert the coordinator to each La of the plan that is not protected, or will not be."""
+    network = current_railway().network
+    standing = Alert.objects.filter(closed_at=None)
+    for condition, finding in exposures(plan, network).items():
+        if not standing.filter(kind=AlertKind.UNPROTECTED, condition=condition).exists():
+            template = gettext_noop("%(condition)s is not protected. %(finding)s")
+            words = text(template, condition=describe(condition), finding=stored(finding.message))
+            raise_alert(AlertKind.UNPROTECTED, words, actor=actor, plan=plan, condition=condition)
+    findings = outcome_findings(plan, network) if plan.is_under_way else ()
+    if findings and not standing.filter(kind=AlertKind.FOLLOW_UP, plan=plan).exists():
+        template = gettext_noop("Plan %(number)s needs a follow-up plan. %(finding)s")
+        words = text(template, number=plan.number, finding=stored(findings[0].message))
+        raise_alert(AlertKind.FOLLOW_UP, words, actor=actor, plan=plan)
+
+
+def claimants(group: str) -> list[Plan]:
+    return list(Plan.objects.filter(claims__relay_group=group).order_by("pk"))
+
+
+def live_plans() -> list[Plan]:
+    """Those that are under way or hold conditions in force."""
+    holding = Condition.objects.filter(state=ConditionState.IN_FORCE).values("holder")
+    under_way = Q(state__in=(State.SWITCHING, State.AWAITING_TEST), begun_at__isnull=False)
+    return list(Plan.objects.filter(Q(pk__in=holding) | under_way).order_by("pk"))
+
+
+def claim(plan: Plan, groups: Iterable[str]) -> None:
+    Claim.objects.bulk_create(
+        [Claim(plan=plan, relay_group=group) for group in groups], ignore_conflicts=True
+    )
+
+
+def review_after_revision(*, actor: User | None) -> None:
+    """A new revision may stretch a condition's reach, or leave it unprotected.
+
+    Old claims stay, so that lifting still finds the groups that were switched for it.
+    """
+    network = current_railway().network
+    for plan in live_plans():
+        for condition in plan.held.filter(state=ConditionState.IN_FORCE):
+            try:
+                claim(plan, reach(network, condition.for_rules()).groups)
+            except Refusal:
+                continue  # The review reports it: the check refuses the same.
+        review(plan, actor=actor)

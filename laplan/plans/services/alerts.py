@@ -1,0 +1,58 @@
+"""Closing alerts and acknowledging notifications."""
+
+from collections.abc import Collection
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from laplan.accounts.models import Role, User
+from laplan.errors import Conflict, Forbidden
+from laplan.plans import ledger, notices, protection
+from laplan.plans.inputs import clean_text
+from laplan.plans.models import Alert, AlertKind, Notification
+from laplan.plans.permissions import require_role
+from laplan.plans.register import current_railway
+
+
+def close_alert(*, actor: User, alert: Alert, note: str) -> Alert:
+    """An alert cannot be closed while the check still finds its danger."""
+    require_role(actor, Role.COORDINATOR)
+    note = clean_text(note, "note", missing=_("Say what was done about the alert."))
+    with ledger.writing():
+        alert = Alert.objects.get(pk=alert.pk)
+        if alert.closed_at:
+            raise Conflict("already_closed", _("The alert is already closed."))
+        if _danger_remains(alert):
+            raise Conflict(
+                "still_unprotected",
+                _("The check still finds the danger. The alert closes when a follow-up plan is accepted."),
+            )
+        notices.close_alerts([alert], actor=actor, note=note)
+    return alert
+
+
+def _danger_remains(alert: Alert) -> bool:
+    if alert.kind == AlertKind.UNPROTECTED and alert.condition:
+        return alert.condition in protection.exposures(alert.condition.holder, current_railway().network)
+    if alert.kind == AlertKind.FOLLOW_UP and alert.plan:
+        return bool(protection.outcome_findings(alert.plan))
+    return False
+
+
+def acknowledge(*, actor: User, notifications: Collection[Notification]) -> None:
+    """Only the recipient can say that a notification has reached them."""
+    if any(notification.recipient_id != actor.pk for notification in notifications):
+        raise Forbidden("wrong_person", _("Only its recipient can acknowledge a notification."))
+    with ledger.writing():
+        for notification in Notification.objects.filter(
+            pk__in=[each.pk for each in notifications], acknowledged_at=None
+        ):
+            notification.acknowledged_at = timezone.now()
+            notification.save(update_fields=["acknowledged_at"])
+            ledger.record(
+                actor=actor,
+                action="acknowledge",
+                subject=str(notification.pk),
+                before={"acknowledged": False},
+                after={"acknowledged": True, "kind": notification.kind, "plan": notification.plan_id},
+            )

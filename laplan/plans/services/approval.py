@@ -1,0 +1,92 @@
+"""Signing, validating and rejecting a plan, and confirming its locked points."""
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from laplan.accounts.models import Role, User
+from laplan.errors import Conflict
+from laplan.plans import ledger, notices
+from laplan.plans.inputs import clean_text
+from laplan.plans.models import ConditionState, NotificationKind, Plan, PointLock, SignatureKind, State
+from laplan.plans.permissions import Action
+from laplan.plans.services.steps import (
+    acting,
+    add_signature,
+    move,
+    repeat_calculation,
+    signing,
+    unconfirmed_locks,
+)
+from laplan.plans.texts import text
+
+
+def sign(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
+    """The planner's signature. It also confirms the warnings, and having looked in the La list (§10)."""
+    with signing(actor, plan, Action.SIGN, digest=digest, password=password) as plan:
+        repeat_calculation(plan)
+        signed = add_signature(plan, actor, SignatureKind.PLAN)
+        plan.reason = ""
+        _notify_coordinator(plan, actor)
+        state = State.AWAITING_VALIDATION if plan.needs_validation else _state_when_approved(plan)
+        move(plan, state, actor, Action.SIGN, **signed)
+    return plan
+
+
+def validate(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
+    with signing(actor, plan, Action.VALIDATE, digest=digest, password=password) as plan:
+        repeat_calculation(plan)
+        signed = add_signature(plan, actor, SignatureKind.VALIDATION)
+        move(plan, _state_when_approved(plan), actor, Action.VALIDATE, **signed)
+    return plan
+
+
+def reject(*, actor: User, plan: Plan, reason: str) -> Plan:
+    with acting(actor, plan, Action.REJECT) as plan:
+        plan.reason = clean_text(reason, "reason", missing=_("Give the reason for rejecting."))
+        signer = plan.signatures.get(kind=SignatureKind.PLAN, draft_round=plan.draft_round).signer
+        plan.draft_round += 1
+        move(plan, State.DRAFT, actor, Action.REJECT, reason=plan.reason)
+        words = text(
+            gettext_noop("Plan %(number)s was rejected: %(reason)s"), number=plan.number, reason=plan.reason
+        )
+        notices.notify([signer, plan.version.made_by], NotificationKind.WAITING, words, plan=plan)
+    return plan
+
+
+def confirm_locks(*, actor: User, plan: Plan, digest: str | None = None) -> Plan:
+    """Tie the plan's conditions to entries in the register of locks, which then cannot be released."""
+    with acting(actor, plan, Action.CONFIRM_LOCKS, digest=digest) as plan:
+        wanted = unconfirmed_locks(plan)
+        if not wanted:
+            raise Conflict("nothing_to_confirm", _("The plan has no locked points left to confirm."))
+        standing = PointLock.objects.filter(points__in=wanted, released_at=None)
+        locks = {lock.points: lock for lock in standing if lock.position == wanted[lock.points]}
+        if missing := [points for points in wanted if points not in locks]:
+            raise Conflict(
+                "not_locked",
+                _("Points %(points)s are not registered as locked that way. Register the lock first.")
+                % {"points": ", ".join(missing)},
+            )
+        for condition in plan.held.filter(state=ConditionState.PLANNED):
+            condition.locks.add(*(locks[points] for points in condition.locked_points if points in locks))
+        ledger.record(actor=actor, action=Action.CONFIRM_LOCKS, plan=plan, after={"locked": wanted})
+    return plan
+
+
+def _state_when_approved(plan: Plan) -> State:
+    return State.READY if plan.content["groups"] else State.AWAITING_TEST
+
+
+def _notify_coordinator(plan: Plan, signer: User) -> None:
+    """The coordinator is told of every plan that they neither signed nor are to validate (§11.1, 12.1)."""
+    plan.coordinator_notified_at = timezone.now()
+    if signer.has_role(Role.COORDINATOR):
+        return
+    validators = notices.validators_for(plan) if plan.needs_validation else []
+    notices.notify(
+        [user for user in notices.people_in(Role.COORDINATOR) if user not in validators],
+        NotificationKind.SIGNED,
+        text(gettext_noop("%(name)s has signed plan %(number)s."), name=signer.name, number=plan.number),
+        plan=plan,
+    )

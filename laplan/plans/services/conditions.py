@@ -1,0 +1,63 @@
+"""Changing a condition in force."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from laplan.accounts.models import User
+from laplan.errors import Conflict
+from laplan.plans import ledger, notices
+from laplan.plans.inputs import check_period, clean_text
+from laplan.plans.models import Condition, ConditionState, NotificationKind, Plan
+from laplan.plans.models.plans import OPEN_STATES
+from laplan.plans.new_conditions import NewCondition
+from laplan.plans.permissions import PLANNERS, require_role
+from laplan.plans.progress import issue_edition, refresh_digest
+from laplan.plans.services.planning import create_plan
+from laplan.plans.texts import text
+
+
+def change_condition(*, actor: User, condition: Condition, new: NewCondition) -> Plan:
+    """A new speed, area, lock or omission: a draft that establishes it. The old one is lifted afterwards."""
+    return create_plan(actor=actor, conditions=[replace(new, supersedes=condition)])
+
+
+def change_period(
+    *, actor: User, condition: Condition, starts: datetime, ends: datetime | None, reason: str
+) -> Condition:
+    """No switch depends on the period, so it needs no new plan, only a new edition of the holder."""
+    require_role(actor, *PLANNERS)
+    check_period(starts, ends)
+    reason = clean_text(reason, "reason", missing=_("Give the reason for changing the period."))
+    with ledger.writing():
+        condition = Condition.objects.get(pk=condition.pk)
+        if condition.state != ConditionState.IN_FORCE:
+            message = _("%(condition)s is not in force. Until the first switch, edit its plan instead.")
+            raise Conflict("not_in_force", message % {"condition": condition})
+        before = _period(condition)
+        condition.starts, condition.ends = starts, ends
+        condition.save(update_fields=["starts", "ends"])
+        plan = condition.holder
+        ledger.record(
+            actor=actor,
+            action="change_period",
+            plan=plan,
+            subject=str(condition.pk),
+            before=before,
+            after={**_period(condition), "reason": reason},
+        )
+        for each in (plan, *condition.plans.filter(state__in=OPEN_STATES).exclude(pk=plan.pk)):
+            refresh_digest(each)
+        issue_edition(plan)
+        words = text(
+            gettext_noop("The period of %(condition)s has changed."), condition=notices.describe(condition)
+        )
+        others = [user for user in notices.holders_of(plan) if user != actor]
+        notices.notify(others, NotificationKind.CHANGED, words, plan=plan)
+    return condition
+
+
+def _period(condition: Condition) -> dict[str, str | None]:
+    return {"starts": ledger.stamp(condition.starts), "ends": condition.ends and ledger.stamp(condition.ends)}

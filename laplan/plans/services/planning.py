@@ -1,0 +1,238 @@
+"""Making, changing and cancelling a plan, before its first switch."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from django.db.models import Max
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from laplan.accounts.models import User
+from laplan.errors import Conflict, Invalid
+from laplan.hkt.model import Purpose
+from laplan.plans import ledger, notices
+from laplan.plans.compose import compose
+from laplan.plans.inputs import clean_position, clean_text
+from laplan.plans.models import (
+    Condition,
+    ConditionState,
+    NotificationKind,
+    Plan,
+    PlanCondition,
+    PlanGroup,
+    PlanVersion,
+    State,
+)
+from laplan.plans.new_conditions import NewCondition, prepare
+from laplan.plans.permissions import PLANNERS, Action, require_role
+from laplan.plans.positions import recorded_positions
+from laplan.plans.progress import issue_edition, refresh_digest
+from laplan.plans.proposal import Order, Proposal, propose
+from laplan.plans.register import current_railway
+from laplan.plans.services.steps import acting, move, require_passed_check
+from laplan.plans.texts import text
+
+
+def preview(*, conditions: Sequence[NewCondition]) -> Proposal:
+    """What a plan for these would do now. Nothing is stored; the conditions have ids -1, -2 and so on."""
+    unsaved = prepare(current_railway(), conditions)
+    for number, condition in enumerate(unsaved, 1):
+        condition.pk = -number
+    return propose(Order(add=unsaved))
+
+
+def create_plan(*, actor: User, conditions: Sequence[NewCondition]) -> Plan:
+    """A draft that establishes these conditions, and takes in every connected one in force."""
+    require_role(actor, *PLANNERS)
+    with ledger.writing():
+        plan = _new_plan(actor, Purpose.ESTABLISH)
+        _store_version(plan, propose(Order(add=_add_conditions(plan, conditions))), actor, "create")
+        refresh_digest(plan)
+    return plan
+
+
+def create_lifting(*, actor: User, lift: Sequence[int] = (), restore: Sequence[str] = ()) -> Plan:
+    """A draft that lifts conditions by id, or returns stray groups towards N-H (§14)."""
+    require_role(actor, *PLANNERS)
+    with ledger.writing():
+        return _create(actor, lifting_order(lift=lift, restore=restore))
+
+
+def lifting_order(*, lift: Sequence[int] = (), restore: Sequence[str] = ()) -> Order:
+    if not lift and not restore:
+        raise Invalid("invalid_request", _("Choose at least one La to lift."), field="lift")
+    found = Condition.objects.in_bulk([pk for pk in lift if 0 < pk < 2**63])
+    if unknown := [str(pk) for pk in lift if pk not in found]:
+        raise Invalid(
+            "invalid_request", _("There is no La %(id)s.") % {"id": ", ".join(unknown)}, field="lift"
+        )
+    if normal := sorted(set(restore) - recorded_positions().keys()):
+        message = _("Relay group %(group)s is not recorded as switched.") % {"group": ", ".join(normal)}
+        raise Invalid("invalid_request", message, field="restore")
+    return Order(lift=tuple(found[pk] for pk in sorted(found)), restore=tuple(sorted(set(restore))))
+
+
+def create_follow_up(*, actor: User, plan: Plan) -> Plan:
+    """A draft that takes the plan's conditions over, from the switches as they stand."""
+    with acting(actor, plan, Action.FOLLOW_UP) as plan:
+        if plan.is_lifting and plan.is_under_way:
+            return _create(actor, replace(Order.of(plan), by_hand={}))
+        held = tuple(plan.held.filter(state=ConditionState.IN_FORCE))
+        if not held:
+            raise Conflict(
+                "not_in_force", _("The plan holds no La in force, so there is nothing to follow up.")
+            )
+        return _create(actor, Order(follow=held))
+
+
+def edit_plan(
+    *, actor: User, plan: Plan, conditions: Sequence[NewCondition] = (), lift: Sequence[int] = ()
+) -> Plan:
+    """Give the plan other conditions to add or, if it is a lifting, to lift. Changes by hand are dropped."""
+    with acting(actor, plan, Action.EDIT) as plan:
+        if conditions if plan.is_lifting else lift:
+            raise Invalid(
+                "invalid_request", _("A plan either establishes or lifts. Make a new plan for the other.")
+            )
+        if plan.is_lifting:
+            order = lifting_order(lift=lift)
+        else:
+            _withdraw_conditions(plan)
+            order = Order(add=_add_conditions(plan, conditions))
+        _store_version(plan, propose(order), actor, Action.EDIT)
+    return plan
+
+
+def recalculate(*, actor: User, plan: Plan) -> Plan:
+    with acting(actor, plan, Action.RECALCULATE) as plan:
+        proposal = propose(Order.of(plan))
+        if proposal.findings and proposal.order.by_hand:
+            # What was allowed by hand may be unsafe now; the new version shows that it is gone.
+            proposal = propose(replace(proposal.order, by_hand={}))
+        _store_version(plan, proposal, actor, Action.RECALCULATE)
+    return plan
+
+
+def set_by_hand(*, actor: User, plan: Plan, relay_group: str, position: str | None, reason: str = "") -> Plan:
+    """Set a group otherwise than calculated, where the check allows. No position undoes it."""
+    with acting(actor, plan, Action.SET_BY_HAND) as plan:
+        order = Order.of(plan)
+        by_hand = {group: each for group, each in order.by_hand.items() if group != relay_group}
+        if position is not None:
+            by_hand[relay_group] = {
+                "position": clean_position(position, "position").value,
+                "reason": clean_text(
+                    reason, "reason", missing=_("Give the reason for setting the group by hand.")
+                ),
+            }
+        proposal = propose(replace(order, by_hand=by_hand))
+        reaches = proposal.result.reaches.values()
+        if relay_group not in order.by_hand and not any(relay_group in each.groups for each in reaches):
+            message = _("Relay group %(group)s is not within reach of the plan's La.") % {
+                "group": relay_group
+            }
+            raise Invalid("invalid_request", message, field="relay_group")
+        require_passed_check(proposal, field="position")
+        _store_version(plan, proposal, actor, Action.SET_BY_HAND)
+    return plan
+
+
+def cancel(*, actor: User, plan: Plan, reason: str) -> Plan:
+    with acting(actor, plan, Action.CANCEL) as plan:
+        plan.reason = clean_text(reason, "reason", missing=_("Give the reason for cancelling."))
+        _withdraw_conditions(plan)
+        _tell_holders(plan, actor, gettext_noop("Plan %(number)s has been cancelled. Do not switch by it."))
+        move(plan, State.CANCELLED, actor, Action.CANCEL, reason=plan.reason)
+        if plan.editions.exists():
+            issue_edition(plan)
+    return plan
+
+
+def _create(actor: User, order: Order) -> Plan:
+    proposal = propose(order)
+    plan = _new_plan(actor, order.purpose)
+    _store_version(plan, proposal, actor, "create")
+    refresh_digest(plan)
+    return plan
+
+
+def _new_plan(actor: User, purpose: Purpose) -> Plan:
+    """Numbers are consecutive by year: a refused plan is rolled back, and takes none."""
+    now = timezone.now()
+    year = timezone.localdate(now).year
+    serial = (Plan.objects.filter(year=year).aggregate(last=Max("serial"))["last"] or 0) + 1
+    return Plan.objects.create(
+        year=year,
+        serial=serial,
+        number=f"{year}-{serial:04}",
+        purpose=purpose,
+        created_by=actor,
+        created_at=now,
+        state_since=now,
+    )
+
+
+def _add_conditions(plan: Plan, asked: Sequence[NewCondition]) -> tuple[Condition, ...]:
+    conditions = prepare(current_railway(), asked)
+    for condition in conditions:
+        old = condition.supersedes
+        if old and not Condition.objects.filter(pk=old.pk, state=ConditionState.IN_FORCE).exists():
+            message = _("%(condition)s is not in force, so it cannot be changed this way.") % {
+                "condition": old
+            }
+            raise Conflict("not_in_force", message)
+        condition.holder = plan
+        condition.save()
+    return conditions
+
+
+def _withdraw_conditions(plan: Plan) -> None:
+    plan.held.filter(state=ConditionState.PLANNED).update(state=ConditionState.WITHDRAWN)
+
+
+def _tell_holders(plan: Plan, actor: User, template: str) -> None:
+    """A draft has not gone out; any other plan may be on somebody's tablet or printer."""
+    if plan.state != State.DRAFT:
+        others = [user for user in notices.holders_of(plan) if user != actor]
+        notices.notify(others, NotificationKind.CHANGED, text(template, number=plan.number), plan=plan)
+
+
+def _store_version(plan: Plan, proposal: Proposal, actor: User, action: str) -> None:
+    """Make the proposal the plan's next version. The signatures given so far are void."""
+    number = plan.latest.number + 1 if plan.latest else 1
+    content = compose(proposal, number=plan.number, version=number)
+    if plan.latest:
+        _tell_holders(
+            plan, actor, gettext_noop("Plan %(number)s is a draft again. Do not use the signed version.")
+        )
+        plan.draft_round += 1
+        plan.coordinator_notified_at = None
+        plan.parts.all().delete()
+        plan.groups.all().delete()
+    plan.latest = version = PlanVersion.objects.create(
+        plan=plan,
+        number=number,
+        revision=proposal.revision,
+        content=content,
+        digest=ledger.digest_of(content),
+        made_by=actor,
+        made_at=timezone.now(),
+    )
+    PlanCondition.objects.bulk_create(
+        PlanCondition(plan=plan, condition_id=entry["id"], part=entry["part"])
+        for entry in content["conditions"]
+    )
+    PlanGroup.objects.bulk_create(
+        PlanGroup(
+            plan=plan,
+            order=order,
+            relay_group=entry["relay_group"],
+            relay_house=entry["relay_house"],
+            before=entry["before"],
+            planned=entry["after"],
+        )
+        for order, entry in enumerate(content["groups"])
+    )
+    plan.order, plan.type, plan.stations = proposal.order.stored(), content["type"], content["stations"]
+    move(plan, State.DRAFT, actor, action, version=number, content=version.digest)

@@ -1,0 +1,172 @@
+"""What the actions on a plan have in common."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from laplan.accounts.models import User
+from laplan.accounts.passwords import confirm_password
+from laplan.errors import Conflict, Invalid, ServiceError
+from laplan.plans import ledger, notices, protection
+from laplan.plans.compose import compose
+from laplan.plans.content import substance
+from laplan.plans.models import (
+    Claim,
+    ConditionState,
+    NotificationKind,
+    Part,
+    Plan,
+    Signature,
+    SignatureKind,
+    State,
+)
+from laplan.plans.permissions import PERMITS, Action, require, require_role
+from laplan.plans.progress import issue_edition, person, refresh_digest
+from laplan.plans.proposal import Order, Proposal, propose
+from laplan.plans.texts import say, text
+
+
+@contextmanager
+def acting(actor: User, plan: Plan, action: Action, *, digest: str | None = None) -> Iterator[Plan]:
+    """The plan as it stands under the writers' lock, once the action is known to be allowed."""
+    with ledger.writing():
+        plan = Plan.objects.select_related("latest").get(pk=plan.pk)
+        require(actor, plan, action)
+        if digest is not None and digest != plan.digest:
+            raise Conflict(
+                "old_digest", _("The plan has changed since it was shown to you. Read it again, then go on.")
+            )
+        yield plan
+        refresh_digest(plan)
+
+
+@contextmanager
+def signing(actor: User, plan: Plan, action: Action, *, digest: str, password: str) -> Iterator[Plan]:
+    """As `acting`, for a signature, which ends in a new edition.
+
+    The password is checked before the lock is taken: hashing is slow, and a failed attempt must be
+    counted although nothing else is stored.
+    """
+    require_role(actor, *PERMITS[action].roles)
+    confirm_password(user=actor, password=password)
+    with acting(actor, plan, action, digest=digest) as plan:
+        yield plan
+        issue_edition(plan)
+
+
+def add_signature(plan: Plan, actor: User, kind: SignatureKind, relay_house: str = "") -> dict[str, object]:
+    """Store it, and give what its event is to say."""
+    signature = Signature.objects.create(
+        plan=plan,
+        version=plan.version,
+        kind=kind,
+        relay_house=relay_house,
+        draft_round=plan.draft_round,
+        switching_round=plan.switching_round,
+        digest=plan.digest,
+        signer=actor,
+        signed_at=timezone.now(),
+        **person(actor),
+    )
+    return {"signature": signature.pk, "signed": ledger.signature_digest(signature)}
+
+
+def move(plan: Plan, state: State, actor: User, action: str, **details: object) -> None:
+    """Save the plan in its next state, record the event, and tell those whose turn it is."""
+    before = plan.state
+    plan.state, plan.state_since = state, timezone.now()
+    plan.save()
+    ledger.record(
+        actor=actor, action=action, plan=plan, before={"state": before}, after={"state": state, **details}
+    )
+    notices.announce_state(plan)
+
+
+def repeat_calculation(plan: Plan) -> Proposal:
+    """Refuse a plan that would now come out otherwise, or that the independent check does not pass."""
+    stale = _("Plan %(number)s is out of date: something near it has changed. It must be recalculated.") % {
+        "number": plan.number
+    }
+    try:
+        proposal = propose(Order.of(plan))
+    except ServiceError as error:
+        raise Conflict("stale", f"{stale} {error.message}") from error
+    if substance(compose(proposal, number=plan.number, version=plan.version.number)) != substance(
+        plan.content
+    ):
+        raise Conflict("stale", stale)
+    require_passed_check(proposal)
+    return proposal
+
+
+def require_passed_check(proposal: Proposal, field: str | None = None) -> None:
+    if proposal.findings:
+        findings = " ".join(say(finding.message) for finding in proposal.findings[:3])
+        message = _("The independent check does not pass. %(findings)s") % {"findings": findings}
+        raise Invalid("check_failed", message, field=field)
+
+
+def unconfirmed_locks(plan: Plan) -> dict[str, str]:
+    """Points → position, for those that the plan counts on and no station master has confirmed."""
+    missing: dict[str, str] = {}
+    for condition in plan.conditions.filter(parts__part=Part.ADDED, parts__plan=plan).exclude(
+        locked_points={}
+    ):
+        confirmed = set(condition.locks.filter(released_at=None).values_list("points", "position"))
+        missing |= dict(condition.locked_points.items() - confirmed)
+    return dict(sorted(missing.items()))
+
+
+def begin(plan: Plan, actor: User) -> None:
+    """The first switch: the plan's conditions come into force, and it takes over the connected plans."""
+    proposal = repeat_calculation(plan)
+    if missing := unconfirmed_locks(plan):
+        raise Conflict(
+            "locks_unconfirmed",
+            _("The station master must first confirm that points %(points)s are locked.")
+            % {"points": ", ".join(missing)},
+        )
+    now = plan.begun_at = timezone.now()
+    plan.save(update_fields=["begun_at"])
+    for row in plan.groups.all():
+        standing = (proposal.before(row.relay_group), row.relay_group in proposal.untested)
+        if (row.before, row.untested) != standing:
+            row.before, row.untested = standing
+            row.save()
+    plan.held.filter(state=ConditionState.PLANNED).update(state=ConditionState.IN_FORCE, in_force_at=now)
+    for old in proposal.replaces:
+        _replace(old, plan, actor)
+    protection.claim(plan, proposal.scope)
+
+
+def _replace(old: Plan, new: Plan, actor: User) -> None:
+    old.replaced_by = new
+    move(old, State.REPLACED, actor, "replaced", replaced_by=new.number)
+    issue_edition(old)
+    words = text(
+        gettext_noop("Plan %(old)s has been replaced by plan %(new)s."), old=old.number, new=new.number
+    )
+    notices.notify(notices.holders_of(old), NotificationKind.REPLACED, words, plan=new)
+    old.held.filter(state=ConditionState.IN_FORCE).update(holder=new)
+    old.deviations.filter(noted_at=None).update(note_on=new)
+    old.alerts.filter(closed_at=None).update(plan=new)
+    Claim.objects.filter(plan=old).delete()
+    refresh_digest(old)
+
+
+def reopen(plan: Plan, groups: Iterable[str], actor: User) -> None:
+    """Send groups back to the technician. Every test through them is then void."""
+    rows = plan.groups.filter(relay_group__in=list(groups)).exclude(found="")
+    names = set(rows.values_list("relay_group", flat=True))
+    if not names:
+        return
+    rows.update(found="", target="", found_by=None, found_at=None, switched_by=None, switched_at=None)
+    routes = [
+        r["route"] for r in plan.content["routes"] if any(s["relay_group"] in names for s in r["steps"])
+    ]
+    plan.route_tests.filter(route__in=routes).update(void=True)
+    plan.switching_round += 1
+    move(plan, State.SWITCHING, actor, "reopen", groups=sorted(names))

@@ -1,0 +1,155 @@
+"""Test readings, and the technician's signature on the relay house copies (§11.4, 12.4, 13.4)."""
+
+from collections.abc import Mapping
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from laplan.accounts.models import Role, User
+from laplan.errors import Conflict, Forbidden, Invalid
+from laplan.plans import ledger, notices
+from laplan.plans.inputs import clean_text
+from laplan.plans.models import AlertKind, Method, Outcome, Plan, RouteTest, SignatureKind
+from laplan.plans.permissions import Action, require_station
+from laplan.plans.progress import ReadingEntry, current_sheet
+from laplan.plans.services.steps import acting, add_signature, reopen, signing
+from laplan.plans.sheet import READINGS, SheetRoute, judge, parse_reading
+from laplan.plans.texts import text
+
+READERS = {Method.TRAIN: Role.STATION_MASTER, Method.INDICATOR: Role.TECHNICIAN}
+
+
+def record_readings(
+    *, actor: User, plan: Plan, route: str, readings: Mapping[str, str], train: str = ""
+) -> RouteTest:
+    """One run along a route. A failed one is stored too, and sends its groups back to the technician."""
+    with acting(actor, plan, Action.READINGS) as plan:
+        sheet = next((each for each in current_sheet(plan) if each.name == route), None)
+        if sheet is None:
+            message = _("Route %(route)s is not on this plan's test sheet.") % {"route": route}
+            raise Invalid("invalid_request", message, field="route")
+        method = _method(actor, sheet, by_train=bool(train.strip()))
+        if method == Method.TRAIN:
+            require_station(actor, plan)
+        train = clean_text(
+            train, "train", missing=_("Give the train's number.") if method == Method.TRAIN else None
+        )
+        entries = _judged(sheet, method, readings)
+        outcomes = {entry["outcome"] for entry in entries}
+        outcome = next(
+            each for each in (Outcome.FAILED, Outcome.INCONCLUSIVE, Outcome.PASSED) if each in outcomes
+        )
+        test = RouteTest.objects.create(
+            plan=plan,
+            route=route,
+            method=method,
+            train=train,
+            readings=entries,
+            outcome=outcome,
+            tested_by=actor,
+            tested_at=timezone.now(),
+        )
+        ledger.record(
+            actor=actor,
+            action=Action.READINGS,
+            plan=plan,
+            subject=route,
+            before={"outcome": sheet.outcomes[method]},
+            after={"outcome": outcome, "method": method, "train": train, "readings": entries},
+        )
+        if outcome == Outcome.FAILED:
+            _fail(plan, sheet, entries, actor)
+    return test
+
+
+def sign_copy(*, actor: User, plan: Plan, relay_house: str, digest: str, password: str) -> Plan:
+    """The technician who read the indicator signs the copy that stays in the relay house (§13.4)."""
+    with signing(actor, plan, Action.SIGN_COPY, digest=digest, password=password) as plan:
+        groups = indicator_groups(plan).get(relay_house)
+        if groups is None:
+            message = _("Relay house %(house)s keeps no copy of this plan.") % {"house": relay_house}
+            raise Invalid("invalid_request", message, field="relay_house")
+        if relay_house not in unsigned_copies(plan):
+            raise Conflict("already_signed", _("This relay house's copy is already signed."))
+        routes = [
+            r for r in current_sheet(plan) if any(line.step["relay_group"] in groups for line in r.lines)
+        ]
+        if left := [route.name for route in routes if route.outcomes[Method.INDICATOR] != Outcome.PASSED]:
+            message = _("These routes have not passed the test: %(routes)s.") % {"routes": ", ".join(left)}
+            raise Conflict("routes_left", message)
+        runs = plan.route_tests.filter(
+            route__in=[route.name for route in routes], method=Method.INDICATOR, void=False
+        )
+        if routes and not runs.filter(tested_by=actor).exists():
+            raise Forbidden("not_the_tester", _("The copy is signed by a technician who read the indicator."))
+        signed = add_signature(plan, actor, SignatureKind.COPY, relay_house)
+        ledger.record(actor=actor, action=Action.SIGN_COPY, plan=plan, subject=relay_house, after=signed)
+    return plan
+
+
+def indicator_groups(plan: Plan) -> dict[str, set[str]]:
+    """Relay house → its groups that are switched for a type C condition. Each such house keeps a copy."""
+    houses: dict[str, set[str]] = {}
+    for entry in plan.content["groups"]:
+        if entry["method"] == Method.INDICATOR:
+            houses.setdefault(entry["relay_house"], set()).add(entry["relay_group"])
+    return houses
+
+
+def unsigned_copies(plan: Plan) -> list[str]:
+    copies = (
+        each for each in plan.signatures.all() if each.kind == SignatureKind.COPY and each.stands_on(plan)
+    )
+    signed = {copy.relay_house for copy in copies}
+    return [house for house in indicator_groups(plan) if house not in signed]
+
+
+def _method(actor: User, sheet: SheetRoute, *, by_train: bool) -> Method:
+    """The role decides. For someone with both roles on a route that needs both, a train number does."""
+    theirs = [method for method in sheet.outcomes if actor.has_role(READERS[method])]
+    if len(theirs) == 2:
+        return Method.TRAIN if by_train else Method.INDICATOR
+    if theirs:
+        return theirs[0]
+    if Method.TRAIN in sheet.outcomes:
+        raise Forbidden(
+            "wrong_role", _("This route is tested by train, and the station master enters the readings.")
+        )
+    raise Forbidden("wrong_role", _("A technician tests this route with the indicator."))
+
+
+def _judged(sheet: SheetRoute, method: Method, readings: Mapping[str, str]) -> list[ReadingEntry]:
+    """Each of the method's intervals needs a reading. One for the other method is judged all the same."""
+    lines = {line.step["interval"]: line for line in sheet.lines}
+    if unknown := [interval for interval in readings if interval not in lines]:
+        message = _("These intervals are not on the route's test sheet: %(intervals)s.")
+        raise Invalid("invalid_request", message % {"intervals": ", ".join(unknown)}, field="readings")
+    if missing := [name for name, line in lines.items() if line.method == method and name not in readings]:
+        message = _("These intervals have no reading: %(intervals)s.")
+        raise Invalid("invalid_request", message % {"intervals": ", ".join(missing)}, field="readings")
+    entries: list[ReadingEntry] = []
+    for name in (name for name in lines if name in readings):
+        read, line = parse_reading(readings[name]), lines[name]
+        if read is None:
+            message = _("The reading for %(interval)s must be one of %(readings)s.")
+            values = {"interval": name, "readings": ", ".join(READINGS)}
+            raise Invalid("invalid_request", message % values, field="readings")
+        entries.append(
+            {"interval": name, "expected": line.expected, "read": read, "outcome": judge(line, read)}
+        )
+    return entries
+
+
+def _fail(plan: Plan, sheet: SheetRoute, entries: list[ReadingEntry], actor: User) -> None:
+    first = next(entry for entry in entries if entry["outcome"] == Outcome.FAILED)
+    words = text(
+        gettext_noop("Route %(route)s failed on plan %(number)s: %(interval)s read %(read)s, not %(due)s."),
+        route=sheet.name,
+        number=plan.number,
+        interval=first["interval"],
+        read=first["read"],
+        due=first["expected"] or "?",
+    )
+    notices.raise_alert(AlertKind.TEST_FAILED, words, actor=actor, plan=plan)
+    reopen(plan, [line.step["relay_group"] for line in sheet.lines], actor)

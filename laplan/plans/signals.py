@@ -1,0 +1,9 @@
+"""How higher layers hear of work for them. Each is sent inside the transaction that causes it."""
+
+from django.dispatch import Signal
+
+edition_issued = Signal()
+"""With `edition`: a sealed PDF is due."""
+
+notified = Signal()
+"""Notifications have been stored: e-mail is due."""
