@@ -10,7 +10,7 @@ from laplan.hkt.results import Reach, Reason, Refusal, Remark, Working
 from laplan.hkt.routes import remains
 from laplan.hkt.switches import no_higher
 from laplan.plans import content as form
-from laplan.plans.ledger import stamp
+from laplan.plans.ledger import optional_stamp, stamp
 from laplan.plans.models import Condition, Method, Part, Signature, SignatureKind
 from laplan.plans.new_conditions import transition_remarks
 from laplan.plans.places import stations_around
@@ -87,7 +87,7 @@ def _condition(proposal: Proposal, condition: Condition, part: Part) -> form.Con
         "target": planned.target if planned else None,
         "ascending": sorted(known.directions, reverse=True) if known else [],
         "starts": stamp(condition.starts),
-        "ends": stamp(condition.ends) if condition.ends else None,
+        "ends": optional_stamp(condition.ends),
         "cause": condition.cause,
         "locked_points": condition.locked_points,
         "omitted_routes": condition.omitted_routes,

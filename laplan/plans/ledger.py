@@ -40,6 +40,10 @@ def stamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat()
 
 
+def optional_stamp(moment: datetime | None) -> str | None:
+    return stamp(moment) if moment else None
+
+
 def hash_of(event: Event) -> str:
     return digest_of(
         [

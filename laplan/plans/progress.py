@@ -6,7 +6,7 @@ from django.db.models import Q
 
 from laplan.accounts.models import User
 from laplan.plans import ledger
-from laplan.plans.ledger import stamp
+from laplan.plans.ledger import optional_stamp, stamp
 from laplan.plans.models import Deviation, Edition, Plan, PlanGroup, PointLock, RouteTest, Signature
 from laplan.plans.sheet import SheetRoute, sheet_of
 from laplan.plans.signals import edition_issued
@@ -115,9 +115,9 @@ def progress_of(plan: Plan) -> Progress:
         "digest": plan.digest,
         "reason": plan.reason,
         "replaced_by": plan.replaced_by.number if plan.replaced_by else None,
-        "coordinator_notified_at": plan.coordinator_notified_at and stamp(plan.coordinator_notified_at),
+        "coordinator_notified_at": optional_stamp(plan.coordinator_notified_at),
         "periods": [
-            {"condition": pk, "starts": stamp(starts), "ends": ends and stamp(ends)}
+            {"condition": pk, "starts": stamp(starts), "ends": optional_stamp(ends)}
             for pk, starts, ends in plan.conditions.values_list("pk", "starts", "ends")
         ],
         "locks": [{"id": lock.pk, "points": lock.points, "position": lock.position} for lock in locks],
@@ -172,7 +172,7 @@ def compute_digest(plan: Plan) -> str:
     return ledger.digest_of(
         [
             plan.version.digest,
-            [(pk, stamp(starts), ends and stamp(ends)) for pk, starts, ends in periods],
+            [(pk, stamp(starts), optional_stamp(ends)) for pk, starts, ends in periods],
             [(group, found, target, at is not None) for group, found, target, at in groups],
             list(deviations),
             list(tests),
@@ -210,7 +210,7 @@ def _group(row: PlanGroup) -> GroupProgress:
         "before": row.before,
         "found": row.found,
         "after": row.after.value,
-        "switched_at": row.switched_at and stamp(row.switched_at),
+        "switched_at": optional_stamp(row.switched_at),
         "switched_by": row.switched_by.initials if row.switched_by else "",
     }
 
@@ -227,7 +227,7 @@ def _deviation(deviation: Deviation) -> DeviationEntry:
         "cause": deviation.cause,
         "resolution": deviation.resolution,
         "note": deviation.note,
-        "noted_at": deviation.noted_at and stamp(deviation.noted_at),
+        "noted_at": optional_stamp(deviation.noted_at),
         "noted_by": deviation.noted_by.initials if deviation.noted_by else "",
     }
 

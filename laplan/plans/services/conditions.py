@@ -60,4 +60,4 @@ def change_period(
 
 
 def _period(condition: Condition) -> dict[str, str | None]:
-    return {"starts": ledger.stamp(condition.starts), "ends": condition.ends and ledger.stamp(condition.ends)}
+    return {"starts": ledger.stamp(condition.starts), "ends": ledger.optional_stamp(condition.ends)}
