@@ -18,10 +18,15 @@ from stations.dataset import PointsRow
 BEFORE_AREA, AFTER_AREA = 1250, 300
 """How far along the routes a diagram reaches: past the longest approach, and past the 170 m."""
 
-OTHER_LINE = 400
+OTHER_LINE = 300
 """How much of a line that branches off is drawn in."""
 
+MEETS = 80
+"""A link is drawn whole if its ends lie this near each other on the axis."""
+
 SAME_PANEL = 1500
+"""Stretches of a line that lie further apart are drawn apart."""
+
 POINTS_NEAR = 60
 
 
@@ -49,7 +54,7 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Strip:
-    """A stretch of one line. Its km are laid along the panel's axis so that they meet the first strip's."""
+    """A stretch of one line. Its km are laid along the panel's axis so that they meet the other strips'."""
 
     window: Window
     sign: int = 1
@@ -69,7 +74,7 @@ class Strip:
 
 @dataclass(frozen=True)
 class Panel:
-    """A stretch of line, then those that branch off it."""
+    """A stretch of line and those that branch off it, from the top down."""
 
     strips: list[Strip]
     links: dict[Link, str]
@@ -137,18 +142,21 @@ def windows_for(network: Network, conditions: Sequence[Condition], groups: Itera
         ranges += [
             Window(each.line, each.low, each.high) for each in network.intervals_of_group.get(group, ())
         ]
-    merged: list[Window] = []
-    for window in sorted(ranges):
-        if merged and merged[-1].line == window.line and window.low - merged[-1].high <= SAME_PANEL:
-            merged[-1] = merged[-1]._replace(high=max(merged[-1].high, window.high))
-        else:
-            merged.append(window)
-    return sorted(merged, key=lambda window: not any(_has_area(window, each) for each in conditions))
+    return sorted(_merged(ranges), key=lambda window: not any(_has_area(window, each) for each in conditions))
+
+
+def laid_parts(railway: Railway, window: Window) -> list[Window]:
+    """The parts of a window that have track, so that a jump in the km takes no room."""
+    return _merged(
+        Window(window.line, max(window.low, each.low), min(window.high, each.high))
+        for each in intervals_in(railway, window)
+    )
 
 
 def panels_for(railway: Railway, windows: Sequence[Window]) -> list[Panel]:
     """A panel for each window, except that one which branches off an earlier one is drawn in with it."""
-    waiting, panels = list(windows), []
+    waiting = [part for window in windows for part in laid_parts(railway, window)]
+    panels = []
     while waiting:
         host = Strip(waiting.pop(0))
         strips, links = [host], _links_in(railway, host.window)
@@ -156,15 +164,39 @@ def panels_for(railway: Railway, windows: Sequence[Window]) -> list[Panel]:
             near, far = link if host.holds(link.one.line, link.one.m) else link[::-1]
             if far.line == near.line or any(strip.window.line == far.line for strip in strips):
                 continue
-            stub = Window(far.line, far.m - OTHER_LINE * (not far.above), far.m + OTHER_LINE * far.above)
-            window = next((each for each in waiting if Strip(each).holds(far.line, far.m)), None)
-            if window:
-                waiting.remove(window)
             sign = 1 if far.above != near.above else -1
-            strips.append(Strip(window or stub, sign, near.m - sign * far.m))
-            links |= _links_in(railway, window or stub)
+            meetings = [
+                end.m
+                for each in links
+                for end, on_host in (each, each[::-1])
+                if end.line == far.line and abs(sign * (end.m - far.m) - (on_host.m - near.m)) <= MEETS
+            ]
+            window = Window(far.line, min(meetings) - OTHER_LINE, max(meetings) + OTHER_LINE)
+            if wanted := next((each for each in waiting if Strip(each).holds(far.line, far.m)), None):
+                waiting.remove(wanted)
+                [window] = _merged([window, wanted])
+            above = _depth(railway, far) > _depth(railway, near)
+            strips.insert(0 if above else len(strips), Strip(window, sign, near.m - sign * far.m))
+            links |= _links_in(railway, window)
         panels.append(Panel(strips, links))
     return panels
+
+
+def _merged(windows: Iterable[Window]) -> list[Window]:
+    merged: list[Window] = []
+    for window in sorted(windows):
+        if merged and merged[-1].line == window.line and window.low - merged[-1].high <= SAME_PANEL:
+            merged[-1] = merged[-1]._replace(high=max(merged[-1].high, window.high))
+        else:
+            merged.append(window)
+    return merged
+
+
+def _depth(railway: Railway, end: End) -> float:
+    """How far down its line's tracks an end is drawn. A link crosses fewest if the deeper end is above."""
+    near = intervals_in(railway, Window(end.line, end.m - 1, end.m + 1))
+    tracks = sorted({end.track, *(interval.track for interval in near)}, key=natural_order)
+    return (tracks.index(end.track) + 0.5) / len(tracks)
 
 
 def _has_area(window: Window, condition: Condition) -> bool:
@@ -196,7 +228,7 @@ def _links_in(railway: Railway, window: Window) -> dict[Link, str]:
 
 
 def _points_at(railway: Railway, link: Link, *steps: Step) -> str:
-    """The nearest points that the routes name, preferring those on the track that is left towards higher km."""
+    """The nearest points that the routes name. Of two as near, those that face towards higher km."""
     named = {name for step in steps for name in railway.network.routes[step.route].points}
     found = []
     for end in link:

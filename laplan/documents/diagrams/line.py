@@ -1,4 +1,4 @@
-"""A whole line with its stations and marked stretches: the coordinator's La, or where each type can be planned."""
+"""A whole line with marked stretches: the coordinator's La, or where each type can be planned."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -164,9 +164,9 @@ class _Row:
                 yield from (rail(self.x(low), self.x(high), y, None, hkt) for low, high in alike)
 
     def marks(self, marks: Sequence[Mark]) -> Iterator[Markup]:
-        """All the leaders come first, so that none is drawn across a label."""
-        shelves, top, drawn = svg.Shelves(8), self.bottom + 6, []
-        for mark in marks:
+        """Labels are placed from the right, so that a leader seldom has to pass behind one."""
+        shelves, top, bars, labels = svg.Shelves(8), self.bottom + 6, [], []
+        for mark in sorted(marks, key=lambda mark: -sum(mark.span)):
             look, y = LOOKS[Status(mark.status)], self._rails[mark.track]
             left, right = (self.x(m) for m in mark.span)
             middle, bar_width = (left + right) / 2, max(right - left, LEAST_BAR)
@@ -176,40 +176,33 @@ class _Row:
             x = max(2, min(middle - 9, self.width - width - 2))
             label_y = top + LABEL_HEIGHT * shelves.place(x, x + width)
             yield svg.path(f"M{middle:.1f} {y}V{label_y}", look.colour, 0.8)
-            solid = look.bar == "solid"
-            parts = [
-                svg.element("title", svg.words(f"{mark.label} · {look.name} · {detail}")),
-                _bar(middle - bar_width / 2, y - 6, bar_width, look),
-                svg.rect(
-                    x,
-                    label_y,
-                    width,
-                    26,
-                    svg.PAPER,
-                    class_="label",
-                    rx=3,
-                    stroke=look.colour,
-                    stroke_width=0.8,
-                ),
-                svg.rect(x, label_y, 18, 26, look.colour if solid else svg.PAPER, rx=3, stroke=look.colour),
-                svg.text(
-                    x + 9,
-                    label_y + 18,
-                    look.symbol,
-                    "middle",
-                    font_size=14,
-                    font_weight="bold",
-                    fill=svg.PAPER if solid else look.colour,
-                ),
-                svg.text(x + 23, label_y + 11.5, heading, font_weight="bold"),
-                svg.text(x + 23, label_y + 22, detail, font_size=9, fill=svg.MUTED),
-            ]
-            linked = mark.link and url_has_allowed_host_and_scheme(mark.link, allowed_hosts=None)
-            tag, href = ("a", mark.link) if linked else ("g", None)
-            drawn.append(svg.element(tag, *parts, href=href, class_="mark", data_status=str(mark.status)))
-        yield from drawn
+            # An alarm lies on top, and then the shorter on the longer.
+            bars.append(
+                (look.colour == svg.RED, -bar_width, _bar(middle - bar_width / 2, y - 6, bar_width, look))
+            )
+            labels.append(_label(mark, (heading, detail), x, label_y, width))
+        yield from (bar for *_, bar in sorted(bars))
+        yield from reversed(labels)
         if marks:
             self.bottom = top + LABEL_HEIGHT * len(shelves) - 4
+
+
+def _label(mark: Mark, lines: tuple[str, str], x: float, y: float, width: float) -> Markup:
+    look = LOOKS[Status(mark.status)]
+    ground, ink = (look.colour, svg.PAPER) if look.bar == "solid" else (svg.PAPER, look.colour)
+    linked = url_has_allowed_host_and_scheme(mark.link, allowed_hosts=None)
+    return svg.element(
+        "a" if linked else "g",
+        svg.element("title", svg.words(f"{mark.label} · {look.name} · {lines[1]}")),
+        svg.rect(x, y, width, 26, svg.PAPER, class_="label", rx=3, stroke=look.colour, stroke_width=0.8),
+        svg.rect(x, y, 18, 26, ground, rx=3, stroke=look.colour),
+        svg.text(x + 9, y + 18, look.symbol, "middle", font_size=14, font_weight="bold", fill=ink),
+        svg.text(x + 23, y + 11.5, lines[0], font_weight="bold"),
+        svg.text(x + 23, y + 22, lines[1], font_size=9, fill=svg.MUTED),
+        href=mark.link if linked else None,
+        class_="mark",
+        data_status=str(mark.status),
+    )
 
 
 def _bar(x: float, y: float, width: float, look: Look) -> Markup:

@@ -39,7 +39,8 @@ def paths_through(railway: Railway, condition: Condition) -> list[Path]:
     paths = []
     for ascending in (True, False):
         direction = _direction(railway, condition, ascending)
-        seen, labels = set(), set()
+        seen: set[object] = set()
+        labels = set()
         journeys = Journeys(railway.network, condition, ascending, BEFORE, AFTER)
         for journey in islice(journeys, 3 * MOST_PATHS):
             looks = tuple((step.interval.id, step.start, step.end, step.speed) for step in journey.steps)

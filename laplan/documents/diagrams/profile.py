@@ -36,7 +36,7 @@ def sent(
 
 
 def falls(network: Network, journey: Journey) -> list[Run[Permille]]:
-    """Downhill in the direction of travel is positive. A step with a gap in its data is unknown throughout."""
+    """Downhill is positive. A step with a gap in its data is unknown throughout."""
     runs = []
     for step, start in zip(journey.steps, journey.starts, strict=True):
         found = list(falls_on(network, step, 0, step.length))

@@ -21,7 +21,7 @@ class Need(NamedTuple):
 
 
 class Scale:
-    """From `low` to `high`. At each of `gaps` it stands still for that width, which leaves room for a crossover."""
+    """From `low` to `high`. At each of `gaps` it stands still for that width, to make room for a link."""
 
     def __init__(
         self, low: Metres, high: Metres, needs: Sequence[Need], gaps: Mapping[Metres, float]

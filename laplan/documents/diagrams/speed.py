@@ -76,8 +76,8 @@ def speed_chart(
         entries.append((None, gettext("The La area is drawn shortened")))
     key, height = symbols.key(entries, 4, width, chart.bottom + 4)
     told = ", ".join(str(run.value) for run in planned if run.value)
-    description = f"{gettext('Planned information')}: {told or '–'}"
-    title = f"{gettext('Speed chart')}: {path.label}"
+    description = gettext("Planned information") + f": {told or '–'}"
+    title = gettext("Speed chart") + f": {path.label}"
     return svg.picture("speed-chart", title, description, width, height, [*parts, key])
 
 
@@ -204,7 +204,7 @@ class _Chart:
         self.bottom = BASE + 21
 
     def intervals(self, railway: Railway) -> Iterator[Markup]:
-        """A number that is wider than its interval goes on a line beneath, and after two of those, nowhere."""
+        """A number that is wider than its interval goes on one of two lines beneath, if there is room."""
         top, shelves = self.bottom, svg.Shelves(3)
         steps = zip(self.journey.steps, self.journey.starts, strict=True)
         runs = [Run(start, start + step.length, step.interval.id) for step, start in steps]

@@ -4,6 +4,7 @@ Only presentation attributes are used: the pages forbid inline styles, and Weasy
 """
 
 from collections.abc import Iterable
+from functools import cache, lru_cache
 from html import escape
 from typing import Literal, NewType
 
@@ -34,18 +35,24 @@ _WIDE = frozenset("mwæMWÆ—@%‰←→↔")
 
 def element(name: str, *children: Markup, **attributes: str | float | None) -> Markup:
     """`stroke_width=2` gives stroke-width="2", `class_` gives class, and None leaves an attribute out."""
-    written = "".join(
-        [
-            f' {key.rstrip("_").replace("_", "-")}="{escape(value) if isinstance(value, str) else round(value, 1)}"'
-            for key, value in attributes.items()
-            if value is not None
-        ]
-    )
+    written = ""
+    for key, value in attributes.items():
+        if isinstance(value, str):
+            written += f' {_name(key)}="{words(value)}"'
+        elif value is not None:
+            written += (
+                f' {_name(key)}="{value:.1f}"' if isinstance(value, float) else f' {_name(key)}="{value:d}"'
+            )
     return Markup(f"<{name}{written}>{''.join(children)}</{name}>" if children else f"<{name}{written}/>")
 
 
+@cache
+def _name(key: str) -> str:
+    return key.rstrip("_").replace("_", "-")
+
+
 def words(content: str) -> Markup:
-    """Control characters, which XML cannot hold, become spaces."""
+    """Escaped. Control characters, which XML cannot hold, become spaces."""
     if not content.isprintable():
         content = "".join(letter if letter.isprintable() else " " for letter in content)
     return Markup(escape(content))
@@ -113,6 +120,7 @@ def picture(
     )
 
 
+@lru_cache(maxsize=4096)
 def text_width(content: str, size: float = FONT_SIZE, *, bold: bool = False) -> float:
     """On the generous side for DejaVu Sans, the widest of the fonts asked for."""
     ems = sum(
@@ -136,7 +144,7 @@ def km(m: Metres, decimals: int = 3) -> str:
 
 
 def km_range(low: Metres, high: Metres) -> str:
-    return f"km {km(low)}" if low == high else f"km {km(low)}–{km(high)}"
+    return f"km {km(low)}" if low == high else decimal_text(f"km {low / 1000:.3f}–{high / 1000:.3f}")
 
 
 class Shelves:

@@ -18,6 +18,7 @@ from laplan.documents.diagrams.track_row import (
     Row,
     is_whole,
     placed_ends,
+    points_label,
     stub_label,
 )
 from laplan.hkt.area import span
@@ -111,9 +112,7 @@ class _Drawing:
             return []
         self.pieces += pieces
         self.areas += areas
-        locks = {
-            name: side for condition in self.conditions for name, side in condition.locked_points.items()
-        }
+        locks = {name for condition in self.conditions for name in condition.locked_points}
         needs = [Need(piece.low, piece.high, piece.width) for piece in pieces]
         needs += [Need(area.low, area.high, AREA_WIDTH) for area in areas]
         low, high = min(piece.low for piece in pieces), max(piece.high for piece in pieces)
@@ -185,8 +184,7 @@ def _gaps(panel: Panel, locks: Collection[str]) -> dict[Metres, float]:
         ends = placed_ends(panel, link)
         for end, strip in ends:
             if is_whole(ends):
-                labels = [svg.shorten(name, 12), gettext("locked") if name in locks else ""]
-                width = max(svg.text_width(label, bold=name in locks) for label in labels)
+                width = svg.text_width(points_label(name, locks), GROUP_SIZE, bold=name in locks)
             else:
                 far = link.other if end == link.one else link.one
                 width = max(svg.text_width(label, GROUP_SIZE) for label in stub_label(far))

@@ -1,7 +1,7 @@
 """One row of a track diagram."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext
 
 from laplan.documents.diagrams import svg, symbols
-from laplan.documents.diagrams.layout import End, Link, Panel, Strip
+from laplan.documents.diagrams.layout import MEETS, End, Link, Panel, Strip
 from laplan.documents.diagrams.ruler import RULER_HEIGHT, ruler
 from laplan.documents.diagrams.scale import Scale
 from laplan.documents.diagrams.svg import Markup
@@ -18,8 +18,6 @@ from laplan.hkt.model import Condition, Interval, Metres, Position
 from laplan.plans.railway import Railway
 
 GROUP_SIZE = 9
-MEETS: Metres = 80
-"""A link is drawn whole if its ends lie this near each other on the axis."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +60,10 @@ def stub_label(far: End) -> tuple[str, str]:
     return gettext("%(line)s, track %(track)s") % names, svg.km_range(far.m, far.m)
 
 
+def points_label(name: str, locked: Container[str]) -> str:
+    return svg.shorten(name, 12) + (" " + gettext("locked") if name in locked else "")
+
+
 def placed_ends(panel: Panel, link: Link) -> list[tuple[End, Strip]]:
     return [(end, strip) for end in link for strip in panel.strips if strip.holds(end.line, end.m)]
 
@@ -83,7 +85,7 @@ class Row:
         scale: Scale,
         pieces: Sequence[Piece],
         areas: Sequence[Area],
-        locks: Mapping[str, str],
+        locks: Container[str],
         width: float,
     ) -> None:
         self.scale, self.width = scale, width
@@ -92,6 +94,7 @@ class Row:
         self.height = 4.0
         self._rails: dict[tuple[str, str], float] = {}
         self._front: list[Markup] = []
+        self._named: set[tuple[float, float]] = set()
         self._areas = [area for area in areas if self._shows(area.low, area.high)]
         behind: list[Markup] = []
         shown = [piece for piece in pieces if self._shows(piece.low, piece.high)]
@@ -102,7 +105,7 @@ class Row:
                     tracks[piece.interval.track].append(piece)
             if not tracks:
                 continue
-            # The ruler of a line that branches off goes beneath it, out of the way of the link.
+            # A lower line's ruler goes beneath it, out of the way of the link.
             first, top = not self._rails, self.height
             self.height += RULER_HEIGHT * first
             for on_track in tracks.values():
@@ -112,7 +115,12 @@ class Row:
             extent = min(piece.low for piece in laid), max(piece.high for piece in laid)
             behind += ruler(railway, strip, scale, extent, (top, self.height), width, beneath=not first)
             self.height += 6
-        links = [part for link, name in panel.links.items() for part in self._link(panel, link, name, locks)]
+        links = [
+            part
+            for link, name in panel.links.items()
+            if (ends := self._ends_shown(panel, link))
+            for part in self._link(link, ends, name, locks)
+        ]
         self.parts = [*behind, *links, *self.parts, *self._front]
 
     def _shows(self, low: Metres, high: Metres) -> bool:
@@ -131,9 +139,7 @@ class Row:
             self.parts.append(svg.text(4, y + 17, arrow(directions, strip), font_size=14, fill=svg.MUTED))
             for area in areas:
                 self.parts.append(symbols.area(self.scale.x(area.low, 1), self.scale.x(area.high, 0), y))
-            below = (
-                40 if any(piece.position for piece in level) else 24 if any(p.caption for p in level) else 14
-            )
+            below = 45 if any(piece.position for piece in level) else 36 if self.scale.gaps else 24
             starts, ends = {piece.low for piece in level}, {piece.high for piece in level}
             for piece in level:
                 left = self.scale.x(piece.low, 0.5 if piece.low in ends else 1)
@@ -189,12 +195,16 @@ class Row:
             data_to=interval.high,
         )
 
-    def _link(self, panel: Panel, link: Link, name: str, locks: Mapping[str, str]) -> Iterator[Markup]:
-        ends = [
+    def _ends_shown(self, panel: Panel, link: Link) -> list[tuple[End, Strip]]:
+        return [
             (end, strip)
             for end, strip in placed_ends(panel, link)
             if strip.along(end.m) in self.scale.gaps and end[:2] in self._rails
         ]
+
+    def _link(
+        self, link: Link, ends: Sequence[tuple[End, Strip]], name: str, locks: Container[str]
+    ) -> Iterator[Markup]:
         spots = [
             (
                 self.scale.x(strip.along(end.m), end.above == (strip.sign > 0)),
@@ -213,16 +223,24 @@ class Row:
             return
         yield svg.path(svg.through(spots), svg.INK, 2, class_="link", stroke_linecap="round")
         if name:
-            # Off the middle, so that the two names of a double crossover stay apart.
-            (left_x, left_y), (right_x, right_y) = sorted(spots)
-            crossed = (
-                sum(each.one.m == link.one.m and each.one.line == link.one.line for each in panel.links) > 1
+            # Above the upper track, where the gap keeps labels away. A double crossover has one beneath.
+            x, (upper, lower) = (spots[0][0] + spots[1][0]) / 2, sorted(y for _, y in spots)
+            y = lower + 16 if (x, upper) in self._named else upper - 8
+            self._named.add((x, upper))
+            weight = "bold" if name in locks else None
+            label = points_label(name, locks)
+            self._front.append(
+                svg.text(
+                    x,
+                    y,
+                    label,
+                    "middle",
+                    font_size=GROUP_SIZE,
+                    fill=svg.BLUE,
+                    font_style="oblique",
+                    font_weight=weight,
+                )
             )
-            y = (left_y + right_y) / 2 + (0 if not crossed else -8 if left_y < right_y else 8) + 4
-            label = svg.shorten(name, 12)
-            self._front.append(svg.plate((left_x + right_x) / 2, y, label, bold=name in locks))
-            if name in locks and not crossed:
-                self._front.append(svg.plate((left_x + right_x) / 2, y + 12, gettext("locked")))
 
 
 def _levels(pieces: Sequence[Piece]) -> list[list[Piece]]:

@@ -1,0 +1,93 @@
+"""Railways and readers that the diagrams' tests share."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from xml.etree import ElementTree
+
+from laplan.demo.builder import Builder, Equipment, Leg
+from laplan.demo.network import training_network
+from laplan.demo.synthetic import crossovers_in_a_row
+from laplan.hkt.calculator import calculate
+from laplan.hkt.model import Condition, LaType, Request
+from laplan.plans.railway import Railway
+from stations.dataset import LineRow, StationRow
+from stations.reading import read_network
+
+CASES = Path(__file__).parent.parent / "cases"
+
+
+@cache
+def railway(name):
+    makers = {"training": training_network, "ladder": crossovers_in_a_row, "overlapping": overlapping}
+    return Railway(makers[name]() if name in makers else read_network(CASES / name / "network"))
+
+
+def plain(cuts, codings=(30, 60, 90, 120)):
+    """Line L: one track, run towards higher km. The interval from metre 500 is T1.500, fed by S-T1.500."""
+    builder = Builder(seed=0)
+    builder.lines.append(LineRow("L", "Line"))
+    builder.stations.append(StationRow("S", "Station", "L", cuts[0]))
+    builder.lay("L", "1", cuts, None, Equipment("S", codings, "HSS"))
+    builder.add_route([Leg("L", "1", cuts[0], cuts[-1])])
+    builder.add_ends("L", "1", cuts[0], "buffer")
+    builder.add_ends("L", "1", cuts[-1], "buffer")
+    builder.add_gradients("L", [(cuts[0], cuts[-1], "0")])
+    return builder.dataset()
+
+
+def overlapping():
+    """One track with an interval for each direction, whose joints do not coincide."""
+    up = plain([0, 400, 800, 1200, 1600, 2000])
+    down = [
+        replace(row, interval=f"D{n}", isolation=f"D{n}", from_m=low, to_m=high)
+        for n, (row, low, high) in enumerate(
+            zip(up.intervals, (0, 250, 700, 1000, 1750), (250, 700, 1000, 1750, 2000), strict=True)
+        )
+    ]
+    back = replace(up.routes[0], route="back", from_signal="east", to_signal="west")
+    steps = [
+        replace(
+            up.route_intervals[0],
+            route="back",
+            seq=seq,
+            interval=row.interval,
+            from_m=row.to_m,
+            to_m=row.from_m,
+        )
+        for seq, row in enumerate(reversed(down), 1)
+    ]
+    return replace(
+        up,
+        intervals=(*up.intervals, *down),
+        routes=(*up.routes, back),
+        route_intervals=(*up.route_intervals, *steps),
+        ends=(*up.ends, *(replace(up.ends[0], signal=name) for name in ("east", "west"))),
+    )
+
+
+def condition(kind, line, track, low, high, speed=30, **more):
+    return Condition(f"{track}-{low}", LaType(kind), line, track, low, high, speed, **more)
+
+
+def planned(on, *conditions):
+    return calculate(on.network, Request(conditions))
+
+
+def parse(picture):
+    root = ElementTree.fromstring(picture)
+    for node in root.iter():
+        node.tag = node.tag.partition("}")[2]
+    return root
+
+
+def texts(node):
+    return [text.text for text in node.iter("text") if text.text]
+
+
+def of_class(node, name):
+    return [each for each in node.iter() if each.get("class") == name]
+
+
+def intervals(picture):
+    return {each.get("data-interval"): each for each in of_class(parse(picture), "interval")}
