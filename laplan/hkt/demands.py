@@ -40,11 +40,11 @@ def demands_of(network: Network, condition: Condition) -> Demands:
     zones = find_zones(network, condition)
     workings = [_at_la_speed(zones, step, Zone.AREA, 0) for step in zones.area.passages]
     workings += [_at_la_speed(zones, step, Zone.TAIL, distance) for step, distance in zones.tail.items()]
-    if condition.type is LaType.A:
+    if condition.type == LaType.A:
         require_type_a_falls(zones)
         workings += [_at_la_speed(zones, step, Zone.APPROACH, far) for step, far in zones.approach.items()]
         return Demands(zones, tuple(workings), ())
-    if condition.type is LaType.C:
+    if condition.type == LaType.C:
         _require_codings(zones)
     return Demands(zones, (*workings, *ceilings(zones)), tuple(successions(zones)))
 

@@ -52,7 +52,7 @@ class Choice:
 
 def choose(network: Network, request: Request, demands: Sequence[Demands]) -> Choice:
     """Every demand of every condition holds (§10), at the least loss of running time."""
-    bounds = request.current if request.purpose is Purpose.ESTABLISH else request.keep
+    bounds = request.current if request.purpose == Purpose.ESTABLISH else request.keep
     types = {condition.id: condition.type for condition in request.conditions}
     workings: dict[str, list[Working]] = defaultdict(list)
     followers: dict[str, list[str]] = defaultdict(list)
@@ -92,7 +92,7 @@ def _options(
 
 def requires_la(working: Working, la_type: LaType) -> bool:
     """Only type C may step the speed down with N-M and N-L, and only before the area (§13.2)."""
-    return demands_la(working) or (too_fast(working) and la_type is not LaType.C)
+    return demands_la(working) or (too_fast(working) and la_type != LaType.C)
 
 
 def highest_la(workings: Iterable[Working], bound: Position, local_limit: Interval | None) -> Position:

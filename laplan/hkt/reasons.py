@@ -161,6 +161,6 @@ def _from_local_limit(interval: Interval, condition: str | None) -> Reason:
 
 
 def _from_bound(bound: Position, purpose: Purpose) -> Reason:
-    if purpose is Purpose.ESTABLISH:
+    if purpose == Purpose.ESTABLISH:
         return Reason(Rule.CURRENT, "§11.3, 12.3, 13.3", Message(STANDS_SO, {"position": bound.value}))
     return Reason(Rule.KEEP, "§14", Message(KEPT, {"position": bound.value}))

@@ -20,7 +20,7 @@ KEEP_WHEN_ESTABLISHING = gettext_noop(
 
 
 def validate_request(network: Network, request: Request) -> None:
-    if request.keep and request.purpose is not Purpose.LIFT:
+    if request.keep and request.purpose != Purpose.LIFT:
         raise invalid(KEEP_WHEN_ESTABLISHING)
     for group in sorted({*request.current, *request.keep}):
         if group not in network.groups:

@@ -43,7 +43,7 @@ class Zones:
 def find_zones(network: Network, condition: Condition) -> Zones:
     area = locate(network, condition)
     paths = Paths(network, condition)
-    if condition.type is LaType.A:
+    if condition.type == LaType.A:
         horizon = TYPE_A_HORIZON[area.target]
     else:
         horizon = braking_table(network, area.target).horizon

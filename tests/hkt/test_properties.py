@@ -11,6 +11,7 @@ from laplan.hkt.model import LaType, Position, Purpose
 from laplan.hkt.results import Refusal, RefusalCode, Rule
 from laplan.hkt.switches import no_higher
 from laplan.plans.railway import build_network
+from stations import checks
 from tests.hkt import brute_force
 from tests.hkt.networks import random_network, random_request
 
@@ -35,6 +36,11 @@ def planned(count=300, **options):
     found = [each for each in samples(count, **options) if not isinstance(each[3], Refusal)]
     assert len(found) > count / 2
     return found
+
+
+def test_the_random_networks_are_ones_that_the_register_accepts():
+    for seed in range(10):
+        assert not checks.check(random_network(seed, faults=seed % 2)).errors
 
 
 def test_the_order_of_conditions_and_rows_changes_nothing():
