@@ -99,7 +99,7 @@ def line_diagram(
     name = railway.line_names.get(line, line)
     description = " – ".join(station.name for station in stations[:1] + stations[1:][-1:]) or name
     return svg.picture(
-        "line-diagram", f"{gettext('Line diagram')}: {name}", description, width, height, parts
+        "line-diagram", gettext("Line diagram") + f": {name}", description, width, height, parts
     )
 
 
