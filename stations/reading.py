@@ -6,7 +6,7 @@ from pathlib import Path
 from stations.assembly import Reading, assemble
 from stations.dataset import Dataset
 from stations.formats.files import read_sheets
-from stations.formats.sheets import Unreadable
+from stations.formats.sheets import Budget, Unreadable
 from stations.problems import NetworkRefused, Report
 from stations.records import read_records
 from stations.tables import TABLES, table_named
@@ -25,10 +25,10 @@ def read_network(path: Path) -> Dataset:
 
 
 def inspect_network(path: Path, progress: Callable[[int, int], None] | None = None) -> Reading:
-    """The network with its errors and warnings. `progress` is told the rows read and the rows in all."""
-    report = Report()
+    """The network with its errors and warnings. `progress` is told the work done and the work in all."""
+    report, meter = Report(), _Meter(progress)
     try:
-        sheets = read_sheets(Path(path), report)
+        sheets = read_sheets(Path(path), Budget(meter.row_loaded), report)
     except Unreadable as error:
         report.error(error.code, row=error.row, value=Path(path).name, **error.details)
         return Reading(None, report.errors, report.warnings)
@@ -37,15 +37,27 @@ def inspect_network(path: Path, progress: Callable[[int, int], None] | None = No
             needed = ", ".join(name for name, table in TABLES.items() if not table.optional)
             report.error("no_tables", value=Path(path).name, names=needed)
         return Reading(None, report.errors, report.warnings)
-    done, total = 0, sum(len(sheet.rows) for sheet in sheets)
-
-    def advance() -> None:
-        nonlocal done
-        done += 1
-        if progress and done % PROGRESS_EVERY == 0:
-            progress(done, total)
-
-    reading = assemble(read_records(sheets, report, advance), report)
-    if progress:
-        progress(total, total)
+    reading = assemble(read_records(sheets, report, meter.row_parsed), report)
+    meter.finish()
     return reading
+
+
+class _Meter:
+    """Each row counts twice: once as it is taken from its file, and once as it is parsed."""
+
+    def __init__(self, progress: Callable[[int, int], None] | None) -> None:
+        self.progress = progress or (lambda done, total: None)
+        self.loaded = self.parsed = 0
+
+    def row_loaded(self, budget: Budget) -> None:
+        self.loaded = budget.rows
+        if self.loaded % PROGRESS_EVERY == 0 and self.loaded <= budget.expected_rows:
+            self.progress(self.loaded, 2 * budget.expected_rows)
+
+    def row_parsed(self) -> None:
+        self.parsed += 1
+        if self.parsed % PROGRESS_EVERY == 0:
+            self.progress(self.loaded + self.parsed, 2 * self.loaded)
+
+    def finish(self) -> None:
+        self.progress(2 * self.loaded, 2 * self.loaded)

@@ -235,7 +235,7 @@ _TABLES = [
     ),
     Table(
         "ends",
-        _("Ends"),
+        _("Network ends"),
         rows.EndRow,
         "end ender endepunkter",
         ("signal",),

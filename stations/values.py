@@ -7,7 +7,17 @@ from typing import Any
 
 from stations import limits
 from stations.columns import Column
-from stations.formats.sheets import DATE, ERROR_VALUE, EXPONENT, Cell, Number, Unreadable, Unusable, Verbatim
+from stations.formats.sheets import (
+    DATE,
+    ERROR_VALUE,
+    EXPONENT,
+    THOUSANDS,
+    Cell,
+    Number,
+    Unreadable,
+    Unusable,
+    Verbatim,
+)
 from stations.names import DASHES, id_key, tidy, without_point_zero, word_key
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]{1,15}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})")
@@ -63,6 +73,8 @@ def _id(column: Column, cell: Cell, text: str) -> str:
             raise Unreadable("became_date")
         if EXPONENT.fullmatch(text):
             raise Unreadable("became_exponent")
+        if column.name == "isolation" and THOUSANDS.fullmatch(text):
+            raise Unreadable("id_became_number")
     if column.name == "points" and not re.fullmatch(POINTS_ID, text):
         raise Unreadable("points_id")
     return without_point_zero(text) if column.name in NUMBERED_COLUMNS else text
@@ -79,6 +91,8 @@ def _number_text(column: Column, cell: Cell, text: str) -> str:
         return f"{cell.value:.12f}"
     if DATE.fullmatch(text):
         raise Unreadable("became_date")
+    if re.fullmatch(r"-?[0-9.,]+[Ee][+-]?[0-9]+", text):
+        raise Unreadable("rounded_exponent")
     if text.startswith("="):
         raise Unreadable("formula_without_value")
     text = " ".join(text.translate(DASHES).lower().removeprefix("'").split())

@@ -24,8 +24,12 @@ MARKS = [
 SEPARATORS = ",;\t|"
 SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
 HEADINGS = {heading for table in TABLES.values() for heading in table.headings}
-# What æ, ø and å from MS-DOS or an old Mac look like when read as Windows-1252.
-OTHER_CODE_PAGE = re.compile(r"[A-Za-z][›†¾¿Œ]|[›†¾¿Œ¯][a-z]|[A-Za-z]‘[a-z]")
+# What another encoding looks like when it is read as Windows-1252.
+OTHER_ENCODING = re.compile(
+    r"[A-Za-z][›†¾¿Œ]|[›†¾¿Œ¯][a-z]|[A-Za-z]‘[a-z]"  # æ, ø and å from MS-DOS or an old Mac
+    r"|[ÂÃ][^\x00-\x7f]|â€"  # UTF-8 in part of the file
+    r"|[^\x00-\x7fæøåÆØÅäöüéÄÖÜÉ–—…\xa0]{4}"  # another alphabet
+)
 
 
 def read_csv(name: str, data: bytes, budget: Budget) -> Sheet:
@@ -49,6 +53,8 @@ def read_csv(name: str, data: bytes, budget: Budget) -> Sheet:
             rows.append((number, [_cell(cell) for cell in cells]))
     except csv.Error:
         raise Unreadable("broken_quotes", number + 1) from None
+    if not rows:
+        raise Unreadable("empty_file")
     return Sheet(name, rows, separator)
 
 
@@ -64,10 +70,10 @@ def decode(data: bytes) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
-    if not encoding and not re.search(rb"\xc3[\x85\x86\x98\xa5\xa6\xb8]", data):
+    if not encoding:
         with suppress(UnicodeDecodeError):
             text = data.decode("cp1252")
-            if not OTHER_CODE_PAGE.search(text):
+            if not OTHER_ENCODING.search(text):
                 return text
     raise Unreadable("unknown_encoding", row)
 
@@ -81,13 +87,16 @@ def _lines(text: str, separator: str) -> Iterator[str]:
     for number, line in enumerate(io.StringIO(text.replace("\r\r\n", "\n"), newline=None), 1):
         if len(line) > limits.LINE_LENGTH:
             raise Unreadable("line_too_long", number, limit=limits.LINE_LENGTH)
-        # Spaces after a closing quote mean nothing, but the strict reader would stop at them.
-        yield re.sub(rf'" +(?={re.escape(separator)}|$)', _closing, line) if '" ' in line else line
+        yield _close_up(line, separator) if '" ' in line else line
 
 
-def _closing(found: re.Match[str]) -> str:
-    is_closing = found.string.count('"', 0, found.start()) % 2
-    return '"' if is_closing else found[0]
+def _close_up(line: str, separator: str) -> str:
+    """Spaces after a closing quote mean nothing, but the strict reader would stop at them."""
+    parts = line.split('"')
+    for index in range(2, len(parts), 2):
+        if parts[index].lstrip(" ").startswith((separator, "\n")):
+            parts[index] = parts[index].lstrip(" ")
+    return '"'.join(parts)
 
 
 def _most_headings(text: str, separator: str) -> int:

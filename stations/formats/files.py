@@ -48,9 +48,8 @@ class Member:
         return self.path.name.split(".csv")[0] if ".csv." in self.path.name else self.path.stem
 
 
-def read_sheets(path: Path, report: Report) -> list[Sheet]:
+def read_sheets(path: Path, budget: Budget, report: Report) -> list[Sheet]:
     """Raises `Unreadable` if there is nothing to go on with. A single bad file is only reported."""
-    budget = Budget()
     try:
         if path.is_dir():
             return _from_members(_at_most(_in_folder(path, path)), budget, report)

@@ -1,6 +1,7 @@
 """A sheet of cells, whichever kind of file it came from."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,11 +47,12 @@ DATE = re.compile(
     re.IGNORECASE,
 )
 EXPONENT = re.compile(r"\d(?:[.,]\d+)?E\+\d\d+")
+THOUSANDS = re.compile(r"[1-9][., ][0-9]{3}")
 ERROR_VALUE = re.compile(r"#{3,}|#(?:I/T|N/A|[A-ZÆØÅ/0]+[!?])")
 
 
 def looks_converted(text: str) -> bool:
-    return bool(DATE.fullmatch(text) or EXPONENT.fullmatch(text) or ERROR_VALUE.fullmatch(text))
+    return any(form.fullmatch(text) for form in (DATE, EXPONENT, THOUSANDS, ERROR_VALUE))
 
 
 @dataclass
@@ -77,8 +79,10 @@ class TooLarge(Unreadable):
 
 @dataclass
 class Budget:
-    """What has been read so far, over all files."""
+    """What has been read so far, over all files. `on_row` is called for each row."""
 
+    on_row: Callable[["Budget"], None] | None = None
+    expected_rows: int = 0
     unpacked: int = 0
     rows: int = 0
     cells: int = 0
@@ -91,6 +95,8 @@ class Budget:
     def add_row(self, cells: int) -> None:
         self.rows += 1
         self.add_cells(cells)
+        if self.on_row:
+            self.on_row(self)
 
     def add_cells(self, cells: int) -> None:
         self.cells += cells

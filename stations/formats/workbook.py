@@ -54,7 +54,7 @@ def read_workbook(data: bytes, budget: Budget) -> list[Sheet]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About features that openpyxl would drop on saving.
             budget.unpack(sum(member.file_size for member in archive.infolist()))
-            _refuse_early(archive)
+            budget.expected_rows += _count_rows(archive)
             stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             styles = _styles(book)
@@ -65,8 +65,8 @@ def read_workbook(data: bytes, budget: Budget) -> list[Sheet]:
         raise Unreadable("damaged") from error
 
 
-def _refuse_early(archive: zipfile.ZipFile) -> None:
-    """Counting rows takes a fraction of the time that parsing them does."""
+def _count_rows(archive: zipfile.ZipFile) -> int:
+    """Counting takes a fraction of the time that parsing does, so too many rows are refused quickly."""
     rows = 0
     for name in archive.namelist():
         if name.startswith("xl/worksheets/"):
@@ -75,6 +75,7 @@ def _refuse_early(archive: zipfile.ZipFile) -> None:
                     rows += chunk.count(b"</row>")
                     if rows > limits.ROWS:
                         raise too_many_rows()
+    return rows
 
 
 def _styles(book: Any) -> list[tuple[str, bool]]:

@@ -48,6 +48,7 @@ FILES = {
         _("A quotation mark is not closed, or stands in the middle of a quoted cell."),
         _("Remove it, or save the table from Excel again."),
     ),
+    "empty_file": (_("The file is empty, without even a header."), _("Save it again, or remove it.")),
     "no_tables": (
         _("No file or sheet is named after a table."),
         _("Name them %(names)s, or start from the template."),
@@ -101,7 +102,7 @@ CELLS = {
         _("Format the column as text and type it again."),
     ),
     "id_became_number": (
-        _("Excel holds this id as a number, so it may have lost digits: 1.10 becomes 1.1."),
+        _("Excel has taken this id for a number, so it may have changed: 1.10 becomes 1.1."),
         _("Format the column as text and type it again."),
     ),
     "too_long": (_("It is longer than %(limit)s characters."), _("Shorten it.")),
@@ -111,6 +112,10 @@ CELLS = {
         _("Type it again, and save as CSV UTF-8 or .xlsx."),
     ),
     "not_a_number": (_("This is not a number."), _("Write digits, with at most one decimal comma or point.")),
+    "rounded_exponent": (
+        _("A number saved with an exponent may have been rounded."),
+        _("Format the column as a plain number, and save it again."),
+    ),
     "not_whole": (_("This is not a whole number."), _("Write it without decimals.")),
     "too_many_decimals": (_("It has more than %(limit)s decimals."), _("Round it.")),
     "thousands_or_decimals": (
