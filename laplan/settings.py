@@ -105,7 +105,9 @@ REQUEST_LIMITS = dict.fromkeys(["register", "documents"], limits.FILE_BYTES + li
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
-        **{f"{kind}-src": ["'self'"] for kind in ("script", "style", "connect", "manifest", "worker")},
+        **{
+            f"{kind}-src": ["'self'"] for kind in ("script", "style", "font", "connect", "manifest", "worker")
+        },
         "default-src": ["'none'"],
         "img-src": ["'self'", "data:"],
         "form-action": ["'self'"],

@@ -38,10 +38,11 @@ class User(AbstractBaseUser):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        """A new password ends the API tokens, however it was set, as it ends the sessions."""
-        if self.pk and self._password is not None:
-            self.api_tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+        """Deactivation or a new password ends the API tokens for good, also when a command does it."""
+        ends_tokens = self.pk and (self._password is not None or not self.is_active)
         super().save(*args, **kwargs)
+        if ends_tokens:
+            self.api_tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
 
     def has_role(self, *roles: str) -> bool:
         """Whether they hold any of these."""

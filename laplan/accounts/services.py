@@ -80,8 +80,6 @@ def set_active(*, actor: User | None, user: User, active: bool) -> None:
     """Nobody is deleted, because what they signed stays."""
     require_administrator(actor)
     _change(actor, "user_activated" if active else "user_deactivated", user, is_active=active)
-    if not active:
-        user.api_tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
 
 
 @transaction.atomic

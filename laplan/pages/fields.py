@@ -56,6 +56,8 @@ class KmField(forms.Field):
 
 
 def _parse_time(text: str) -> datetime | None:
+    if len(text.strip()) <= len("2026-07-01"):
+        return None  # A date alone would pass for midnight.
     with suppress(ValueError):
         return datetime.fromisoformat(text.strip())
     for pattern in ("%d.%m.%Y %H.%M", "%d.%m.%Y %H:%M"):

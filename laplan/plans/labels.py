@@ -17,6 +17,7 @@ ACTIONS = {
     "found": _("Group found"),
     "position": _("Position recorded"),
     "report": _("Position reported outside a plan"),
+    "unrecorded_report": _("Report kept, but not recorded as the position"),
     "reopen": _("Groups sent back to the technician"),
     "sign_switching": _("Switching signed"),
     "note_deviations": _("Deviations noted"),
@@ -29,6 +30,17 @@ ACTIONS = {
     "alert": _("Alert raised"),
     "close_alert": _("Alert closed"),
     "acknowledge": _("Notification acknowledged"),
+    "user_created": _("Person added"),
+    "user_changed": _("Person changed"),
+    "user_activated": _("Person activated"),
+    "user_deactivated": _("Person deactivated"),
+    "approval_added": _("Validator approval added"),
+    "approval_ended": _("Validator approval withdrawn"),
+    "password_changed": _("Password changed"),
+    "password_reset": _("Password reset"),
+    "reset_link_given": _("Password link made"),
+    "token_issued": _("API token made"),
+    "token_revoked": _("API token revoked"),
 }
 """An app that records other actions adds their names when it is ready."""
 

@@ -66,7 +66,7 @@ def test_the_frame_by_keyboard_on_a_phone_in_both_languages(open_page, people):
     for text, key in (("Coordinator ", "Tab"), ("demo", "Enter")):
         page.keyboard.type(text)
         page.keyboard.press(key)
-    page.wait_for_url("**/accounts/me/tokens/")
+    page.wait_for_url("/accounts/me/tokens/")
     page.keyboard.press("Tab")
     expect(page.locator(".skip")).to_be_focused()
     press(page, "English")
@@ -82,7 +82,7 @@ def test_the_frame_by_keyboard_on_a_phone_in_both_languages(open_page, people):
 
 def test_a_failed_htmx_request_says_why(open_page, people):
     page = open_page(people.planner, path="/accounts/me/")
-    send = "([method, path]) => htmx.ajax(method, path, 'main').catch(() => {})"
+    send = "([verb, path]) => htmx.ajax(verb, path, {target: 'main', select: '.card'}).catch(() => {})"
     page.evaluate(send, ["POST", "/accounts/me/password/"])
     expect(page.locator(".error-summary")).to_contain_text("Present password")
     page.evaluate(send, ["GET", "/accounts/people/"])

@@ -6,34 +6,18 @@ from decimal import Decimal
 from django import template
 from django.utils import formats, timezone
 from django.utils.html import format_html
-from django.utils.translation import gettext, pgettext_lazy
+from django.utils.translation import gettext
 
 from laplan.hkt.model import Message
+from laplan.plans.models import State
+from laplan.plans.status import Status
 
 register = template.Library()
 
 NOTHING = "–"
 
-STATES = {
-    "draft": pgettext_lazy("plan state", "Draft"),
-    "awaiting_validation": pgettext_lazy("plan state", "Awaiting validation"),
-    "ready": pgettext_lazy("plan state", "Ready to switch"),
-    "switching": pgettext_lazy("plan state", "Being switched"),
-    "awaiting_test": pgettext_lazy("plan state", "Awaiting test"),
-    "accepted": pgettext_lazy("plan state", "Accepted"),
-    "replaced": pgettext_lazy("plan state", "Replaced"),
-    "cancelled": pgettext_lazy("plan state", "Cancelled"),
-}
-STATUSES = {
-    "planned": pgettext_lazy("La status", "Planned"),
-    "switching": pgettext_lazy("La status", "Being switched"),
-    "untested": pgettext_lazy("La status", "Untested"),
-    "secured": pgettext_lazy("La status", "Secured"),
-    "overdue": pgettext_lazy("La status", "Overdue"),
-    "lifting": pgettext_lazy("La status", "Being lifted"),
-    "lifted": pgettext_lazy("La status", "Lifted"),
-    "unprotected": pgettext_lazy("La status", "Unprotected"),
-}
+STATES = dict(State.choices)
+STATUSES = dict(Status.choices)
 
 
 @register.filter
