@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.models import Session
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import IntegrityError, models, transaction
 from django.utils import timezone
@@ -80,6 +82,11 @@ def set_active(*, actor: User | None, user: User, active: bool) -> None:
     """Nobody is deleted, because what they signed stays."""
     require_administrator(actor)
     _change(actor, "user_activated" if active else "user_deactivated", user, is_active=active)
+    if not active:
+        # Otherwise a lost tablet would be logged in again on the day the account is activated.
+        sessions = Session.objects.iterator()
+        theirs = [each.pk for each in sessions if each.get_decoded().get(SESSION_KEY) == str(user.pk)]
+        Session.objects.filter(pk__in=theirs).delete()
 
 
 @transaction.atomic

@@ -42,6 +42,22 @@
   document.addEventListener("toggle", focusWideTables, true);
   addEventListener("resize", focusWideTables);
 
+  // A date picker follows the browser's language, not the page's. Words show a swapped day and month.
+  function echoDate(input) {
+    if (!input.matches(".field > [type^=date]") || input.closest(".filters")) return;
+    if (!input.nextElementSibling?.matches(".echo")) {
+      input.after(Object.assign(document.createElement("p"), { className: "help echo" }));
+    }
+    const locale = document.documentElement.lang === "da" ? "da" : "en-GB";
+    const form = { timeZone: "UTC", dateStyle: "full", timeStyle: input.type === "date" ? undefined : "short" };
+    const typed = new Date(input.valueAsNumber);
+    input.nextElementSibling.textContent = isNaN(typed) ? "" : typed.toLocaleString(locale, form);
+  }
+  const echoDates = () => document.querySelectorAll("input[type^=date]").forEach(echoDate);
+  echoDates();
+  on("htmx:afterSettle", echoDates);
+  on("input", ({ target }) => echoDate(target));
+
   document.querySelector(".error-summary")?.focus();
 
   on("click", ({ target }) => {

@@ -32,10 +32,10 @@ def test_login_leads_on_only_within_laplan(client, people, target, reached):
     assert client.post("/accounts/login/", credentials, query_params={"next": target}).url == reached
 
 
-def test_logout_is_a_post_that_clears_the_device(client, people):
+def test_logout_is_a_post_that_clears_the_cache(client, people):
     client.force_login(people.planner)
     assert client.get("/accounts/logout/").status_code == 405
-    assert '"storage"' in client.post("/accounts/logout/")["Clear-Site-Data"]
+    assert client.post("/accounts/logout/")["Clear-Site-Data"] == '"cache"'
     assert not logged_in(client)
 
 
@@ -130,7 +130,8 @@ def test_a_token_is_shown_once_stored_hashed_and_revoked_only_by_its_owner(clien
     assert tokens.user_for_token(secret) is None
 
 
-def test_deactivation_ends_password_and_tokens_and_the_tokens_stay_dead(people):
+def test_deactivation_ends_sessions_and_tokens_for_good(client, people):
+    client.force_login(people.planner)
     _token, secret = tokens.issue_token(user=people.planner)
     services.set_active(actor=people.admin, user=people.planner, active=False)
     with pytest.raises(Forbidden):
@@ -138,4 +139,5 @@ def test_deactivation_ends_password_and_tokens_and_the_tokens_stay_dead(people):
     with pytest.raises(Forbidden):
         passwords.confirm_password(user=people.planner, password="demo")
     services.set_active(actor=people.admin, user=people.planner, active=True)
+    assert not logged_in(client)
     assert tokens.user_for_token(secret) is None

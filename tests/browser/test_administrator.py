@@ -34,6 +34,7 @@ def test_a_new_validator_is_let_in_and_shut_out_again(open_page, people, bilag1,
 
     page.get_by_label("C and B").check()
     page.get_by_label("Last day").fill("2099-12-31")
+    expect(page.locator(".echo").last).to_contain_text("31 December 2099")
     press(page, "Add the approval")
     expect(page.get_by_text("Valid today")).to_be_visible()
     press(page, "Make a password link")
@@ -73,11 +74,9 @@ def test_the_frame_by_keyboard_on_a_phone_in_both_languages(open_page, people):
     expect(page.get_by_role("heading", name="You have no tokens")).to_be_visible()
     assert_sound(page)
 
-    page.evaluate("localStorage.setItem('left', 'behind')")
     page.locator("#user-menu summary").click()
     press(page, "Log out")
     expect(page.get_by_role("heading", level=1)).to_have_text("Log in")
-    assert page.evaluate("localStorage.length") == 0
 
 
 def test_a_failed_htmx_request_says_why(open_page, people):

@@ -41,10 +41,10 @@ def _let_in(request: HttpRequest, user: User) -> HttpResponse:
 @login_not_required
 @require_POST
 def log_out(request: HttpRequest) -> HttpResponse:
-    """Clears the device even if the session has run out. The language and the device's standing stay."""
+    """Storage is left to the tablet app's script, since it may hold someone else's unsent reports."""
     auth.logout(request)
     response = redirect("accounts:login")
-    response["Clear-Site-Data"] = '"cache", "storage"'
+    response["Clear-Site-Data"] = '"cache"'
     return response
 
 
