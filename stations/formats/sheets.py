@@ -18,7 +18,7 @@ class Verbatim(str):
 class Number:
     """A workbook's number. `digits` is the least that its format shows: 2 shows 1 as 01."""
 
-    value: int | float
+    value: float
     digits: int = 0
 
     def __str__(self) -> str:

@@ -144,7 +144,7 @@ def _cell(found: dict[str, Any], styles: list[tuple[str, bool]]) -> Cell:
             return Unusable("percentage", f"{value * 100:g}%")
         if "E+" in shown_as:
             return Unusable("became_exponent", f"{value:.2E}")
-        return Number(value, len(shown_as) if set(shown_as) == {"0"} else 0)
+        return Number(float(value), len(shown_as) if set(shown_as) == {"0"} else 0)
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     return Unusable("became_date", str(value).zfill(8) if isinstance(value, timedelta) else str(value))
