@@ -11,6 +11,7 @@ from laplan.plans.models.field import (
 from laplan.plans.models.notices import Alert, AlertKind, Notification, NotificationKind
 from laplan.plans.models.plans import Claim, Part, Plan, PlanCondition, PlanType, State
 from laplan.plans.models.record import Edition, Event, PlanVersion, Signature, SignatureKind
+from laplan.plans.models.reports import FieldReport, ReportKind, ReportOutcome
 
 __all__ = [
     "Alert",
@@ -21,6 +22,7 @@ __all__ = [
     "Deviation",
     "Edition",
     "Event",
+    "FieldReport",
     "Method",
     "Notification",
     "NotificationKind",
@@ -33,6 +35,8 @@ __all__ = [
     "PlanVersion",
     "PointLock",
     "RecordedPosition",
+    "ReportKind",
+    "ReportOutcome",
     "Resolution",
     "RouteTest",
     "Signature",

@@ -120,8 +120,12 @@ class Deviation(models.Model):
 
     @property
     def message(self) -> str:
+        return self.words(self.sections, self.found)
+
+    @staticmethod
+    def words(sections: str, found: str) -> str:
         """The norm prescribes these words, so they are Danish in every language."""
-        return f"I HKT-afsnit {self.sections} står omskifteren i afvigende stilling {self.found}"
+        return f"I HKT-afsnit {sections} står omskifteren i afvigende stilling {found}"
 
 
 class Outcome(models.TextChoices):

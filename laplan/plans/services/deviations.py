@@ -118,11 +118,21 @@ def _aim_again(row: PlanGroup, actor: User) -> None:
 
 
 def target_for(plan: Plan, row: PlanGroup, found: Position) -> Position:
+    """The position to turn the group to, now that the finding is in the record."""
+    group = row.relay_group
+    may_raise = plan.is_lifting and not Deviation.objects.filter(relay_group=group, is_open=True).exists()
+    keep = positions_to_keep([group]).get(group, Position.N_H) if may_raise else Position.N_H
+    return aim(Position(row.planned), found, may_raise=may_raise, keep=keep)
+
+
+def aim(planned: Position, found: Position, *, may_raise: bool, keep: Position) -> Position:
     """Establishing never raises (§11.3). Lifting does, unless a cause is open or the group is to stay."""
-    planned, group = Position(row.planned), row.relay_group
-    if not plan.is_lifting or Deviation.objects.filter(relay_group=group, is_open=True).exists():
-        return lowest(found, planned)
-    return lowest(positions_to_keep([group]).get(group, Position.N_H), planned)
+    return lowest(keep if may_raise else found, planned)
+
+
+def deviates(found: Position, recorded: Position, *, set_by_this_plan: bool) -> bool:
+    """Anything but N-H is a deviation (§11.3), unless the plan itself left the group so."""
+    return found != recorded or not (found == Position.N_H or set_by_this_plan)
 
 
 def note_finding(
@@ -139,7 +149,7 @@ def note_finding(
     recorded = Position(standing.position) if standing else Position.N_H
     cause_plan = standing.plan if standing else None
     as_recorded = found == recorded
-    if as_recorded and (found == Position.N_H or cause_plan == plan):
+    if not deviates(found, recorded, set_by_this_plan=cause_plan == plan):
         return None
     railway = current_railway()
     intervals = railway.network.intervals_of_group.get(group, ())

@@ -120,8 +120,8 @@ def unconfirmed_locks(plan: Plan) -> dict[str, str]:
     return dict(sorted(missing.items()))
 
 
-def begin(plan: Plan, actor: User) -> None:
-    """The first switch: the plan's conditions come into force, and it takes over the connected plans."""
+def require_ready_to_begin(plan: Plan) -> Proposal:
+    """The plan is not stale, and the points that it counts on are locked."""
     proposal = repeat_calculation(plan)
     if missing := unconfirmed_locks(plan):
         raise Conflict(
@@ -129,6 +129,12 @@ def begin(plan: Plan, actor: User) -> None:
             _("The station master must first confirm that points %(points)s are locked.")
             % {"points": ", ".join(missing)},
         )
+    return proposal
+
+
+def begin(plan: Plan, actor: User) -> None:
+    """The first switch: the plan's conditions come into force, and it takes over the connected plans."""
+    proposal = require_ready_to_begin(plan)
     now = plan.begun_at = timezone.now()
     plan.save(update_fields=["begun_at"])
     for row in plan.groups.all():

@@ -1,0 +1,54 @@
+from datetime import datetime, timedelta
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from laplan.pages.fields import SignatureForm
+from laplan.plans.inputs import UNPRINTABLE
+from laplan.plans.models import Plan
+
+LONGEST_WAIT = timedelta(days=3650)
+
+
+class ReportForm(forms.Form):
+    """One report from the device's queue. The service checks what the values mean."""
+
+    key = forms.CharField()
+    user = forms.IntegerField()
+    kind = forms.CharField()
+    plan = forms.ModelChoiceField(Plan.objects.all(), required=False)
+    relay_group = forms.CharField()
+    position = forms.CharField()
+    labelled = forms.BooleanField(required=False)
+    logged = forms.BooleanField(required=False)
+    remark = forms.CharField(required=False)
+    age = forms.FloatField(
+        required=False, help_text="Seconds since it was made: a device's clock may be wrong."
+    )
+
+    def clean_remark(self) -> str:
+        """A stray character must not cost a report that was made hours ago."""
+        return UNPRINTABLE.sub(" ", self.cleaned_data["remark"])
+
+    def made_at(self) -> datetime | None:
+        age = self.cleaned_data["age"]
+        if age is None:
+            return None
+        return timezone.now() - timedelta(seconds=min(max(age, 0), LONGEST_WAIT.total_seconds()))
+
+
+class SwitchingSignatureForm(SignatureForm):
+    """With a tick for each relay house where a replaced plan's copy is to be taken down (§14)."""
+
+    def __init__(self, *args: Any, old_copies: list[str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for number, house in enumerate(old_copies):
+            self.fields[f"copy_{number}"] = forms.BooleanField(
+                label=_("The old plan's copy is taken down in %(house)s") % {"house": house},
+                error_messages={"required": _("Take the copy down before you sign.")},
+            )
+
+    def copies(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name.startswith("copy_")]

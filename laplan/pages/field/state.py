@@ -1,0 +1,111 @@
+"""A plan as the technician's device holds it: all that work.js needs to go on without a connection."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from laplan.errors import ServiceError
+from laplan.hkt.model import Position
+from laplan.hkt.switches import no_higher
+from laplan.plans.content import GroupEntry
+from laplan.plans.models import Deviation, Plan, PlanGroup, State
+from laplan.plans.prospects import Prospect, prospects
+from laplan.plans.services.steps import require_ready_to_begin
+from laplan.plans.services.switching import still_to_lower
+from laplan.plans.sheet import sent
+
+WORKABLE = (State.READY, State.SWITCHING)
+
+
+def work_state(plan: Plan, *, check: bool) -> dict[str, Any]:
+    """With `check`, a plan that is not begun is calculated again, which takes longer than the rest."""
+    as_of = timezone.now().timestamp()
+    rows = list(plan.groups.all())
+    table, to_lower = prospects(plan, rows), set(still_to_lower(rows))
+    entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}
+    return {
+        "plan": plan.pk,
+        "version": plan.version.number,
+        "asOf": as_of,
+        "begun": plan.begun_at is not None,
+        "checked": check or plan.state != State.READY,
+        "obstacle": _obstacle(plan, check=check),
+        "groups": [
+            _group(row, entries[row.relay_group], table[row.relay_group], row.relay_group in to_lower)
+            for row in rows
+        ],
+    }
+
+
+def place_of(entry: GroupEntry) -> str:
+    return f"{entry['field']}.{entry['shelf']}"
+
+
+def _group(
+    row: PlanGroup, entry: GroupEntry, table: Mapping[Position, Prospect], to_lower: bool
+) -> dict[str, Any]:
+    sections = ", ".join(entry["isolations"]) or row.relay_group
+    return {
+        "id": row.relay_group,
+        "house": entry["relay_house"],
+        "houseName": entry["relay_house_name"] or entry["relay_house"],
+        "place": place_of(entry),
+        "kind": entry["kind"],
+        "sections": sections,
+        "found": row.found,
+        "done": row.done,
+        "toLower": to_lower,
+        "last": not no_higher(Position(entry["after"]), Position(entry["before"])),
+        "sends": {target: sent(entry, target) for target in {each.target for each in table.values()}},
+        "ifFound": {
+            found: {
+                "target": each.target,
+                "raises": each.raises,
+                "lowers": each.lowers,
+                "message": Deviation.words(sections, found) if each.deviates else "",
+            }
+            for found, each in table.items()
+        },
+    }
+
+
+def _obstacle(plan: Plan, *, check: bool) -> dict[str, str] | None:
+    """Why nothing may be turned on this plan, and where to go instead."""
+    if plan.state in WORKABLE:
+        reason = hindrance_to_begin(plan) if check else ""
+        return {"kind": "danger", "title": _("Turn nothing on this plan"), "text": reason} if reason else None
+    if plan.replaced_by:
+        values = {"number": plan.number, "successor": plan.replaced_by.number}
+        return {
+            "kind": "danger",
+            "title": _("Turn nothing on this plan"),
+            "text": _("Plan %(number)s has been replaced by plan %(successor)s.") % values,
+            "url": reverse("field:plan", args=[plan.replaced_by.pk]),
+            "link": _("Open plan %(successor)s") % values,
+        }
+    if plan.state in (State.AWAITING_TEST, State.ACCEPTED):
+        return {
+            "kind": "ok",
+            "title": _("There is nothing more to switch"),
+            "text": _("The plan stands as “%(state)s”.") % {"state": plan.get_state_display()},
+            "url": reverse("testing:sheet", args=[plan.pk]),
+            "link": _("Open the test sheet"),
+        }
+    return {
+        "kind": "danger",
+        "title": _("Turn nothing on this plan"),
+        "text": _("The plan stands as “%(state)s”.") % {"state": plan.get_state_display()},
+    }
+
+
+def hindrance_to_begin(plan: Plan) -> str:
+    """What would refuse the first switch, if anything."""
+    if plan.begun_at is None:
+        try:
+            require_ready_to_begin(plan)
+        except ServiceError as refusal:
+            return refusal.message
+    return ""

@@ -1,0 +1,155 @@
+"""A plan in the technician's hands: the work page, its reports, the signature and the labels."""
+
+from functools import lru_cache
+
+import segno
+from django.conf import settings
+from django.contrib import messages
+from django.forms import Form
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
+
+from laplan.accounts.models import Role
+from laplan.errors import ServiceError
+from laplan.hkt.model import Position
+from laplan.pages.common import Request, errors_on, posted, render_form, role_required
+from laplan.pages.field.device import render_for_device
+from laplan.pages.field.directory import directory_for
+from laplan.pages.field.forms import ReportForm, SwitchingSignatureForm
+from laplan.pages.field.state import place_of, work_state
+from laplan.plans.models import Plan, State
+from laplan.plans.services import reports, switching
+from laplan.plans.sheet import sent
+from laplan.plans.texts import say
+
+
+def plan_or_404(pk: int) -> Plan:
+    return get_object_or_404(Plan.objects.select_related("latest"), pk=pk)
+
+
+def heading(plan: Plan) -> dict[str, object]:
+    """What field/plan_head.html shows."""
+    conditions = [{**entry, "place": say(entry["place"])} for entry in plan.content["conditions"]]
+    changing = [entry for entry in conditions if entry["part"] != "continuing"]
+    return {
+        "plan": plan,
+        "conditions": changing or conditions,
+        "training": not plan.content["revision"]["operational"],
+    }
+
+
+def old_copies_of(request: Request, plan: Plan) -> list[str]:
+    return directory_for(request).names(plan.content["old_copies"]) if plan.content["old_copies"] else []
+
+
+def offer_new_digest(form: Form, plan: Plan) -> None:
+    """A refused form is shown with the plan as it now stands, and that is what the next try signs."""
+    if form.errors:
+        form.data = {**dict(form.data.items()), "digest": plan.digest}
+
+
+@require_safe
+@role_required(Role.TECHNICIAN)
+def work(request: Request, pk: int) -> HttpResponse:
+    plan = plan_or_404(pk)
+    houses = {entry["relay_house"]: entry["relay_house_name"] for entry in plan.content["groups"]}
+    context = {
+        **heading(plan),
+        "state": work_state(plan, check=False),
+        "houses": houses.items(),
+        "old_copies": old_copies_of(request, plan),
+    }
+    return render_for_device(request, "field/work.html", context)
+
+
+@require_safe
+@never_cache
+@role_required(Role.TECHNICIAN)
+def state(request: Request, pk: int) -> HttpResponse:
+    return JsonResponse(work_state(plan_or_404(pk), check=True))
+
+
+@require_POST
+@role_required(Role.TECHNICIAN)
+def report(request: Request) -> HttpResponse:
+    form = ReportForm(request.POST)
+    if not form.is_valid():
+        faults = "; ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in form.errors.items())
+        return JsonResponse({"code": "invalid_request", "message": faults}, status=400)
+    values = {name: value for name, value in form.cleaned_data.items() if name != "age"}
+    if values.pop("user") != request.user.pk:
+        message = _("This report was made by someone else, who must log in to send it.")
+        return JsonResponse({"code": "other_user", "message": message}, status=403)
+    try:
+        stored = reports.deliver(actor=request.user, made_at=form.made_at(), **values)
+    except ServiceError as error:
+        return JsonResponse({"code": error.code, "message": error.message}, status=error.status)
+    return JsonResponse(
+        {
+            "outcome": stored.outcome,
+            "message": reports.explain(stored),
+            "work": work_state(plan_or_404(stored.plan_id), check=True) if stored.plan_id else None,
+        }
+    )
+
+
+@role_required(Role.TECHNICIAN)
+def sign(request: Request, pk: int) -> HttpResponse:
+    plan = plan_or_404(pk)
+    if request.method != "POST" and plan.state != State.SWITCHING:
+        return redirect("field:plan", pk)
+    old_copies = old_copies_of(request, plan)
+    form = SwitchingSignatureForm(posted(request), initial={"digest": plan.digest}, old_copies=old_copies)
+    if form.is_valid():
+        with errors_on(form):
+            digest, password = form.cleaned_data["digest"], form.cleaned_data["password"]
+            switching.sign_switching(actor=request.user, plan=plan, digest=digest, password=password)
+            messages.success(request, _("The switching is signed. The La is not settled until it is tested."))
+            return redirect("testing:sheet", pk)
+    offer_new_digest(form, plan)
+    entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}
+    rows = [(row, entries[row.relay_group]) for row in plan.groups.select_related("switched_by")]
+    context = {
+        **heading(plan),
+        "form": form,
+        "rows": rows,
+        "complete": all(row.done for row, _entry in rows),
+        "deviations": plan.deviations.filter(noted_at=None),
+    }
+    return render_form(request, "field/sign.html", context)
+
+
+@require_safe
+def labels(request: Request, pk: int) -> HttpResponse:
+    """A label for each group that the plan leaves switched (Note 11.3-1)."""
+    plan = plan_or_404(pk)
+    valid = plan.state in (State.READY, State.SWITCHING, State.AWAITING_TEST) or (
+        plan.state == State.ACCEPTED and plan.claims.exists()
+    )
+    after = {row.relay_group: row.after for row in plan.groups.all()}
+    sheet = [
+        {
+            "group": entry,
+            "place": place_of(entry),
+            "position": position,
+            "sends": sent(entry, position),
+            "code": qr_code(live_url(entry["relay_group"])),
+        }
+        for entry in plan.content["groups"]
+        if valid and (position := after[entry["relay_group"]]) != Position.N_H
+    ]
+    return render(request, "field/labels.html", {**heading(plan), "labels": sheet, "valid": valid})
+
+
+def live_url(group: str) -> str:
+    return settings.BASE_URL + reverse("field:group", args=[group])
+
+
+@lru_cache(maxsize=1024)
+def qr_code(url: str) -> str:
+    """As a data address. Choosing the best of eight masks is most of the work, and any of them scans."""
+    return segno.make_qr(url, error="m", mask=2).svg_data_uri(border=4, omitsize=True, light="#fff")

@@ -1,0 +1,112 @@
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+from django.utils.html import format_html_join
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from laplan.plans.inputs import LONGEST_TEXT
+from laplan.plans.models import Method, Outcome
+from laplan.plans.sheet import READINGS, STOP, SheetLine, SheetRoute, judge
+
+
+class NoteForm(forms.Form):
+    digest = forms.CharField(widget=forms.HiddenInput, max_length=200)
+    note = forms.CharField(label=gettext_lazy("Remark"), required=False, max_length=LONGEST_TEXT)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One route as one method tests it. `key` names its fields; `direction` names its train's."""
+
+    key: str
+    direction: str
+    route: SheetRoute
+    method: Method
+
+    @property
+    def lines(self) -> dict[str, SheetLine]:
+        """By field name."""
+        lines = enumerate(self.route.lines)
+        return {f"{self.key}-{number}": line for number, line in lines if line.method == self.method}
+
+    @property
+    def outcome(self) -> str:
+        return self.route.outcomes[self.method]
+
+    @property
+    def train_field(self) -> str:
+        return f"train-{self.direction}"
+
+
+@dataclass(frozen=True)
+class Entered:
+    run: Run
+    train: str
+    readings: dict[str, str]
+    fails: bool
+
+
+class ReadingsForm(forms.Form):
+    """The whole sheet is one form, so that nobody has to save while the train runs on."""
+
+    round = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, data: QueryDict | None, *, runs: list[Run], round: int, **kwargs: Any) -> None:
+        super().__init__(data, **kwargs)
+        self.runs, self.round = runs, round
+        self.entered: list[Entered] = []
+        self.unfinished: list[str] = []
+
+    def typed(self, name: str) -> str:
+        return str(self.data.get(name, "")).strip()
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("round", self.round) != self.round:
+            self.data = {}
+            raise forms.ValidationError(
+                _("Groups have been switched again since this sheet was opened. Test the routes anew.")
+            )
+        for run in self.runs:
+            self._read(run)
+        if not self.entered and not self.unfinished:
+            raise forms.ValidationError(_("Tap a reading for each interval of a route, then save."))
+        # A failed route ends the testing, so the others are saved first.
+        self.entered.sort(key=lambda each: each.fails)
+
+    def _read(self, run: Run) -> None:
+        read = {name: self.typed(name) for name in run.lines}
+        if not any(read.values()):
+            return
+        train = self.typed(run.train_field) if run.method == Method.TRAIN else ""
+        values = {"route": run.route.name}
+        if missing := [line for name, line in run.lines.items() if read[name] not in READINGS]:
+            values["sections"] = ", ".join(
+                line.step["isolation"] or line.step["interval"] for line in missing
+            )
+            self.unfinished.append(_("Route %(route)s is not saved: %(sections)s has no reading.") % values)
+        elif run.method == Method.TRAIN and not train:
+            self.unfinished.append(_("Route %(route)s is not saved: give the train's number.") % values)
+        else:
+            readings = {line.step["interval"]: read[name] for name, line in run.lines.items()}
+            fails = any(judge(line, read[name]) == Outcome.FAILED for name, line in run.lines.items())
+            self.entered.append(Entered(run, train, readings, fails))
+
+    def forget(self, run: Run) -> None:
+        """A saved route's readings must not be offered again as if they were new."""
+        self.data = {name: value for name, value in self.data.items() if name not in run.lines}
+
+    def choices(self, name: str, line: SheetLine) -> SafeString:
+        """A button for each reading, carrying the server's verdict so that it shows at the tap."""
+        chosen, words = self.typed(name), {STOP: _("Stop")}
+        return format_html_join(
+            "",
+            '<label><input type="radio" name="{}" value="{}" data-verdict="{}"{}>{}</label>',
+            (
+                (name, each, judge(line, each), " checked" if each == chosen else "", words.get(each, each))
+                for each in READINGS
+            ),
+        )

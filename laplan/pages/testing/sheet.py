@@ -1,0 +1,115 @@
+"""The test sheet as it is laid out: by method, direction and route, as the train meets the intervals."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from itertools import groupby
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from laplan.accounts.models import User
+from laplan.pages.field.state import place_of
+from laplan.pages.testing.forms import ReadingsForm, Run
+from laplan.plans.content import GroupEntry, RouteEntry
+from laplan.plans.models import Method, Outcome, Plan, RouteTest, State
+from laplan.plans.railway import Railway
+from laplan.plans.services.testing import READERS
+from laplan.plans.sheet import SheetRoute
+
+SAME_TRAIN = timedelta(minutes=10)
+"""For so long after a route is saved, its train's number is offered for the next in that direction."""
+
+
+def runs_of(sheet: list[SheetRoute]) -> list[Run]:
+    directions = list(dict.fromkeys(_direction(each.route) for each in sheet))
+    return [
+        Run(f"{method}-{number}", str(directions.index(_direction(route.route))), route, method)
+        for method in Method
+        for number, route in enumerate(sheet)
+        if method in route.outcomes
+    ]
+
+
+def may_read(user: User, plan: Plan, method: Method) -> bool:
+    return user.has_role(READERS[method]) and (method != Method.TRAIN or user.serves(plan.stations))
+
+
+def lay_out(
+    plan: Plan, user: User, form: ReadingsForm, tests: list[RouteTest], railway: Railway | None, again: str
+) -> list[dict[str, Any]]:
+    """A section for each method and direction, the reader's own first. `again` opens a passed run."""
+    groups = {entry["relay_group"]: entry for entry in plan.content["groups"]}
+    latest = {(test.route, test.method): test for test in tests}
+    sections = []
+    for (method, _number), members in groupby(form.runs, key=lambda run: (run.method, run.direction)):
+        runs = list(members)
+        mine = plan.state == State.AWAITING_TEST and may_read(user, plan, method)
+        routes = [
+            _route(run, form, groups, latest.get((run.route.name, method)), mine=mine, again=again)
+            for run in runs
+        ]
+        own_tests = [route["test"] for route in routes if route["test"]]
+        sections.append(
+            {
+                "method": method,
+                "title": _towards(runs[0].route.route, railway),
+                "routes": routes,
+                "mine": mine,
+                "open": any(route["open"] for route in routes),
+                "train_field": runs[0].train_field,
+                "train": form.typed(runs[0].train_field) or _train_just_now(own_tests),
+            }
+        )
+    return sorted(sections, key=lambda section: not section["mine"])
+
+
+def _direction(route: RouteEntry) -> tuple[bool, str]:
+    return route["ascending"], route["line"]
+
+
+def _towards(route: RouteEntry, railway: Railway | None) -> str:
+    stations = railway.stations_on_line.get(route["line"], []) if railway else []
+    if len(stations) > 1:
+        return _("Towards %(station)s") % {"station": stations[-1 if route["ascending"] else 0].name}
+    words = _("Line %(line)s, rising km") if route["ascending"] else _("Line %(line)s, falling km")
+    return words % {"line": route["line"]}
+
+
+def _train_just_now(tests: Iterable[RouteTest]) -> str:
+    last = max(tests, key=lambda test: test.pk, default=None)
+    recent = last and last.outcome == Outcome.PASSED and timezone.now() - last.tested_at < SAME_TRAIN
+    return last.train if last and recent else ""
+
+
+def _route(
+    run: Run,
+    form: ReadingsForm,
+    groups: dict[str, GroupEntry],
+    test: RouteTest | None,
+    *,
+    mine: bool,
+    again: str,
+) -> dict[str, Any]:
+    lines = run.lines
+    is_open = mine and (run.outcome != Outcome.PASSED or again == run.key or any(map(form.typed, lines)))
+    read = {entry["interval"]: entry for entry in test.readings} if test else {}
+    return {
+        "key": run.key,
+        "route": run.route.route,
+        "outcome": run.outcome,
+        "test": test,
+        "open": is_open,
+        "lines": [
+            {
+                "step": line.step,
+                "section": line.step["isolation"] or line.step["interval"],
+                "due": line.expected or _("no La, at most %(speed)s") % {"speed": line.step["speed"]},
+                "house": groups[line.step["relay_group"]]["relay_house_name"],
+                "place": place_of(groups[line.step["relay_group"]]),
+                "read": read.get(line.step["interval"]),
+                "choices": form.choices(name, line) if is_open else "",
+            }
+            for name, line in lines.items()
+        ],
+    }

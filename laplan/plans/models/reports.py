@@ -1,0 +1,46 @@
+"""Reports that a technician's device has delivered, perhaps long after they were made."""
+
+from django.db import models
+
+from laplan.accounts.models import User
+from laplan.plans.models.field import POSITIONS
+from laplan.plans.models.plans import Plan
+from laplan.plans.models.record import Event
+
+
+class ReportKind(models.TextChoices):
+    FOUND = "found"
+    SWITCH = "switch"
+    POSITION = "position"
+
+
+class ReportOutcome(models.TextChoices):
+    APPLIED = "applied"
+    STRAY = "stray"
+    OVERTAKEN = "overtaken"
+
+
+class FieldReport(models.Model):
+    """Stored with its effects, so that a report which is sent again gets the same answer and does nothing."""
+
+    reported_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    key = models.CharField(max_length=100)
+    kind = models.CharField(max_length=8, choices=ReportKind)
+    plan = models.ForeignKey(Plan, models.PROTECT, null=True, related_name="+")
+    relay_group = models.TextField(db_index=True)
+    position = models.CharField(max_length=4, choices=POSITIONS)
+    remark = models.TextField(blank=True)
+    made_at = models.DateTimeField()
+    received_at = models.DateTimeField()
+
+    outcome = models.CharField(max_length=9, choices=ReportOutcome)
+    target = models.CharField(max_length=4, choices=POSITIONS, blank=True)
+    code = models.TextField(blank=True, help_text="Of the refusal that made it stray.")
+    reason = models.TextField(blank=True)
+    events = models.ManyToManyField(
+        Event, related_name="field_reports", help_text="Those in which it told how the group stood."
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(name="report_delivered_once", fields=["reported_by", "key"])]

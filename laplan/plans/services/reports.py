@@ -1,0 +1,208 @@
+"""Take in a technician's report exactly once, however late it comes and whatever became of its plan."""
+
+from datetime import datetime, timedelta
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from laplan.accounts.models import Role, User
+from laplan.errors import Conflict, Invalid, ServiceError
+from laplan.plans import ledger, notices
+from laplan.plans.inputs import clean_position, clean_text
+from laplan.plans.models import AlertKind, Event, FieldReport, Plan, ReportKind, ReportOutcome
+from laplan.plans.permissions import Action, require_role
+from laplan.plans.positions import POSITION_EVENT, recorded_position
+from laplan.plans.register import current_railway
+from laplan.plans.services.deviations import report_position
+from laplan.plans.services.switching import report_found, report_switched
+from laplan.plans.texts import text
+
+LONGEST_KEY = 100
+SIGHTINGS = (Action.FOUND, POSITION_EVENT, "report")
+"""The events that tell how a group stood."""
+UNRECORDED_EVENT = "unrecorded_report"
+TIME_ON_THE_WAY = timedelta(minutes=2)
+"""A slow request makes its report seem this much younger at most. It must not overtake its own sequel."""
+
+
+def deliver(
+    *,
+    actor: User,
+    key: str,
+    kind: str,
+    relay_group: str,
+    position: str,
+    plan: Plan | None = None,
+    labelled: bool = False,
+    logged: bool = False,
+    remark: str = "",
+    made_at: datetime | None = None,
+) -> FieldReport:
+    """The switch stands as the technician left it, so a report is never refused for not fitting the plan.
+
+    It is then kept as a position reported outside any plan, and the coordinator is alerted.
+    """
+    require_role(actor, Role.TECHNICIAN)
+    now = timezone.now()
+    report = FieldReport(
+        reported_by=actor,
+        key=_clean_key(key),
+        kind=_clean_kind(kind, plan),
+        plan=plan,
+        relay_group=clean_text(relay_group, "relay_group", missing=_("Name the relay group.")),
+        position=clean_position(position, "position"),
+        remark=clean_text(remark, "remark"),
+        made_at=min(made_at or now, now),
+        received_at=now,
+        outcome=ReportOutcome.APPLIED,
+    )
+    with ledger.writing():
+        if earlier := FieldReport.objects.filter(reported_by=actor, key=report.key).first():
+            if _substance(earlier) != _substance(report):
+                raise Conflict("key_reused", _("This key was used for another report."), field="key")
+            return earlier
+        sightings = Event.objects.filter(action__in=SIGHTINGS, subject=report.relay_group)
+        last = sightings.values_list("number", flat=True).last() or 0
+        if made_at and _is_overtaken(report, sightings):
+            _set_aside(report)
+        else:
+            try:
+                _apply(report, labelled=labelled, logged=logged)
+            except ServiceError as refusal:
+                _keep_as_stray(report, refusal)
+        report.save()
+        report.events.add(*sightings.filter(number__gt=last))
+    return report
+
+
+def explain(report: FieldReport) -> str:
+    """What the technician is told."""
+    values = {"group": report.relay_group, "position": report.position, "reason": report.reason}
+    if report.outcome == ReportOutcome.APPLIED:
+        message = _("%(group)s is reported in %(position)s.")
+    elif report.outcome == ReportOutcome.OVERTAKEN:
+        message = _(
+            "Your report of %(group)s in %(position)s came after a newer one that says otherwise. "
+            "It is kept, but the recorded position is unchanged. Call the fault coordinator, who is alerted."
+        )
+    else:
+        message = _(
+            "Your report of %(group)s in %(position)s no longer fits. %(reason)s "
+            "It is kept as a field report. Call the fault coordinator, who is alerted."
+        )
+    return message % values
+
+
+def _clean_key(key: str) -> str:
+    message = _("A report needs a key of 1 to %(count)s characters.") % {"count": LONGEST_KEY}
+    if len(key) > LONGEST_KEY:
+        raise Invalid("invalid_request", message, field="key")
+    return clean_text(key, "key", missing=message)
+
+
+def _clean_kind(kind: str, plan: Plan | None) -> str:
+    if kind not in ReportKind.values:
+        message = _("A report is one of these kinds: %(kinds)s.") % {"kinds": ", ".join(ReportKind.values)}
+        raise Invalid("invalid_request", message, field="kind")
+    if plan is None and kind != ReportKind.POSITION:
+        raise Invalid("invalid_request", _("Name the plan that the report belongs to."), field="plan")
+    return kind
+
+
+def _substance(report: FieldReport) -> tuple[object, ...]:
+    return (report.kind, report.plan_id, report.relay_group, report.position, report.remark)
+
+
+def _is_overtaken(report: FieldReport, sightings: QuerySet[Event]) -> bool:
+    """Whether it contradicts the record after a newer sighting: newer as made, not as delivered."""
+    if report.position == recorded_position(report.relay_group):
+        return False
+    newer = FieldReport.objects.filter(relay_group=report.relay_group, made_at__gt=report.made_at).exclude(
+        reported_by=report.reported_by, made_at__lte=report.made_at + TIME_ON_THE_WAY
+    )
+    return newer.exists() or sightings.filter(at__gt=report.made_at, field_reports=None).exists()
+
+
+def _apply(report: FieldReport, *, labelled: bool, logged: bool) -> None:
+    actor, plan, group = report.reported_by, report.plan, report.relay_group
+    if plan is None or report.kind == ReportKind.POSITION:
+        report_position(actor=actor, relay_group=group, position=report.position, remark=report.remark)
+    elif report.kind == ReportKind.SWITCH:
+        report_switched(
+            actor=actor,
+            plan=plan,
+            relay_group=group,
+            position=report.position,
+            labelled=labelled,
+            logged=logged,
+        )
+    else:
+        try:
+            row = report_found(actor=actor, plan=plan, relay_group=group, found=report.position)
+        except Conflict as refusal:
+            # Two who find the same agree, and either may go on to switch it.
+            agreeing = plan.groups.filter(relay_group=group, found=report.position)
+            if refusal.code != "already_found" or not agreeing.exists():
+                raise
+            row = agreeing.get()
+        report.target = row.target
+
+
+def _keep_as_stray(report: FieldReport, refusal: ServiceError) -> None:
+    report.outcome, report.code, report.reason = ReportOutcome.STRAY, refusal.code, refusal.message
+    if report.relay_group in current_railway().relay_groups:
+        report_position(
+            actor=report.reported_by,
+            relay_group=report.relay_group,
+            position=report.position,
+            remark=report.remark or refusal.message,
+        )
+        template = gettext_noop(
+            "%(name)s reported %(group)s in %(position)s, which does not fit plan %(number)s. "
+            "The position is recorded as a field report."
+        )
+    else:
+        _log_unrecorded(report)
+        template = gettext_noop("%(name)s reported %(group)s in %(position)s, but it is not in the register.")
+    _alert(report, template)
+
+
+def _set_aside(report: FieldReport) -> None:
+    """Only a look at the group can tell which report is right, so the newer one stands until then."""
+    report.outcome = ReportOutcome.OVERTAKEN
+    _log_unrecorded(report)
+    template = gettext_noop(
+        "A late report from %(name)s has %(group)s in %(position)s, but a newer one has it in %(recorded)s, "
+        "which stands. Have the group checked on site."
+    )
+    _alert(report, template)
+
+
+def _log_unrecorded(report: FieldReport) -> None:
+    ledger.record(
+        actor=report.reported_by,
+        action=UNRECORDED_EVENT,
+        subject=report.relay_group,
+        before={"position": recorded_position(report.relay_group)},
+        after={"position": report.position, "remark": report.remark, "made_at": ledger.stamp(report.made_at)},
+    )
+
+
+def _alert(report: FieldReport, template: str) -> None:
+    words = text(
+        template,
+        name=report.reported_by.name,
+        group=report.relay_group,
+        position=report.position,
+        recorded=recorded_position(report.relay_group),
+        number=report.plan.number if report.plan else "",
+    )
+    notices.raise_alert(
+        AlertKind.STRAY_REPORT,
+        words,
+        actor=report.reported_by,
+        plan=report.plan,
+        relay_group=report.relay_group,
+    )

@@ -1,0 +1,168 @@
+// On every page: how old a stored page is, which reports are unsent, and clearing the device at logout.
+(() => {
+  "use strict";
+
+  const PAGES = "laplan-pages";
+  const OWNER = "laplan-owner";
+
+  const { outbox } = laplan;
+  const { setup, view } = outbox;
+  const language = document.documentElement.lang;
+  const storedAt = Number(setup.storedAt);
+
+  // Only a device that a technician has used holds anything.
+  const owner = localStorage.getItem(OWNER);
+  if (!owner && !setup.technician) return;
+
+  const fill = (text, values) => text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+  const clone = (id) => document.getElementById(id).content.firstElementChild.cloneNode(true);
+  const time = new Intl.DateTimeFormat(language === "en" ? "en-GB" : language, {
+    day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", timeZone: "Europe/Copenhagen",
+  });
+
+  function age(moment) {
+    const minutes = Math.max(0, Math.round((Date.now() - moment) / 60000));
+    const [count, unit] = minutes < 120 ? [minutes, "minute"] : minutes < 2880 ? [minutes / 60, "hour"] : [minutes / 1440, "day"];
+    return `${time.format(moment)} (${new Intl.RelativeTimeFormat(language).format(-Math.floor(count), unit)})`;
+  }
+
+  function write(element, values) {
+    for (const part of element.querySelectorAll("[data-text]")) part.textContent = fill(part.dataset.text, values);
+    return element;
+  }
+
+  const banner = document.createElement("div");
+  banner.className = "touch no-print";
+  banner.id = "device-status";
+  banner.setAttribute("aria-live", "polite");
+  document.querySelector("main").prepend(banner);
+
+  let knownAt = storedAt || Date.now();
+  let isCopy = Boolean(storedAt);
+
+  function notices() {
+    const parts = view.notices.map((notice) => {
+      const element = write(clone(notice.unreadable ? "device-unreadable" : "device-notice"), notice);
+      element.querySelector("button").dataset.dismiss = notice.key;
+      return element;
+    });
+    if (view.contact === "login") {
+      parts.push(clone("device-login"));
+      parts.at(-1).querySelector("a").search = new URLSearchParams({ next: location.pathname });
+    }
+    if (isCopy || view.contact !== "online") parts.push(write(clone("device-age"), { age: age(knownAt) }));
+    if (view.reports.length && view.contact !== "online") {
+      parts.push(write(clone("device-unsent"), { count: view.reports.length }));
+    }
+    if (view.others.length) {
+      const names = [...new Set(view.others.map((report) => report.name))].join(", ");
+      parts.push(write(clone("device-others"), { count: view.others.length, names }));
+    }
+    return parts;
+  }
+
+  let toldOf = 0;
+  function render() {
+    const parts = notices();
+    if (parts.map((part) => part.outerHTML).join("") !== banner.innerHTML) banner.replaceChildren(...parts);
+    if (view.notices.length > toldOf) scrollTo(0, 0);
+    toldOf = view.notices.length;
+    renderQueue();
+  }
+
+  function item(...children) {
+    const element = document.createElement("li");
+    element.append(...children);
+    return element;
+  }
+
+  function renderQueue() {
+    const queue = document.getElementById("queue");
+    if (!queue) return;
+    queue.replaceChildren(...view.reports.map((report) => item(`${report.label} · ${age(report.madeAt)}`)));
+    document.getElementById("queue-empty").hidden = view.reports.length > 0;
+  }
+
+  async function renderStoredPages() {
+    const list = document.getElementById("stored-pages");
+    if (!list) return;
+    document.getElementById("not-stored").hidden = [setup.device, "/"].includes(location.pathname);
+    document.getElementById("no-worker").hidden = "serviceWorker" in navigator;
+    const cache = await window.caches?.open(PAGES);
+    for (const request of [...((await cache?.keys()) ?? [])].reverse()) {
+      if (new URL(request.url).pathname === setup.device) continue;
+      const html = await (await cache.match(request, { ignoreVary: true })).text();
+      const link = Object.assign(document.createElement("a"), { href: request.url });
+      const title = html.match(/<title>(.*?) · Laplan<\/title>/s)[1];
+      link.textContent = new DOMParser().parseFromString(title, "text/html").body.textContent;
+      link.append(Object.assign(document.createElement("small"), {
+        textContent: age(Number(html.match(/data-stored-at="(\d+)"/)[1])),
+      }));
+      list.append(item(link));
+    }
+    document.getElementById("pages-empty").hidden = list.children.length > 0;
+  }
+
+  // Besides the pages that are opened, keep those that they name, and the one that lists them all.
+  async function keepPages() {
+    if (!("serviceWorker" in navigator) || storedAt) return;
+    if (!(await navigator.serviceWorker.register(setup.worker).catch(() => null))) return;
+    const firstVisit = !navigator.serviceWorker.controller;
+    const { active } = await navigator.serviceWorker.ready;
+    const keep = Array.from(document.querySelectorAll("a[data-keep]"), (link) => link.href);
+    if (firstVisit || !(await caches.match(location.href, { cacheName: PAGES, ignoreVary: true }))) {
+      if (document.querySelector("[data-kept]")) keep.push(location.href);
+    }
+    if (keep.length || !(await caches.match(setup.device, { cacheName: PAGES, ignoreVary: true }))) {
+      active.postMessage({ keep: [...keep, setup.device] });
+    }
+  }
+
+  async function logOut(form) {
+    await Promise.race([outbox.send(), new Promise((resolve) => setTimeout(resolve, 4000))]);
+    const lost = view.reports.map((report) => report.label);
+    if (lost.length && !confirm(`${setup.loseReports}\n\n${lost.join("\n")}`)) return;
+    const response = await fetch(form.action, {
+      method: "POST",
+      redirect: "manual",
+      headers: { "X-CSRFToken": laplan.csrfToken() },
+      signal: AbortSignal.timeout(10000),
+    }).catch(() => null);
+    if (response?.type !== "opaqueredirect") return laplan.toast(setup.noLogout);
+    await Promise.all([outbox.forgetMine(), window.caches?.delete(PAGES)]);
+    if (!view.others.length) localStorage.removeItem(OWNER);
+    location.assign(setup.login);
+  }
+
+  document.getElementById("logout")?.addEventListener("submit", (event) => {
+    event.preventDefault();
+    logOut(event.target);
+  });
+  banner.addEventListener("click", ({ target }) => target.dataset.dismiss && outbox.dismiss(target.dataset.dismiss));
+
+  // What one person opened is not left for the next, even if the first never logged out.
+  async function takeOver() {
+    if (storedAt || owner === setup.user) return;
+    if (owner) await Promise.all([outbox.forgetPlans(), window.caches?.delete(PAGES)]);
+    localStorage.setItem(OWNER, setup.user);
+  }
+
+  outbox.watch(render);
+  render();
+  setInterval(render, 30000);
+  const ready = takeOver().then(() => {
+    outbox.start();
+    renderStoredPages();
+    if (setup.technician) keepPages();
+  });
+
+  laplan.device = {
+    ready, fill, write, clone,
+    // For a page that renews its own content.
+    showsStateOf(moment) {
+      knownAt = moment;
+      isCopy = false;
+      render();
+    },
+  };
+})();

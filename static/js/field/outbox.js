@@ -1,0 +1,167 @@
+// The queue of reports. Each is stored before it is sent, and removed only with the server's answer.
+// The oldest goes first, and its key lets the server know it again, so resending is always safe, also from two tabs.
+(() => {
+  "use strict";
+
+  const PATIENCE_MS = 4000;
+  const GIVE_UP_MS = 20000;
+  const RETRY_MS = 10000;
+  const STORES = ["reports", "notices", "plans"];
+
+  const setup = document.querySelector("meta[name=laplan-device]").dataset;
+  const tabs = new BroadcastChannel("laplan-outbox");
+  const listeners = [];
+  // contact is "online", "offline" or "login". reports and notices are this user's; others are someone else's.
+  const view = { contact: setup.storedAt ? "offline" : "online", reports: [], others: [], notices: [], plans: [] };
+  const announce = () => listeners.forEach((listener) => listener(view));
+
+  let opening;
+  function database() {
+    return (opening ??= new Promise((resolve, reject) => {
+      const request = indexedDB.open("laplan", 1);
+      request.onupgradeneeded = () => {
+        request.result.createObjectStore("reports", { keyPath: "order", autoIncrement: true });
+        request.result.createObjectStore("notices", { keyPath: "key" });
+        request.result.createObjectStore("plans", { keyPath: "plan" });
+      };
+      request.onsuccess = () => resolve(request.result);
+      request.onerror = () => reject(request.error);
+    }));
+  }
+
+  // Make a change, and read everything back, in one transaction.
+  async function transact(change) {
+    const transaction = (await database()).transaction(STORES, "readwrite", { durability: "strict" });
+    const stores = Object.fromEntries(STORES.map((name) => [name, transaction.objectStore(name)]));
+    const finished = new Promise((resolve, reject) => {
+      transaction.oncomplete = resolve;
+      transaction.onabort = () => reject(transaction.error);
+    });
+    await change?.(stores);
+    const reads = STORES.map((name) => stores[name].getAll());
+    await finished;
+    const [reports, notices, plans] = reads.map((read) => read.result);
+    const mine = (each) => each.user === setup.user;
+    Object.assign(view, {
+      reports: reports.filter(mine),
+      others: reports.filter((each) => !mine(each)),
+      notices: notices.filter(mine),
+      plans: plans.filter(mine),
+    });
+    if (change) tabs.postMessage("changed");
+    announce();
+  }
+
+  // Answers may overtake one another, so the server's own time decides which state is the newer.
+  function putPlan({ plans }, state, receivedAt) {
+    return new Promise((resolve) => {
+      plans.get(state.plan).onsuccess = ({ target: { result: old } }) => {
+        const keepsVerdict = old && !state.checked && old.version === state.version;
+        const verdict = keepsVerdict ? { obstacle: old.obstacle } : {};
+        if (!old || old.asOf < state.asOf || old.user !== setup.user) {
+          plans.put({ ...state, ...verdict, receivedAt, user: setup.user });
+        }
+        resolve();
+      };
+    });
+  }
+
+  function setContact(contact) {
+    if (view.contact === contact) return;
+    view.contact = contact;
+    announce();
+  }
+
+  // Gives the status and the JSON, or null. A network that hangs counts as offline long before it is given up.
+  async function ask(url, body) {
+    const impatience = setTimeout(() => view.contact === "online" && setContact("offline"), PATIENCE_MS);
+    try {
+      const response = await fetch(url, {
+        method: body ? "POST" : "GET",
+        body,
+        headers: { Accept: "application/json", "X-CSRFToken": laplan.csrfToken() },
+        signal: AbortSignal.timeout(GIVE_UP_MS),
+      });
+      if ([401, 403].includes(response.status)) return setContact("login") ?? null;
+      if (response.status >= 500) return setContact("offline") ?? null;
+      return { status: response.status, answer: await response.json() };
+    } catch {
+      return setContact("offline") ?? null;
+    } finally {
+      clearTimeout(impatience);
+    }
+  }
+
+  async function drain() {
+    await transact();
+    while (view.reports.length) {
+      const [report] = view.reports;
+      const { key, user, fields, madeAt } = report;
+      const reply = await ask(setup.reports, new URLSearchParams({ ...fields, key, user, age: (Date.now() - madeAt) / 1000 }));
+      const unreadable = [400, 409].includes(reply?.status);
+      if (!reply?.answer.outcome && !unreadable) return reply && setContact("offline");
+      const { outcome, message, work } = reply.answer;
+      await transact(async (stores) => {
+        stores.reports.delete(report.order);
+        if (outcome !== "applied") stores.notices.put({ ...report, message, unreadable });
+        if (work) await putPlan(stores, work, Date.now());
+      });
+      setContact("online");
+    }
+  }
+
+  let sending = Promise.resolve();
+  let waiting = 0;
+  function send() {
+    waiting += 1;
+    sending = sending.then(drain).catch(() => laplan.toast(setup.noStorage)).finally(() => { waiting -= 1; });
+    return sending;
+  }
+
+  // Resolves to the report's key once it is safe on the device, or to null if it could not be stored.
+  async function add(fields, label) {
+    const key = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join("-");
+    const report = { key, user: setup.user, name: setup.name, madeAt: Date.now(), label, fields };
+    try {
+      await transact(({ reports }) => { reports.add(report); });
+    } catch {
+      laplan.toast(setup.noStorage);
+      return null;
+    }
+    navigator.storage?.persist?.();
+    send();
+    return key;
+  }
+
+  async function refreshPlan(url) {
+    if (view.reports.length) return waiting || send();
+    const reply = await ask(url);
+    if (reply?.status !== 200) return reply && setContact("offline");
+    await keepPlan(reply.answer, Date.now());
+    setContact("online");
+  }
+
+  const keepPlan = (state, receivedAt) => transact((stores) => putPlan(stores, state, receivedAt));
+  const dismiss = (key) => transact(({ notices }) => { notices.delete(key); });
+  const forgetPlans = () => transact(({ plans }) => { plans.clear(); });
+
+  // Someone else's unsent reports stay: only they can send them.
+  const forgetMine = () => transact(({ reports, notices, plans }) => {
+    view.reports.forEach((report) => reports.delete(report.order));
+    view.notices.forEach((notice) => notices.delete(notice.key));
+    plans.clear();
+  });
+
+  function start() {
+    tabs.onmessage = () => transact();
+    addEventListener("online", send);
+    addEventListener("offline", () => setContact("offline"));
+    setInterval(() => view.reports.length && !waiting && send(), RETRY_MS);
+    return send();
+  }
+
+  laplan.outbox = {
+    setup, view, start, send, add, dismiss, keepPlan, refreshPlan, forgetPlans, forgetMine,
+    watch: (listener) => listeners.push(listener),
+  };
+})();

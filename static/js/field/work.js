@@ -1,0 +1,224 @@
+// Leads the technician through a plan, one group at a time.
+// What is shown is the server's last state with the unsent reports laid over it. Every position to set,
+// and whether it raises or lowers, is looked up in that state's table: nothing is calculated here.
+(() => {
+  "use strict";
+
+  const REFRESH_MS = 20000;
+  const FRESH_MS = 60000;
+
+  const { outbox, switches, device } = laplan;
+  const { view } = outbox;
+  const element = (id) => document.getElementById(id);
+  const root = element("work");
+  const texts = root.dataset;
+  const embedded = JSON.parse(element("work-state").textContent);
+  const loadedAt = Number(outbox.setup.storedAt) || Date.now();
+
+  let plan;
+  let currentId;
+  let correcting = false;
+  let raiseCleared = false; // The current group's raise has been shown on a live connection.
+  let confirmedHouse; // Where the coordinator has vouched for the plan by phone.
+  let shown = { step: "", list: "" };
+
+  function overlay() {
+    const state = view.plans.find((each) => each.plan === embedded.plan) ?? { ...embedded, receivedAt: loadedAt };
+    const unsent = view.reports.map((report) => report.fields).filter((fields) => fields.plan === state.plan);
+    const groups = state.groups.map((stored) => {
+      const group = { ...stored };
+      for (const { kind, position } of unsent.filter((fields) => fields.relay_group === group.id)) {
+        group.unsent = true;
+        if (kind === "found") group.found ||= position;
+        if (kind === "switch") Object.assign(group, { done: true, set: position });
+        if (kind === "position") group.corrected = true;
+      }
+      const prospect = group.ifFound[group.found];
+      return { ...group, ...prospect, toLower: !group.done && (prospect ? prospect.lowers : group.toLower) };
+    });
+    const online = view.contact === "online";
+    const live = online && !unsent.length && Date.now() - state.receivedAt < FRESH_MS;
+    return { ...state, groups, online, live, toLower: groups.filter((group) => group.toLower) };
+  }
+
+  const mustWait = (group) => (group.found ? group.raises : group.last) && plan.toLower.some((each) => each !== group);
+
+  function next(after) {
+    const left = plan.groups.filter((group) => !group.done);
+    const free = left.filter((group) => !mustWait(group) && !group.corrected);
+    const near = free.find((group) => (after ? group.house === after.house : group.found));
+    return near ?? free[0] ?? left[0];
+  }
+
+  function stepOf(group) {
+    if (correcting) return "find";
+    if (group.corrected) return "corrected";
+    if (group.done) return "done";
+    if (!group.found) return "find";
+    if (plan.online && group.unsent) return "asking";
+    if (!group.raises) return "set";
+    if (mustWait(group)) return "lower-first";
+    if (plan.live || raiseCleared) return "set";
+    if (plan.online) return "asking";
+    if (!plan.begun) return "needs-contact";
+    return confirmedHouse === group.house ? "set" : "phone";
+  }
+
+  function choose(group) {
+    currentId = group?.id;
+    correcting = raiseCleared = false;
+    render();
+    const heading = element(group ? "group-title" : "finished-title");
+    heading.focus({ preventScroll: true });
+    heading.closest("section").scrollIntoView({ block: "nearest" });
+  }
+
+  const current = () => plan.groups.find((group) => group.id === currentId);
+
+  function render() {
+    plan = overlay();
+    device.showsStateOf(plan.receivedAt);
+    if (!current()) currentId = next()?.id;
+    const done = plan.groups.filter((group) => group.done).length;
+    const finished = done === plan.groups.length;
+    const group = plan.obstacle ? undefined : current();
+    renderObstacle(plan.obstacle);
+    element("unchecked").hidden = !group || plan.begun || plan.online;
+    element("group").hidden = !group;
+    element("finished").hidden = !finished || Boolean(plan.obstacle);
+    const sendable = plan.online && !plan.groups.some((each) => each.unsent);
+    element("sign").hidden = !sendable;
+    element("sign-later").hidden = sendable;
+    Object.assign(element("progress"), { value: done, max: plan.groups.length || 1 });
+    device.write(element("count"), { done, all: plan.groups.length });
+    if (group) renderGroup(group);
+    renderList();
+  }
+
+  function renderObstacle(obstacle) {
+    const box = element("obstacle");
+    box.hidden = !obstacle;
+    if (!obstacle) return;
+    box.className = `notice ${obstacle.kind}`;
+    device.write(box, obstacle);
+    Object.assign(box.querySelector("a"), { href: obstacle.url ?? "", hidden: !obstacle.url });
+  }
+
+  function renderGroup(group) {
+    const step = stepOf(group);
+    const card = element("group");
+    if (step === "set" && plan.live) raiseCleared = true;
+    const target = group.set ?? group.target;
+    const sends = group.sends[target];
+    const toLower = plan.toLower.map((each) => `${each.houseName} ${each.place}`).join(", ");
+    const mayShowTarget = step === "set" || step === "done";
+    device.write(card, {
+      ...group, toLower, number: texts.number,
+      target: mayShowTarget ? target : "",
+      entry: mayShowTarget ? `${target}${sends ? ` (${sends})` : ""}` : "",
+    });
+    for (const part of card.querySelectorAll("[data-step]")) part.hidden = !part.dataset.step.split(" ").includes(step);
+    element("deviation").hidden = !group.message || ["find", "asking", "done", "corrected"].includes(step);
+    element("correcting").hidden = !correcting;
+    element("turn").hidden = target === group.found;
+    element("leave").hidden = target !== group.found;
+    element("label-on").hidden = target === "N-H";
+    element("label-off").hidden = target !== "N-H";
+    switches.show(element("target"), mayShowTarget ? target : "");
+
+    // Taps belong to one group and one instruction. They are cleared when either changes, and only then.
+    const identity = [group.id, step, target].join(" ");
+    if (identity === shown.step) return;
+    const sameGroup = shown.group === group.id;
+    shown = { ...shown, step: identity, group: group.id };
+    switches.clear(element("find"));
+    element("set").reset();
+    element("set-done").disabled = true;
+    if (sameGroup) element("group-title").focus({ preventScroll: true });
+  }
+
+  function renderList() {
+    const identity = JSON.stringify([plan.groups, currentId, plan.obstacle]);
+    if (identity === shown.list) return;
+    shown.list = identity;
+    const mixed = new Set(plan.groups.map((group) => group.last)).size > 1;
+    const parts = [];
+    plan.groups.forEach((group, index) => {
+      const before = plan.groups[index - 1];
+      if (before?.house !== group.house || before.last !== group.last) {
+        const phase = mixed ? ` · ${group.last ? texts.raiseLast : texts.lowerFirst}` : "";
+        parts.push(device.write(device.clone("house-template"), { ...group, phase }));
+      }
+      parts.at(-1).querySelector("ul").append(row(group));
+    });
+    element("groups").replaceChildren(...parts);
+  }
+
+  function row(group) {
+    const item = device.write(device.clone("row-template"), { ...group, target: group.set ?? group.target ?? "" });
+    const button = item.querySelector("button");
+    button.dataset.group = group.id;
+    button.disabled = Boolean(plan.obstacle);
+    if (group.id === currentId && !plan.obstacle) button.setAttribute("aria-current", "step");
+    const marks = { unsent: group.unsent, done: group.done, found: group.found && !group.done };
+    for (const badge of item.querySelectorAll("[data-mark]")) if (!marks[badge.dataset.mark]) badge.remove();
+    return item;
+  }
+
+  // One report at a time is stored, so a double tap makes one.
+  let storing = false;
+  async function report(group, fields, afterwards) {
+    if (storing) return;
+    storing = true;
+    const label = device.fill(texts[fields.kind], { ...group, ...fields, number: texts.number });
+    const stored = await outbox.add({ plan: plan.plan, relay_group: group.id, ...fields }, label);
+    storing = false;
+    if (stored) afterwards?.();
+  }
+
+  element("find").addEventListener("submit", (event) => {
+    event.preventDefault();
+    const [group, position] = [current(), switches.chosen(event.target)];
+    if (!position) return;
+    if (!correcting) report(group, { kind: "found", position });
+    else if (position === group.found) choose(group);
+    else report(group, { kind: "position", position, remark: texts.correction }, () => choose(group));
+  });
+
+  element("set").addEventListener("change", ({ currentTarget: form }) => {
+    element("set-done").disabled = !form.checkValidity();
+  });
+
+  element("set").addEventListener("submit", (event) => {
+    event.preventDefault();
+    const group = current();
+    const { labelled, logged } = event.target.elements;
+    const fields = { kind: "switch", position: group.target, labelled: labelled.checked, logged: logged.checked };
+    report(group, fields, () => choose(next(group)));
+  });
+
+  const actions = {
+    next: () => choose(next(current())),
+    correct: () => { correcting = true; },
+    back: () => { correcting = false; },
+    confirmed: () => { confirmedHouse = current().house; },
+  };
+  root.addEventListener("click", ({ target }) => {
+    const { action, group } = target.closest("button")?.dataset ?? {};
+    if (group) choose(plan.groups.find((each) => each.id === group));
+    if (!action) return;
+    actions[action]();
+    render();
+  });
+
+  const refresh = () => document.hidden || outbox.refreshPlan(texts.url);
+
+  device.ready.then(() => outbox.keepPlan(embedded, loadedAt)).then(() => {
+    outbox.watch(render);
+    render();
+    refresh();
+    setInterval(refresh, REFRESH_MS);
+    addEventListener("online", refresh);
+    document.addEventListener("visibilitychange", () => { render(); refresh(); });
+  }, () => laplan.toast(outbox.setup.noStorage));
+})();

@@ -1,0 +1,200 @@
+"""The tablet in a relay house, with the network cut, hanging or losing answers."""
+
+import pytest
+from django.contrib.sessions.models import Session
+from playwright.sync_api import expect
+
+from laplan.demo.rehearsal import fresh
+from laplan.plans.models import Event, FieldReport, State
+from laplan.plans.positions import recorded_position, recorded_positions
+from laplan.plans.services import planning
+from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
+from tests.plans.support import added, lift, make, open_alerts, secure
+
+pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
+
+STORED = """async () => (await caches.has("laplan-pages"))
+    ? (await (await caches.open("laplan-pages")).keys()).map((each) => new URL(each.url).pathname) : []"""
+UNSENT = "laplan.outbox.view.reports.length"
+
+
+@pytest.fixture
+def open_plan(open_page, crew):
+    """Opens a plan, and waits until the device holds it, its relay house and the list of both."""
+
+    def open_plan(plan):
+        page = open_page(crew.technician, "tablet", f"/field/plans/{plan.pk}/", service_workers="allow")
+        wait_until(
+            page, f"async () => (await ({STORED})()).length === 3 && !!navigator.serviceWorker.controller"
+        )
+        return page
+
+    return open_plan
+
+
+def wait_until(page, condition):
+    for _attempt in range(300):
+        if page.evaluate(condition):
+            return
+        page.wait_for_timeout(100)
+    raise AssertionError(condition)
+
+
+def log_in(page, username):
+    page.goto("/accounts/login/?next=/field/")
+    page.locator("[name=username]").fill(username)
+    page.locator("[name=password]").fill("demo")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/field/")
+
+
+def log_out(page):
+    page.evaluate("document.getElementById('user-menu').open = true")
+    page.get_by_role("button", name="Log out").click()
+
+
+def test_the_network_is_cut_halfway_through_a_relay_house(open_plan, crew):
+    plan = make(crew, to=State.READY)
+    groups = plan.groups.count()
+    page = open_plan(plan)
+    switch_groups(page, 2)
+    wait_until(page, f"{UNSENT} === 0")
+
+    page.context.set_offline(True)
+    find(page, "La-H")
+    expect(page.locator("#deviation")).to_contain_text("afvigende stilling La-H")
+    finish_group(page)
+    page.reload()
+    expect(page.get_by_text("This is how things stood at")).to_be_visible()
+    expect(page.get_by_text("Unsent reports: 2.")).to_be_visible()
+    expect(page.get_by_text(f"3 of {groups} done")).to_be_visible()
+    assert_fit_for_gloves(page)
+    switch_groups(page, groups - 3)
+    expect(page.get_by_text("Signing needs a connection")).to_be_visible()
+
+    page.locator("a[data-keep]").click()
+    expect(page.get_by_text("This is how things stood at")).to_be_visible()
+    page.get_by_text("Report a position outside any plan").click()
+    page.get_by_label("Relay group", exact=True).select_option("D80")
+    tap_switches(page, "N-M")
+    page.get_by_role("button", name="Report N-M").click()
+    expect(page.get_by_text("not yet sent")).to_be_visible()
+    page.goto(f"/field/plans/{plan.pk}/sign/")
+    expect(page.get_by_text("The page that you asked for needs a connection")).to_be_visible()
+    assert_fit_for_gloves(page)
+    page.locator("#stored-pages").get_by_role("link", name=plan.number).click()
+    expect(page.get_by_text("Signing needs a connection")).to_be_visible()
+    assert len(recorded_positions()) == 2
+
+    page.context.set_offline(False)
+    page.get_by_role("link", name="Check and sign").click()
+    sign(page, "Sign the switching")
+    expect(page.get_by_text("The switching is signed")).to_be_visible()
+    delivered = list(FieldReport.objects.values_list("kind", "outcome"))
+    assert delivered == [("found", "applied"), ("switch", "applied")] * groups + [("position", "applied")]
+    assert (fresh(plan).state, recorded_position("D80")) == (State.AWAITING_TEST, "N-M")
+
+
+def test_a_lost_answer_makes_no_second_report(open_plan, crew):
+    page = open_plan(make(crew, to=State.READY))
+
+    def lose_answer(route):
+        route.fetch()
+        route.abort()
+
+    page.context.route("**/field/reports/", lose_answer, times=1)
+    find(page)
+    expect(page.get_by_text("Unsent reports: 1.")).to_be_visible()
+    assert FieldReport.objects.count() == 1
+    finish_group(page)
+    wait_until(page, f"{UNSENT} === 0")
+    assert (FieldReport.objects.count(), Event.objects.filter(action="found").count()) == (2, 1)
+    assert open_alerts() == []
+
+
+def test_a_hanging_network_counts_as_offline(open_plan, crew):
+    page = open_plan(make(crew, to=State.SWITCHING))
+    hanging = []
+    page.context.route("**/field/**/", lambda route: hanging.append(route))
+    find(page)
+    expect(page.get_by_role("heading", name="Turn to La-L")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("This is how things stood at")).to_be_visible()
+    assert any(route.request.url == page.url for route in hanging)
+    assert not FieldReport.objects.exists()
+
+
+def test_reports_on_a_plan_that_was_cancelled_meanwhile_are_kept_and_raised(open_plan, crew):
+    plan = make(crew, to=State.READY)
+    page = open_plan(plan)
+    page.context.set_offline(True)
+    expect(page.get_by_text("cannot check that this plan still holds")).to_be_visible()
+    switch_groups(page, 1)
+    planning.cancel(actor=crew.planner, plan=plan, reason="Udsat")
+    page.context.set_offline(False)
+    expect(page.get_by_text("It is kept as a field report")).to_have_count(2)
+    page.reload()
+    expect(page.get_by_text("It is kept as a field report")).to_have_count(2)
+    expect(page.get_by_text("Turn nothing on this plan")).to_be_visible()
+    assert list(recorded_positions().values()) == ["La-L"]
+    assert set(open_alerts()) == {"stray_report"}
+
+
+def test_raising_needs_a_begun_plan_and_then_a_connection_or_the_coordinators_word(open_plan, crew):
+    page = open_plan(lift(crew, added(secure(crew)), to=State.READY))
+    page.context.set_offline(True)
+    find(page, "La-L")
+    expect(page.get_by_text("the plan is not begun")).to_be_visible()
+    page.context.set_offline(False)
+    finish_group(page)
+    wait_until(page, f"{UNSENT} === 0")
+
+    page.context.set_offline(True)
+    find(page, "La-L")
+    confirmation = page.get_by_role("button", name="The coordinator confirms")
+    expect(confirmation).to_be_visible()
+    assert "Turn to" not in page.locator("main").inner_text()
+    confirmation.click()
+    expect(page.get_by_role("heading", name="Turn to N-H")).to_be_visible()
+
+
+def test_a_queue_outlives_the_session_and_waits_for_its_owner(open_plan, crew):
+    crew.planner.roles.append("technician")
+    crew.planner.save()
+    plan = make(crew, to=State.READY)
+    page = open_plan(plan)
+    page.context.set_offline(True)
+    switch_groups(page, 1)
+    Session.objects.all().delete()
+    page.context.set_offline(False)
+    expect(page.get_by_text("No report is lost")).to_be_visible()
+
+    log_in(page, "planner")
+    expect(page.get_by_text(f"Unsent reports by {crew.technician.name}")).to_be_visible()
+    assert f"/field/plans/{plan.pk}/" not in page.evaluate(STORED)
+    log_out(page)
+    page.wait_for_url("**/login/")
+    assert not FieldReport.objects.exists()
+
+    log_in(page, "technician")
+    wait_until(page, "laplan.outbox.view.plans.length === 1 && " + f"{UNSENT} === 0")
+    assert list(FieldReport.objects.values_list("reported_by", flat=True)) == [crew.technician.pk] * 2
+
+
+def test_logging_out_warns_of_unsent_reports_and_clears_the_device(open_plan, crew):
+    page = open_plan(make(crew, to=State.READY))
+    page.context.route("**/field/reports/", lambda route: route.abort())
+    switch_groups(page, 1)
+    with page.expect_event("dialog") as warning:
+        log_out(page)
+    assert "set to La-L" in warning.value.message
+    warning.value.dismiss()
+    assert page.evaluate(UNSENT) == 2
+
+    page.once("dialog", lambda dialog: dialog.accept())
+    log_out(page)
+    page.wait_for_url("**/login/")
+    assert page.evaluate(STORED) == []
+    log_in(page, "technician")
+    page.evaluate("laplan.device.ready.then(laplan.outbox.send)")
+    assert page.evaluate(f"{UNSENT} + laplan.outbox.view.plans.length") == 0

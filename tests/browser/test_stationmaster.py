@@ -1,0 +1,44 @@
+import pytest
+from playwright.sync_api import expect
+
+from laplan.demo.rehearsal import fresh
+from laplan.plans.models import State
+from tests.browser.on_site import assert_fit_for_gloves, sign
+from tests.plans.support import make
+
+pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
+
+
+def test_from_my_stations_to_an_accepted_plan(open_page, crew, size):
+    plan = make(crew, to=State.READY)
+    crew.turn(plan, plan.groups.first().relay_group, found="La-H")
+    crew.switch(plan)
+    page = open_page(crew.stationmaster, size, "/testing/")
+    assert_fit_for_gloves(page)
+    page.get_by_role("link", name="Test and accept").click()
+    expect(page.get_by_text("står omskifteren i afvigende stilling La-H")).to_be_visible()
+    page.get_by_role("button", name="Note the deviation").click()
+    expect(page.get_by_text("The deviations are noted")).to_be_visible()
+
+    first = page.locator(".reading").first
+    for reading, verdict in (("La50", "the route fails"), ("Stop", "proves nothing"), ("La30", "As due")):
+        first.get_by_label(reading, exact=True).click()
+        expect(first.locator(".badge:visible")).to_contain_text(verdict)
+    for reading in page.get_by_label("La30", exact=True).all():
+        reading.click()
+    assert_fit_for_gloves(page)
+    save = page.get_by_role("button", name="Save the readings")
+    save.click()
+    expect(page.get_by_text("give the train's number").first).to_be_visible()
+    page.get_by_label("Train number").fill("41235")
+
+    page.context.set_offline(True)
+    save.click()
+    expect(page.locator("#toast")).to_contain_text("No answer")
+    page.context.set_offline(False)
+    save.click()
+    expect(page.get_by_text("Tested by train 41235")).to_be_visible()
+    assert_fit_for_gloves(page)
+    sign(page, "Accept the plan")
+    expect(page.get_by_role("heading", name="Accepted by")).to_be_visible()
+    assert fresh(plan).state == State.ACCEPTED

@@ -1,0 +1,106 @@
+import pytest
+from playwright.sync_api import expect
+
+from laplan.demo.rehearsal import fresh
+from laplan.plans.models import State
+from laplan.plans.positions import recorded_position, recorded_positions
+from laplan.plans.services import testing
+from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
+from tests.plans.support import added, la, la_for_c, lift, make, secure
+
+pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
+
+
+def test_a_type_c_plan_from_the_first_switch_to_the_signed_copy(open_page, crew, size):
+    plan = make(crew, la_for_c(), to=State.READY)
+    first, *others = plan.groups.all()
+    page = open_page(crew.technician, size, "/field/")
+    page.get_by_role("link", name=plan.number).click()
+    expect(page.get_by_role("button", name="Tap both switches")).to_be_disabled()
+    assert first.planned not in page.locator("main").inner_text()
+
+    tap_switches(page, "La-L")  # A slip of the glove, mended before it is sent.
+    assert_fit_for_gloves(page)
+    find(page, "N-M")
+    expect(page.locator("#deviation")).to_contain_text("står omskifteren i afvigende stilling N-M")
+    expect(page.get_by_role("heading", name=f"Turn to {first.planned}")).to_be_visible()
+    assert_fit_for_gloves(page)
+    finish_group(page)
+    switch_groups(page, len(others))
+    page.get_by_role("link", name="Check and sign").click()
+    assert_fit_for_gloves(page)
+    sign(page, "Sign the switching")
+
+    expect(page.get_by_text("LF2")).to_be_visible()
+    assert recorded_positions() == {row.relay_group: row.planned for row in plan.groups.all()}
+    for reading in page.locator("[data-verdict=passed]").all():
+        reading.click()
+    page.get_by_role("button", name="Save the readings").click()
+    expect(page.get_by_text("passed.")).to_be_visible()
+    page.get_by_role("link", name="Sign the copy").click()
+    sign(page, "Sign the copy")
+    expect(page.get_by_text("The copy is signed")).to_be_visible()
+    assert testing.unsigned_copies(fresh(plan)) == []
+
+
+def test_nothing_is_raised_while_a_group_is_left_to_lower(open_page, crew):
+    from laplan.plans.services import deviations
+
+    going = added(secure(crew))
+    secure(crew, la(km=("12.700", "12.800"), speed=50))
+    loose = max(recorded_positions(), key=lambda group: int(group[1:]))
+    deviation = deviations.report_position(actor=crew.technician, relay_group=loose, position="N-H")
+    deviations.record_cause(actor=crew.planner, deviation=deviation, cause="Udvekslet", resolution="go_back")
+    plan = lift(crew, going, to=State.READY)
+    to_raise = plan.groups.filter(planned="N-H").first().relay_group
+
+    page = open_page(crew.technician, "tablet", f"/field/plans/{plan.pk}/")
+    page.locator(f"[data-group={to_raise}]").click()
+    find(page, "La-L")
+    expect(page.get_by_text("must be lowered first")).to_be_visible()
+    assert "Turn to" not in page.locator("main").inner_text()
+    page.locator(f"[data-group={loose}]").click()
+    switch_groups(page, 1)
+    page.locator(f"[data-group={to_raise}]").click()
+    expect(page.get_by_role("heading", name="Turn to N-H")).to_be_visible()
+    expect(page.get_by_text("The label is off")).to_be_visible()
+
+
+def test_a_stale_plan_offers_nothing_to_turn(open_page, crew):
+    plan = make(crew, to=State.READY)
+    make(crew, la(km=("12.400", "12.500")), to=State.SWITCHING)
+    page = open_page(crew.technician, "tablet", f"/field/plans/{plan.pk}/")
+    expect(page.locator("#obstacle")).to_contain_text("out of date")
+    expect(page.locator("#group")).to_be_hidden()
+
+
+def test_a_position_that_was_sent_wrongly_can_be_corrected(open_page, crew):
+    plan = make(crew, la(speed=70), to=State.READY)
+    page = open_page(crew.technician, "tablet", f"/field/plans/{plan.pk}/")
+    find(page, "N-L")
+    expect(page.get_by_role("heading", name="Turn to La-L")).to_be_visible()
+    page.get_by_role("button", name="Correct that").click()
+    find(page, "N-H")
+    expect(page.get_by_role("button", name="Tap both switches")).to_be_visible()
+    find(page, "N-H")
+    expect(page.get_by_role("heading", name="Turn to La-H")).to_be_visible()
+
+
+def test_from_the_labels_to_a_group_its_house_and_the_logbook(open_page, crew, size):
+    plan = secure(crew)
+    group = plan.groups.first().relay_group
+    page = open_page(crew.technician, size, f"/field/plans/{plan.pk}/labels/")
+    assert_fit_for_gloves(page)
+    page.goto(f"/field/groups/{group}/")
+    page.get_by_text("Report a position outside any plan").click()
+    tap_switches(page, "La-M")
+    page.get_by_label("Remark").fill("Udvekslet")
+    page.get_by_role("button", name="Report La-M").click()
+    expect(page.get_by_text(f"{group} is reported in La-M")).to_be_visible()
+    assert recorded_position(group) == "La-M"
+    assert_fit_for_gloves(page)
+    page.get_by_role("link", name="The relay house").click()
+    assert_fit_for_gloves(page)
+    page.get_by_role("link", name="Logbook").click()
+    expect(page.get_by_text("Udvekslet")).to_be_visible()
+    assert_fit_for_gloves(page)
