@@ -7,6 +7,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", TemplateView.as_view(template_name="base.html"), name="home"),
     path("language/", login_not_required(set_language), name="set_language"),
     path("accounts/", include("laplan.pages.accounts.urls")),
+    path("plans/", include("laplan.pages.plans.urls")),
     path("", include("laplan.pages.field.urls")),
     path("testing/", include("laplan.pages.testing.urls")),
 ]

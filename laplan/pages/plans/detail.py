@@ -1,0 +1,153 @@
+"""The plan page, and the planner's actions on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from laplan.errors import ServiceError
+from laplan.pages.common import Request, SignatureForm, errors_on, posted, render_form, role_required
+from laplan.pages.plans.editor import is_editable
+from laplan.pages.plans.forms import AS_CALCULATED, ByHandForm, ReasonForm
+from laplan.pages.plans.next_step import next_step
+from laplan.pages.plans.overview import Overview
+from laplan.plans.compose import natural
+from laplan.plans.differences import positions_after
+from laplan.plans.models import Plan
+from laplan.plans.permissions import PERMITS, PLANNERS, Action, allowed_actions, require
+from laplan.plans.services import acceptance, approval, planning
+from laplan.plans.services.steps import repeat_calculation
+
+
+def detail(request: Request, pk: int, form: forms.Form | None = None) -> HttpResponse:
+    """`form` is that of an action that was refused."""
+    page = Overview(request.user, pk)
+    plan = page.plan
+    context: dict[str, Any] = {
+        "page": page,
+        "plan": plan,
+        "next": next_step(page),
+        "editable": Action.EDIT in page.may and is_editable(plan),
+        "form": form,
+    }
+    if Action.SIGN in page.may and not page.content["findings"]:
+        context["signature"] = signature_form(plan, form)
+    return render_form(request, "plans/detail.html", context)
+
+
+def signature_form(plan: Plan, refused: forms.BaseForm | None) -> SignatureForm:
+    """On the digest of what the page now shows, also when an earlier attempt was refused."""
+    if not isinstance(refused, SignatureForm):
+        return SignatureForm(initial={"digest": plan.digest})
+    refused.data = {"digest": plan.digest}
+    return refused
+
+
+def staleness(plan: Plan) -> str:
+    """Why a plan that has not been begun would now be refused, if it would."""
+    if not plan.is_open or plan.begun_at:
+        return ""
+    try:
+        repeat_calculation(plan)
+    except ServiceError as error:
+        return error.message if error.code == "stale" else ""
+    return ""
+
+
+def freshness(request: Request, pk: int) -> HttpResponse:
+    """Repeating the calculation takes longer than the page, so the page asks for it afterwards."""
+    plan = plan_or_404(pk)
+    may = Action.RECALCULATE in allowed_actions(request.user, plan)
+    return render(request, "plans/stale.html", {"plan": plan, "stale": staleness(plan), "may": may})
+
+
+def events(request: Request, pk: int) -> HttpResponse:
+    page = Overview(request.user, pk)
+    return render_part(request, "plans/events.html", {"page": page, "plan": page.plan})
+
+
+def render_part(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:
+    """A part that the plan page loads afterwards. Without script it is a page of its own."""
+    return render(
+        request, template if request.htmx else "plans/part_alone.html", context | {"part": template}
+    )
+
+
+def plan_or_404(pk: int) -> Plan:
+    return get_object_or_404(Plan.objects.select_related("latest"), pk=pk)
+
+
+@role_required(*PLANNERS)
+def sign(request: Request, pk: int) -> HttpResponse:
+    form = SignatureForm(posted(request))
+    return _act(request, pk, form, approval.sign, _("You have signed plan %(number)s."))
+
+
+@role_required(*PLANNERS)
+def recalculate(request: Request, pk: int) -> HttpResponse:
+    done = _("Plan %(number)s is recalculated. Read it before you sign.")
+    return _act(request, pk, forms.Form(posted(request)), planning.recalculate, done)
+
+
+@role_required(*PLANNERS)
+def follow_up(request: Request, pk: int) -> HttpResponse:
+    done = _("Follow-up plan %(number)s is made. Read it before you sign.")
+    return _act(request, pk, forms.Form(posted(request)), planning.create_follow_up, done)
+
+
+@role_required(*PERMITS[Action.RECEIVE].roles)
+def receive(request: Request, pk: int) -> HttpResponse:
+    done = _("You have received the lifting in plan %(number)s.")
+    return _act(request, pk, forms.Form(posted(request)), acceptance.receive_lifting, done)
+
+
+def _act(
+    request: Request, pk: int, form: forms.Form, service: Callable[..., Plan], done: str
+) -> HttpResponse:
+    if not form.is_bound:
+        return redirect("plans:detail", pk)
+    if form.is_valid():
+        with errors_on(form):
+            plan = service(actor=request.user, plan=plan_or_404(pk), **form.cleaned_data)
+            messages.success(request, done % {"number": plan.number})
+            return redirect("plans:detail", plan.pk)
+    return detail(request, pk, form)
+
+
+@role_required(*PLANNERS)
+def cancel(request: Request, pk: int) -> HttpResponse:
+    plan, form = plan_or_404(pk), ReasonForm(posted(request))
+    if not form.is_bound:
+        require(request.user, plan, Action.CANCEL)
+    if form.is_valid():
+        with errors_on(form):
+            planning.cancel(actor=request.user, plan=plan, **form.cleaned_data)
+            return redirect("plans:detail", pk)
+    return render_form(request, "plans/cancel.html", {"plan": plan, "form": form})
+
+
+@role_required(*PLANNERS)
+def by_hand(request: Request, pk: int) -> HttpResponse:
+    plan, group = plan_or_404(pk), request.GET.get("group", "")
+    if request.method != "POST":
+        require(request.user, plan, Action.SET_BY_HAND)
+    planned = positions_after(plan.content)
+    listed = [entry["relay_group"] for entry in plan.content["groups"]]
+    reached = {working["group"] for working in plan.content["workings"] if working["group"]}
+    names = sorted({*listed, *reached, *plan.order["by_hand"]}, key=natural)
+    initial = {"relay_group": group, "position": planned.get(group), **plan.order["by_hand"].get(group, {})}
+    form = ByHandForm(posted(request), initial=initial)
+    choices = [(name, f"{name} ({planned.get(name, 'N-H')})") for name in names]
+    form.fields["relay_group"].choices = choices  # type: ignore[attr-defined]
+    if form.is_valid():
+        typed = form.cleaned_data
+        position = None if typed["position"] == AS_CALCULATED else typed["position"]
+        with errors_on(form):
+            planning.set_by_hand(actor=request.user, plan=plan, **(typed | {"position": position}))
+            messages.success(request, _("The independent check passes. Read the plan before you sign."))
+            return redirect("plans:detail", pk)
+    return render_form(request, "plans/by_hand.html", {"plan": plan, "form": form})

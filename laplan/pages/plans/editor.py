@@ -1,0 +1,134 @@
+"""Making a plan, editing a draft and changing a La in force: one form, with its result beside it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from laplan.errors import Conflict
+from laplan.hkt.km import format_km
+from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
+from laplan.pages.plans import lifting
+from laplan.pages.plans.condition_form import ConditionForm, asked_again, sets_of, values_of
+from laplan.pages.plans.preview import Preview
+from laplan.plans import register
+from laplan.plans.models import Condition, ConditionState, Plan
+from laplan.plans.new_conditions import NewCondition
+from laplan.plans.permissions import PLANNERS, Action, require
+from laplan.plans.proposal import Order
+from laplan.plans.services import planning
+
+LISTS = ("track", "lock", "omit")
+FRAGMENTS = {"result": "plans/form/update.html", "offers": "plans/form/offers.html"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """What the form starts from, and what becomes of it."""
+
+    initial: dict[str, Any]
+    save: Callable[[list[NewCondition]], Plan]
+    source: Sequence[Condition] = ()
+    kept: Sequence[Condition] = ()
+    supersedes: Condition | None = None
+    plan: Plan | None = None
+
+
+@role_required(*PLANNERS)
+def new(request: Request) -> HttpResponse:
+    initial: dict[str, Any] = {"type": "A", "starts": timezone.now()}
+    for name in request.GET.keys() & ConditionForm.base_fields.keys():
+        initial[name] = request.GET.getlist(name) if name in LISTS else request.GET[name]
+    job = Job(initial=initial, save=lambda asked: planning.create_plan(actor=request.user, conditions=asked))
+    return _work_on(request, job, {})
+
+
+@role_required(*PLANNERS)
+def change(request: Request, pk: int) -> HttpResponse:
+    """The new La is established first. The old one is lifted when that is secured."""
+    old = get_object_or_404(Condition, pk=pk)
+    if old.state != ConditionState.IN_FORCE:
+        message = _("%(condition)s is not in force, so it cannot be changed this way.")
+        raise Conflict("not_in_force", message % {"condition": old})
+    now = timezone.now()
+    job = Job(
+        initial=values_of([old]) | {"starts": now, "ends": None if old.is_overdue(now) else old.ends},
+        save=lambda asked: planning.create_plan(actor=request.user, conditions=asked),
+        supersedes=old,
+    )
+    return _work_on(request, job, {})
+
+
+@role_required(*PLANNERS)
+def edit(request: Request, pk: int) -> HttpResponse:
+    """The form holds one place at a time, and keeps the others. The number after the last adds one."""
+    plan = get_object_or_404(Plan.objects.select_related("latest"), pk=pk)
+    require(request.user, plan, Action.EDIT)
+    if not is_editable(plan):
+        message = _("This plan has no La of its own to edit. Recalculate it, or cancel it and make another.")
+        raise Conflict("nothing_to_edit", message)
+    if plan.is_lifting:
+        return lifting.choose(request, plan)
+
+    sets = sets_of(Order.of(plan).add)
+    numbers = {str(number): number for number in range(len(sets) + 1)}
+    if (index := numbers.get(request.GET.get("place", "0"))) is None:
+        raise Http404
+    source = sets[index] if index < len(sets) else []
+    before, after = ([each for one in part for each in one] for part in (sets[:index], sets[index + 1 :]))
+    common = ("line", "type", "cause", "starts", "ends")
+
+    def save(asked: list[NewCondition]) -> Plan:
+        if request.POST.get("version", str(plan.version.number)) != str(plan.version.number):
+            message = _("Someone changed the plan while you were editing. Look at it before you save again.")
+            raise Conflict("old_version", message)
+        conditions = [*map(asked_again, before), *asked, *map(asked_again, after)]
+        return planning.edit_plan(actor=request.user, plan=plan, conditions=conditions)
+
+    if "remove" in request.POST:
+        return redirect("plans:detail", save([]).pk)
+    job = Job(
+        initial=values_of(source) if source else {name: values_of(sets[0])[name] for name in common},
+        save=save,
+        source=source,
+        kept=before + after,
+        supersedes=next((each.supersedes for each in source if each.supersedes_id), None),
+        plan=plan,
+    )
+    return _work_on(request, job, {"sets": sets, "index": index})
+
+
+def is_editable(plan: Plan) -> bool:
+    """A follow-up adds nothing, and editing a lifting would drop the groups that it restores."""
+    return bool(plan.order["add"] or plan.order["lift"]) and not plan.order["restore"]
+
+
+def _work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpResponse:
+    railway = register.railway_of(current_revision(request) or register.current_revision())
+    data = posted(request)
+    typed = ConditionForm(data or _as_typed(job.initial, railway.line_names), railway=railway)
+    preview = Preview(typed, [asked_again(each) for each in job.kept], job.plan.pk if job.plan else None)
+    context |= {"job": job, "preview": preview}
+    if data is not None and request.htmx and (fragment := FRAGMENTS.get(request.htmx.target or "")):
+        return render(request, fragment, context | {"new_line": data.get("shown_line") != typed.line})
+
+    if data is not None and "preview" in data:
+        # Without script, the result comes on request, and what is still empty is no error.
+        shown = {name: typed[name].value() for name in typed.fields}
+        form = ConditionForm(None, railway=railway, initial=shown)
+    else:
+        form = ConditionForm(data, railway=railway, source=job.source, initial=job.initial)
+        if form.is_valid():
+            with errors_on(form):
+                return redirect("plans:detail", job.save(form.conditions(job.supersedes)).pk)
+    return render_form(request, "plans/form.html", context | {"form": form})
+
+
+def _as_typed(initial: dict[str, Any], lines: Any) -> dict[str, Any]:
+    """The form's first values as a browser would send them, so that their result is shown at once."""
+    km = {name: initial[name] for name in ("from_km", "to_km") if isinstance(initial.get(name), int)}
+    return {"line": next(iter(lines), ""), **initial, **{name: format_km(m) for name, m in km.items()}}

@@ -1,0 +1,83 @@
+"""The small forms around a plan. The services check what the texts say."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from laplan.hkt.model import Position
+from laplan.pages.fields import LocalDateTimeField, Segmented
+from laplan.plans.models import PlanType, Resolution, State
+
+AS_CALCULATED = "calculated"
+OPEN = "open"
+MOST_NAMES = 500
+
+
+def text_field(label: Any, rows: int = 2, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, widget=forms.Textarea({"rows": rows}), **options)
+
+
+class Names(forms.Field):
+    """Any number of ticked names. Whether they exist is for the service to say."""
+
+    widget = forms.CheckboxSelectMultiple
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, **options)
+
+    def to_python(self, value: Any) -> list[str]:
+        names = list(dict.fromkeys(str(name) for name in value or () if name))
+        if len(names) > MOST_NAMES:
+            raise ValidationError(_("Choose fewer at a time."), code="too_many")
+        return names
+
+
+class ReasonForm(forms.Form):
+    reason = text_field(_("Reason"), rows=3)
+
+
+class ByHandForm(forms.Form):
+    relay_group = forms.ChoiceField(label=_("Relay group"))
+    position = forms.ChoiceField(
+        label=_("Position"),
+        widget=Segmented,
+        choices=[*((each.value, each.value) for each in Position), (AS_CALCULATED, _("As calculated"))],
+    )
+    reason = text_field(
+        _("Reason"), required=False, help_text=_("Needed unless the group goes back to what was calculated.")
+    )
+
+
+class LiftForm(forms.Form):
+    condition = Names(label=_("La to lift"))
+    restore = Names(label=_("Groups to restore"))
+
+    def clean_condition(self) -> list[int]:
+        names = self.cleaned_data["condition"]
+        if not all(name.isascii() and name.isdigit() and len(name) < 19 for name in names):
+            raise ValidationError(_("A La is named by its number."), code="invalid")
+        return [int(name) for name in names]
+
+
+class CauseForm(forms.Form):
+    cause = text_field(_("Why did the group stand so?"), rows=3)
+    resolution = forms.ChoiceField(
+        label=_("What is to happen?"), widget=forms.RadioSelect, choices=Resolution.choices
+    )
+
+
+class PeriodForm(forms.Form):
+    starts = LocalDateTimeField(label=_("Starts"))
+    ends = LocalDateTimeField(label=_("Ends"), required=False)
+    reason = text_field(_("Reason"))
+
+
+class FilterForm(forms.Form):
+    q = forms.CharField(label=_("Number or cause"), required=False, max_length=200)
+    state = forms.ChoiceField(
+        label=_("State"), required=False, choices=[("", _("All")), (OPEN, _("All open")), *State.choices]
+    )
+    type = forms.ChoiceField(label=_("Type"), required=False, choices=[("", _("All")), *PlanType.choices])
+    mine = forms.BooleanField(label=_("Made by me"), required=False)

@@ -1,0 +1,116 @@
+"""Lifting La and restoring stray groups, and the causes that must be recorded first (§14)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme, urlencode
+from django.utils.translation import gettext as _
+
+from laplan.documents.diagrams import track_diagram
+from laplan.errors import ServiceError
+from laplan.pages.common import Request, errors_on, posted, render_form, role_required
+from laplan.pages.plans.forms import CauseForm, LiftForm
+from laplan.pages.plans.preview import DIAGRAM_WIDTH
+from laplan.pages.plans.wording import group_rows
+from laplan.plans.comparison import Effort
+from laplan.plans.models import Condition, ConditionState, Deviation, Part, Plan
+from laplan.plans.models.plans import OPEN_STATES
+from laplan.plans.permissions import PLANNERS
+from laplan.plans.proposal import propose, surroundings
+from laplan.plans.selectors import groups_to_restore
+from laplan.plans.services import deviations, planning
+from laplan.plans.status import status_of, with_status
+
+
+@role_required(*PLANNERS)
+def lift(request: Request) -> HttpResponse:
+    return choose(request, None)
+
+
+def choose(request: Request, plan: Plan | None) -> HttpResponse:
+    """Tick what a new lifting, or the draft `plan`, is to lift."""
+    data = posted(request)
+    first: QueryDict | dict[str, Any] = {"condition": plan.order["lift"]} if plan else request.GET
+    ticked = LiftForm(first if data is None else data)
+    ticked.is_valid()
+    ids, groups = ticked.cleaned_data.get("condition", []), ticked.cleaned_data.get("restore", [])
+    here = request.path if plan else f"{request.path}?{urlencode(ticked.cleaned_data, doseq=True)}"
+    context = {"plan": plan, "ids": ids, "groups": groups, "here": here}
+    if data is not None and request.htmx:
+        return render(request, "plans/lift_result.html", context | _outcome(ids, groups, plan))
+
+    if data is not None and "preview" not in data and ticked.is_valid():
+        with errors_on(ticked):
+            if plan:
+                made = planning.edit_plan(actor=request.user, plan=plan, lift=ids)
+            else:
+                made = planning.create_lifting(actor=request.user, lift=ids, restore=groups)
+            return redirect("plans:detail", made.pk)
+    context |= {"form": ticked, **_choices(ids, groups, plan), **_outcome(ids, groups, plan)}
+    return render_form(request, "plans/lift.html", context)
+
+
+def _choices(ids: Sequence[int], groups: Sequence[str], plan: Plan | None) -> dict[str, Any]:
+    """The La in force, with those connected to the ticked ones first."""
+    now = timezone.now()
+    in_force = list(with_status(Condition.objects.filter(state=ConditionState.IN_FORCE)))
+    near = surroundings(groups, [each for each in in_force if each.pk in ids]).conditions
+    rows = [(each, status_of(each, now)) for each in sorted(in_force, key=lambda c: (c.line, c.from_m))]
+    stray = {} if plan else dict(groups_to_restore().values_list("relay_group", "position"))
+    return {
+        "connected": [row for row in rows if row[0] in near],
+        "others": [row for row in rows if row[0] not in near],
+        "stray": sorted((dict.fromkeys(groups, "") | stray).items()),
+    }
+
+
+def _outcome(ids: Sequence[int], groups: Sequence[str], plan: Plan | None) -> dict[str, Any]:
+    """What the lifting would do, or why it cannot be made yet."""
+    standing = Deviation.objects.filter(Q(is_open=True) | Q(holds=True))
+    if not ids and not groups:
+        return {"deviations": standing}
+    outcome: dict[str, Any] = {}
+    try:
+        order = planning.lifting_order(lift=ids, restore=groups)
+        outcome["deviations"] = standing.filter(relay_group__in=surroundings(groups, order.lift).groups)
+        proposal = propose(order)
+    except ServiceError as refusal:
+        return outcome | {"refusal": refusal.message}
+    effort = Effort(proposal)
+    rivals = Plan.objects.filter(state__in=OPEN_STATES, parts__condition__in=ids, parts__part=Part.LIFTED)
+    return outcome | {
+        "effort": effort,
+        "rows": group_rows(proposal),
+        "rivals": [each for each in rivals.distinct() if each != plan],
+        "diagram": track_diagram(
+            proposal.railway,
+            conditions=proposal.request.conditions,
+            positions=effort.positions,
+            groups=proposal.settings,
+            width=DIAGRAM_WIDTH,
+        )
+        if proposal.settings
+        else "",
+    }
+
+
+@role_required(*PLANNERS)
+def cause(request: Request, pk: int) -> HttpResponse:
+    deviation = get_object_or_404(Deviation.objects.select_related("plan", "reported_by"), pk=pk)
+    back = request.GET.get("next", "")
+    if not (back.startswith("/") and url_has_allowed_host_and_scheme(back, allowed_hosts=None)):
+        plan_id = deviation.note_on_id or deviation.plan_id
+        back = reverse("plans:detail", args=[plan_id]) if plan_id else reverse("plans:lift")
+    form = CauseForm(posted(request), initial={"cause": deviation.cause})
+    if form.is_valid():
+        with errors_on(form):
+            deviations.record_cause(actor=request.user, deviation=deviation, **form.cleaned_data)
+            messages.success(request, _("The cause is recorded."))
+            return redirect(back)
+    return render_form(request, "plans/cause.html", {"form": form, "deviation": deviation, "back": back})

@@ -1,0 +1,66 @@
+"""A plan's track diagram and speed charts, drawn on the revision that it was made from."""
+
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from django.http import HttpResponse
+
+from laplan.documents.diagrams import paths_through, speed_chart, track_diagram
+from laplan.hkt.calculator import calculate
+from laplan.hkt.results import Refusal
+from laplan.pages.common import Request
+from laplan.pages.plans.detail import plan_or_404, render_part
+from laplan.plans.content import request_of
+from laplan.plans.differences import positions_after
+from laplan.plans.models import Plan
+from laplan.plans.railway import Railway
+from laplan.plans.register import railway_of
+
+
+def pictures(request: Request, pk: int) -> HttpResponse:
+    plan = plan_or_404(pk)
+    chosen = [request.GET.get(name, "") for name in ("la", "up", "down")]
+    context = {"plan": plan, "pictures": Pictures(plan, *chosen), "chosen": chosen}
+    return render_part(request, "plans/pictures.html", context)
+
+
+class Pictures:
+    """Drawn only when the template has no copy in its cache."""
+
+    def __init__(self, plan: Plan, la: str, up: str, down: str) -> None:
+        self.plan, self.request = plan, request_of(plan.content)
+        self.positions, self.keys = positions_after(plan.content), {True: up, False: down}
+        self.conditions = self.request.conditions
+        self.condition = min(self.conditions, key=lambda each: each.id != la, default=None)
+
+    @cached_property
+    def railway(self) -> Railway:
+        return railway_of(self.plan.version.revision)
+
+    def diagram(self) -> str:
+        return track_diagram(
+            self.railway,
+            conditions=self.request.conditions,
+            positions=self.positions,
+            groups=[entry["relay_group"] for entry in self.plan.content["groups"]],
+        )
+
+    def charts(self) -> list[dict[str, Any]]:
+        """One for each direction in which trains run through the chosen La."""
+        if not self.condition:
+            return []
+        result = None
+        with suppress(Refusal):
+            result = calculate(self.railway.network, self.request)
+        every_path, charts = paths_through(self.railway, self.condition), []
+        for ascending, key in self.keys.items():
+            if paths := [path for path in every_path if path.ascending == ascending]:
+                path = next((each for each in paths if each.key == key), paths[0])
+                chart = speed_chart(
+                    self.railway, condition=self.condition, positions=self.positions, path=path, result=result
+                )
+                charts.append(
+                    {"name": "up" if ascending else "down", "paths": paths, "path": path, "svg": chart}
+                )
+        return charts

@@ -1,0 +1,225 @@
+"""What the plan form shows beside its fields, worked out from whatever has been typed so far."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from laplan.documents.diagrams import track_diagram, window_around
+from laplan.hkt import model as rules
+from laplan.hkt import running_time
+from laplan.hkt.locks import LockSuggestion
+from laplan.pages.plans.condition_form import CALCULATED_FROM, ConditionForm
+from laplan.pages.plans.wording import TYPE_NAMES, direction
+from laplan.plans.comparison import Effort, Option, compare, lock_offers
+from laplan.plans.compose import natural
+from laplan.plans.models import Condition
+from laplan.plans.new_conditions import NewCondition, transition_remarks
+from laplan.plans.places import describe_place, stations_around
+from laplan.plans.status import announced
+from laplan.plans.texts import say
+from stations.dataset import StationRow
+
+DIAGRAM_WIDTH = 860
+DEADLINE_NEAR = timedelta(hours=3)
+NEIGHBOURHOOD = 1500
+"""Metres around the area in which other La are pointed out, and routes offered if the rules refuse."""
+
+
+class Preview:
+    """Each part is worked out only when a template asks for it."""
+
+    rates = {
+        "acceleration": running_time.ACCELERATION,
+        "braking": running_time.BRAKING,
+        "length": running_time.TRAIN_LENGTH,
+    }
+
+    def __init__(
+        self, form: ConditionForm, kept: Sequence[NewCondition] = (), plan_id: int | None = None
+    ) -> None:
+        """`form` is bound. `kept` are the other conditions of the draft that is edited."""
+        form.is_valid()
+        self.form, self.kept, self.plan_id = form, kept, plan_id
+        self.railway, self.line, self.typed = form.railway, form.line, form.cleaned_data
+        self.tracks: list[str] = [each for each in form["track"].value() or () if each in form.tracks]
+        self.type = self.typed.get("type", rules.LaType.A)
+
+    @property
+    def line_name(self) -> str:
+        return self.railway.line_names.get(self.line, "")
+
+    @property
+    def stations(self) -> list[StationRow]:
+        return self.railway.stations_on_line.get(self.line, [])
+
+    @cached_property
+    def station(self) -> StationRow | None:
+        return next((row for row in self.stations if row.station == self.typed.get("station")), None)
+
+    @cached_property
+    def area(self) -> tuple[int, int] | None:
+        ends = [self.typed[name] for name in ("from_km", "to_km") if name in self.typed]
+        return (min(ends), max(ends)) if ends else None
+
+    @property
+    def length(self) -> int:
+        return self.area[1] - self.area[0] if self.area else 0
+
+    @cached_property
+    def place(self) -> str:
+        return say(describe_place(self.railway, self.line, *self.area)) if self.area else ""
+
+    @cached_property
+    def away_from_station(self) -> bool:
+        """The km do not lie at or next to the station that was chosen, so one of them is likely wrong."""
+        if not (self.station and self.area) or self.area[0] <= self.station.m <= self.area[1]:
+            return False
+        near = min(abs(self.station.m - end) for end in self.area) <= NEIGHBOURHOOD
+        return not near and self.station not in stations_around(self.railway, self.line, *self.area)
+
+    @property
+    def mistakes(self) -> list[str]:
+        """What is wrong with what was typed. What is still empty is no mistake."""
+        return [
+            f"{self.form[name].label}: {error.messages[0]}"
+            for name in CALCULATED_FROM
+            for error in self.form.errors.as_data().get(name, ())
+            if error.code != "required" and name != "track"
+        ]
+
+    @property
+    def missing(self) -> list[str]:
+        return [str(self.form[name].label) for name in CALCULATED_FROM if name in self.form.errors]
+
+    @cached_property
+    def options(self) -> list[Option]:
+        if not self.form.can_be_calculated:
+            return [Option(kind) for kind in rules.LaType]
+        return compare(self.form.sketches(), self.kept)
+
+    @cached_property
+    def chosen(self) -> Effort | None:
+        return next(option.effort for option in self.options if option.type == self.type)
+
+    @cached_property
+    def refusal(self) -> str:
+        """Why no type can be planned, where the reason is the same for all."""
+        reasons = {option.refusal.message if option.refusal else "" for option in self.options}
+        return reasons.pop() if len(reasons) == 1 else ""
+
+    @property
+    def cards(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "type": option.type.value,
+                "name": TYPE_NAMES[option.type],
+                "effort": option.effort,
+                "refusal": option.refusal.message if option.refusal and not self.refusal else "",
+                "losses": self._losses(option.effort) if option.effort else [],
+            }
+            for option in self.options
+        ]
+
+    def _losses(self, effort: Effort) -> list[tuple[str, int]]:
+        lost = effort.time_lost or {}
+        return [(direction(self.stations, ascending), round(lost[ascending])) for ascending in lost]
+
+    @property
+    def diagram(self) -> str:
+        if self.chosen and not self.away_from_station:
+            return track_diagram(
+                self.railway,
+                conditions=self.chosen.proposal.request.conditions,
+                positions=self.chosen.positions,
+                groups=self.chosen.proposal.settings,
+                width=DIAGRAM_WIDTH,
+            )
+        if self.area and not self.away_from_station:
+            middle, reach = sum(self.area) // 2, min(self.length // 2, 4000) + 1000
+        elif station := self.station or next(iter(self.stations), None):
+            middle, reach = station.m, NEIGHBOURHOOD
+        else:
+            middle, reach = 0, NEIGHBOURHOOD
+        window = window_around(self.railway, self.line, middle, reach)
+        return track_diagram(self.railway, window=window, width=DIAGRAM_WIDTH)
+
+    @property
+    def warnings(self) -> list[str]:
+        remarks = self.chosen.proposal.result.warnings if self.chosen else ()
+        return list(dict.fromkeys(say(remark.message) for remark in remarks))
+
+    @property
+    def findings(self) -> list[str]:
+        return [say(finding.message) for finding in self.chosen.proposal.findings] if self.chosen else []
+
+    @property
+    def notes(self) -> list[str]:
+        if not self.chosen:
+            return []
+        proposal = self.chosen.proposal
+        extended = [each for added in proposal.order.add for each in transition_remarks(self.railway, added)]
+        return list(dict.fromkeys(say(remark.message) for remark in (*extended, *proposal.result.notes)))
+
+    @property
+    def planned_nearby(self) -> list[Condition]:
+        """Signed but not begun: they reserve nothing, and whichever plan begins second goes stale."""
+        if not (self.chosen and self.area):
+            return []
+        low, high = self.area[0] - NEIGHBOURHOOD, self.area[1] + NEIGHBOURHOOD
+        near = announced().filter(state="planned", line=self.line, to_m__gte=low, from_m__lte=high)
+        return [each for each in near if each.holder_id != self.plan_id]
+
+    @property
+    def offers(self) -> list[LockSuggestion]:
+        return lock_offers(self.chosen.proposal, len(self.tracks))[:3] if self.chosen else []
+
+    @cached_property
+    def _routes(self) -> set[str]:
+        """Those that the calculation uses or, if it is refused, those near the area."""
+        network = self.railway.network
+        if self.chosen:
+            return {working.route for working in self.chosen.proposal.result.workings}
+        if not self.area:
+            return set()
+        low, high = self.area[0] - NEIGHBOURHOOD, self.area[1] + NEIGHBOURHOOD
+        return {
+            step.route
+            for track in self.tracks
+            for interval in network.intervals_on_track[self.line, track]
+            if interval.high > low and interval.low < high
+            for step in network.steps_in_interval.get(interval.id, ())
+        }
+
+    @property
+    def route_choices(self) -> list[tuple[str, bool]]:
+        omitted = set(self.form["omit"].value() or ())
+        return [(route, route in omitted) for route in sorted(self._routes | omitted, key=natural)]
+
+    @cached_property
+    def lock_choices(self) -> list[tuple[str, list[tuple[str, str, bool]]]]:
+        """Each set of points, with the value, label and tick of each way to lock them."""
+        locked = set(self.form["lock"].value() or ())
+        routes = self.railway.network.routes
+        names = {points for route in self._routes for points in routes[route].points}
+        names |= {lock.rpartition(":")[0] for lock in locked}
+        sides = {"left": _("left"), "right": _("right")}
+        return [
+            (name, [(f"{name}:{side}", label, f"{name}:{side}" in locked) for side, label in sides.items()])
+            for name in sorted(names, key=natural)
+        ]
+
+    @property
+    def deadline(self) -> dict[str, datetime | bool] | None:
+        """The La list's deadline, if it has passed or is near (SIN-G instruks 16)."""
+        if "starts" not in self.typed:
+            return None
+        try:
+            from laplan.operations.la_list import deadline_for
+        except ImportError:
+            return None
+        at, now = deadline_for(self.typed["starts"]), timezone.now()
+        return {"at": at, "passed": at <= now} if at - now <= DEADLINE_NEAR else None

@@ -1,0 +1,28 @@
+from django.urls import path
+
+from laplan.pages.plans import conditions, detail, editor, lifting, listing, pictures, review
+
+app_name = "plans"
+
+urlpatterns = [
+    path("", listing.plans, name="list"),
+    path("new/", editor.new, name="new"),
+    path("lift/", lifting.lift, name="lift"),
+    path("la/<int:pk>/", conditions.condition, name="condition"),
+    path("la/<int:pk>/change/", editor.change, name="change"),
+    path("deviations/<int:pk>/", lifting.cause, name="cause"),
+    path("<int:pk>/", detail.detail, name="detail"),
+    path("<int:pk>/freshness/", detail.freshness, name="freshness"),
+    path("<int:pk>/events/", detail.events, name="events"),
+    path("<int:pk>/pictures/", pictures.pictures, name="pictures"),
+    path("<int:pk>/edit/", editor.edit, name="edit"),
+    path("<int:pk>/sign/", detail.sign, name="sign"),
+    path("<int:pk>/recalculate/", detail.recalculate, name="recalculate"),
+    path("<int:pk>/by-hand/", detail.by_hand, name="by_hand"),
+    path("<int:pk>/cancel/", detail.cancel, name="cancel"),
+    path("<int:pk>/follow-up/", detail.follow_up, name="follow_up"),
+    path("<int:pk>/receive/", detail.receive, name="receive"),
+    path("<int:pk>/calculation/", review.review, name="review"),
+    path("<int:pk>/validate/", review.validate, name="validate"),
+    path("<int:pk>/reject/", review.reject, name="reject"),
+]

@@ -1,0 +1,43 @@
+"""Words and rows that several of the plan pages show."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from laplan.hkt.model import LaType, Position
+from laplan.plans.compose import natural
+from laplan.plans.content import ConditionEntry
+from laplan.plans.proposal import Proposal
+from stations.dataset import RelayGroupRow, StationRow
+
+TYPE_NAMES = {
+    LaType.A: gettext_lazy("Standard La"),
+    LaType.B: gettext_lazy("Designed La"),
+    LaType.C: gettext_lazy("Complex La"),
+}
+
+
+def direction(stations: Sequence[StationRow], ascending: bool) -> str:
+    """By the line's last station that way, as on the train."""
+    if len(stations) > 1:
+        return _("Towards %(station)s") % {"station": stations[-1 if ascending else 0].name}
+    return _("Towards higher km") if ascending else _("Towards lower km")
+
+
+def dated(entry: ConditionEntry) -> dict[str, Any]:
+    """A stored condition with its period as times, so that a template can show it like a live one."""
+    ends = datetime.fromisoformat(entry["ends"]) if entry["ends"] else None
+    return {**entry, "starts": datetime.fromisoformat(entry["starts"]), "ends": ends}
+
+
+def group_rows(proposal: Proposal) -> list[tuple[RelayGroupRow, Position, Position]]:
+    """The groups of a plan that is not yet made, before and after, by relay house, field and shelf."""
+    railway = proposal.railway
+    rows = sorted(
+        (railway.relay_groups[group] for group in proposal.settings),
+        key=lambda row: [natural(name) for name in (row.relay_house, row.field, row.shelf)],
+    )
+    return [(row, proposal.before(row.relay_group), proposal.settings[row.relay_group]) for row in rows]
