@@ -45,7 +45,7 @@ def log_in(page, username):
     page.locator("[name=username]").fill(username)
     page.locator("[name=password]").fill("demo")
     page.keyboard.press("Enter")
-    page.wait_for_url("**/field/")
+    page.wait_for_url(lambda url: "login" not in url)
 
 
 def log_out(page):

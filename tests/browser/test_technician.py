@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
 from laplan.plans.positions import recorded_position, recorded_positions
-from laplan.plans.services import testing
+from laplan.plans.services import deviations, testing
 from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
 from tests.plans.support import added, la, la_for_c, lift, make, secure
 
@@ -44,8 +44,6 @@ def test_a_type_c_plan_from_the_first_switch_to_the_signed_copy(open_page, crew,
 
 
 def test_nothing_is_raised_while_a_group_is_left_to_lower(open_page, crew):
-    from laplan.plans.services import deviations
-
     going = added(secure(crew))
     secure(crew, la(km=("12.700", "12.800"), speed=50))
     loose = max(recorded_positions(), key=lambda group: int(group[1:]))

@@ -1,4 +1,4 @@
-"""Queued reports: once each, never dropped, and never over a newer one. And the table that a device works from."""
+"""Queued reports: once each, never dropped, and never over a newer one. And the table for devices."""
 
 from datetime import timedelta
 from itertools import count

@@ -108,7 +108,7 @@ def sign(request: Request, pk: int) -> HttpResponse:
         with errors_on(form):
             digest, password = form.cleaned_data["digest"], form.cleaned_data["password"]
             switching.sign_switching(actor=request.user, plan=plan, digest=digest, password=password)
-            messages.success(request, _("The switching is signed. The La is not settled until it is tested."))
+            messages.success(request, _("The switching is signed. The plan now waits for its test."))
             return redirect("testing:sheet", pk)
     offer_new_digest(form, plan)
     entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}

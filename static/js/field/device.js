@@ -27,7 +27,9 @@
   }
 
   function write(element, values) {
-    for (const part of element.querySelectorAll("[data-text]")) part.textContent = fill(part.dataset.text, values);
+    for (const part of [element, ...element.querySelectorAll("[data-text]")]) {
+      if (part.dataset.text) part.textContent = fill(part.dataset.text, values);
+    }
     return element;
   }
 

@@ -3,6 +3,7 @@ from django.urls import reverse
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import FieldReport, State
+from laplan.plans.register import current_railway
 from laplan.plans.services import planning
 from tests.plans.support import added, la, la_for_c, lift, make, secure
 
@@ -54,8 +55,6 @@ def test_a_replaced_plan_leads_to_its_successor(technician, crew):
 
 
 def test_unconfirmed_locks_say_so_before_anything_is_turned(client, crew, bilag1):
-    from laplan.plans.register import current_railway
-
     railway = current_railway()
     interval, points = next(iter(railway.intervals.values())), next(iter(railway.points))
     km = (f"{(interval.from_m + 10) / 1000:.3f}",) * 2
