@@ -10,4 +10,5 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("plans/", include("laplan.pages.plans.urls")),
     path("", include("laplan.pages.field.urls")),
     path("testing/", include("laplan.pages.testing.urls")),
+    path("documents/", include("laplan.pages.documents.urls")),
 ]

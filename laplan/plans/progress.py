@@ -7,7 +7,7 @@ from django.db.models import Q
 from laplan.accounts.models import User
 from laplan.plans import ledger
 from laplan.plans.ledger import optional_stamp, stamp
-from laplan.plans.models import Deviation, Edition, Plan, PlanGroup, PointLock, RouteTest, Signature
+from laplan.plans.models import Deviation, Edition, Event, Plan, PlanGroup, PointLock, RouteTest, Signature
 from laplan.plans.sheet import SheetRoute, sheet_of
 from laplan.plans.signals import edition_issued
 
@@ -137,19 +137,20 @@ def progress_of(plan: Plan) -> Progress:
 
 
 def events_of(plan: Plan) -> list[EventEntry]:
-    return [
-        {
-            "number": event.number,
-            "at": stamp(event.at),
-            "name": event.name,
-            "action": event.action,
-            "subject": event.subject,
-            "before": event.before,
-            "after": event.after,
-            "hash": event.hash,
-        }
-        for event in plan.events.all()
-    ]
+    return [event_entry(event) for event in plan.events.all()]
+
+
+def event_entry(event: Event) -> EventEntry:
+    return {
+        "number": event.number,
+        "at": stamp(event.at),
+        "name": event.name,
+        "action": event.action,
+        "subject": event.subject,
+        "before": event.before,
+        "after": event.after,
+        "hash": event.hash,
+    }
 
 
 def current_sheet(plan: Plan) -> list[SheetRoute]:

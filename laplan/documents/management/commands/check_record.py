@@ -1,16 +1,22 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from laplan.plans import audit
+from laplan.documents import audit as documents
+from laplan.plans import audit as plans
 from laplan.plans.models import Event
 
 
 class Command(BaseCommand):
-    help = "Check the event chain, and that the events reproduce the recorded positions."
+    help = "Check the event chain, and against it the recorded positions, the editions and their PDFs."
 
-    def handle(self, *args: Any, **options: Any) -> None:
-        if faults := audit.faults():
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--seals", action="store_true", help="Also validate each PDF's seal (slow).")
+
+    def handle(self, *args: Any, seals: bool, **options: Any) -> None:
+        if faults := [*plans.faults(), *documents.faults(seals=seals)]:
             raise CommandError("\n".join(["The record is not whole.", *faults]))
         last = Event.objects.last()
-        self.stdout.write("The record is whole." + (f" Event {last.number} has hash {last.hash}." if last else ""))
+        self.stdout.write(
+            "The record is whole." + (f" Event {last.number} has hash {last.hash}." if last else "")
+        )

@@ -1,0 +1,45 @@
+"""A plan's sealed PDF, from a snapshot."""
+
+from django.template.loader import render_to_string
+from django.utils import timezone, translation
+
+from laplan.documents.parts import calculation, figures, form, history, readings, remarks
+from laplan.documents.parts.wording import when
+from laplan.documents.renderer import render_pdf
+from laplan.documents.seal import seal
+from laplan.documents.snapshot import TITLE, Snapshot, edition_name
+from laplan.plans.models import State
+
+
+def sealed_pdf(snapshot: Snapshot) -> bytes:
+    pdf = render_pdf(html_of(snapshot), attachments={f"{snapshot.stem}.json": snapshot.as_json()})
+    return seal(pdf, reason=snapshot.reference)
+
+
+def html_of(snapshot: Snapshot) -> str:
+    """In Danish and in Danish time, whoever asks."""
+    content, marks = snapshot.content, snapshot.marks()
+    with translation.override("da"), timezone.override(None):
+        state = State(snapshot.progress["state"]).label
+        context = {
+            "snapshot": snapshot,
+            "heading": f"{TITLE} {content['number']}",
+            "reference": f"{edition_name(snapshot.edition).capitalize()} · {when(snapshot.at)}",
+            "marks": list(marks),
+            "cautions": marks.items(),
+            "footer": f"{state} · version {content['version']} · kontrolsum {snapshot.progress['digest'][:16]}",
+            "state": state,
+            "stretches": form.stretches(snapshot),
+            "remarks": list(remarks.remarks(snapshot)),
+            "types": form.TYPES,
+            "receipts": form.receipts(snapshot),
+            "groups": form.group_rows(snapshot),
+            "acceptance": form.acceptance(snapshot),
+            "figures": figures.figures(snapshot),
+            "calculations": list(calculation.calculations(snapshot)),
+            "routes": readings.routes(snapshot),
+            "copies": readings.copies(snapshot),
+            "signatures": history.signatures(snapshot),
+            "events": history.events(snapshot),
+        }
+        return render_to_string("documents/plan.html", context)
