@@ -24,6 +24,8 @@ def test_from_my_stations_to_an_accepted_plan(open_page, crew, size):
     for reading, verdict in (("La50", "the route fails"), ("Stop", "proves nothing"), ("La30", "As due")):
         first.get_by_label(reading, exact=True).click()
         expect(first.locator(".badge:visible")).to_contain_text(verdict)
+    page.get_by_role("button", name="Clear").click()
+    expect(page.locator(":checked")).to_have_count(0)
     for reading in page.get_by_label("La30", exact=True).all():
         reading.click()
     assert_fit_for_gloves(page)

@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import pytest
 from playwright.sync_api import expect
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
 from laplan.plans.positions import recorded_position, recorded_positions
+from laplan.plans.register import current_railway
 from laplan.plans.services import deviations, testing
 from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
+from tests.database import publish
 from tests.plans.support import added, la, la_for_c, lift, make, secure
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
@@ -62,6 +66,20 @@ def test_nothing_is_raised_while_a_group_is_left_to_lower(open_page, crew):
     page.locator(f"[data-group={to_raise}]").click()
     expect(page.get_by_role("heading", name="Turn to N-H")).to_be_visible()
     expect(page.get_by_text("The label is off")).to_be_visible()
+
+
+def test_moving_on_to_another_relay_house_is_said_first(open_page, crew):
+    dataset = current_railway().dataset
+    other = replace(dataset.relay_houses[0], relay_house="ZZ", name="Relæhus Øst")
+    groups = [
+        row if row.relay_group == "U108" else replace(row, relay_house="ZZ") for row in dataset.relay_groups
+    ]
+    publish(replace(dataset, relay_houses=(*dataset.relay_houses, other), relay_groups=tuple(groups)))
+    page = open_page(crew.technician, "tablet", f"/field/plans/{make(crew, to=State.READY).pk}/")
+    switch_groups(page, 1)
+    expect(page.locator("#find")).to_be_hidden()
+    page.get_by_role("button", name="I am in Relæhus Øst").click()
+    expect(page.locator("#find")).to_be_visible()
 
 
 def test_a_stale_plan_offers_nothing_to_turn(open_page, crew):

@@ -27,6 +27,7 @@ ASSETS = (
     "js/field/device.js",
     "js/field/switches.js",
     "js/field/position.js",
+    "js/field/readings.js",
     "js/field/work.js",
 )
 

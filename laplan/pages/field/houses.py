@@ -7,6 +7,7 @@ from typing import Any
 from django.db.models import F
 from django.http import HttpResponse
 from django.utils.html import format_html_join
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from laplan.accounts.models import Role
@@ -126,13 +127,16 @@ def _entry(event: dict[str, Any], group: dict[str, str]) -> tuple[object, ...]:
     """Time, place, before, after, La speed, plan, note and name."""
     after = event["after"]
     position = Position(after["position"])
-    notes = ["" if after.get("set") else action_label(event["action"]), after.get("remark", "")]
+    if event["action"] != POSITION_EVENT:
+        notes = [action_label(event["action"]), after["remark"]]
+    else:
+        notes = [] if after["set"] else [_("Found so")]
     return (
         event["field_reports__made_at"] or event["at"],
-        f"{group['place']} {group['id']}",
+        group["words"],
         event["before"]["position"],
         position.value,
-        f"La{nominal(position)}" if position.is_la else "",
+        f"≤ La{nominal(position)}" if position.is_la else "",
         event["plan__number"] or "",
         ": ".join(filter(None, notes)),
         event["name"],

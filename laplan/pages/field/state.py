@@ -24,7 +24,8 @@ def work_state(plan: Plan, *, check: bool) -> dict[str, Any]:
     """With `check`, a plan that is not begun is calculated again, which takes longer than the rest."""
     as_of = timezone.now().timestamp()
     rows = list(plan.groups.all())
-    table, to_lower = prospects(plan, rows), set(still_to_lower(rows))
+    table = prospects(plan, rows)
+    to_lower = set(still_to_lower(rows)) if plan.is_lifting else set()  # Only a lifting raises.
     entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}
     return {
         "plan": plan.pk,

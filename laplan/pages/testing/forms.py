@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -101,12 +102,18 @@ class ReadingsForm(forms.Form):
 
     def choices(self, name: str, line: SheetLine) -> SafeString:
         """A button for each reading, carrying the server's verdict so that it shows at the tap."""
-        chosen, words = self.typed(name), {STOP: _("Stop")}
-        return format_html_join(
-            "",
-            '<label><input type="radio" name="{}" value="{}" data-verdict="{}"{}>{}</label>',
-            (
-                (name, each, judge(line, each), " checked" if each == chosen else "", words.get(each, each))
-                for each in READINGS
-            ),
-        )
+        verdicts = tuple(judge(line, reading) for reading in READINGS)
+        chosen = self.typed(name)
+        return _buttons(name, verdicts, chosen if chosen in READINGS else "", _("Stop"))
+
+
+@lru_cache(maxsize=1024)
+def _buttons(name: str, verdicts: tuple[Outcome, ...], chosen: str, stop: str) -> SafeString:
+    return format_html_join(
+        "",
+        '<label><input type="radio" name="{}" value="{}" data-verdict="{}"{}>{}</label>',
+        (
+            (name, each, verdict, " checked" if each == chosen else "", stop if each == STOP else each)
+            for each, verdict in zip(READINGS, verdicts, strict=True)
+        ),
+    )

@@ -43,7 +43,7 @@ def lay_out(
     latest = {(test.route, test.method): test for test in tests}
     sections = []
     for (method, _number), members in groupby(form.runs, key=lambda run: (run.method, run.direction)):
-        runs = list(members)
+        runs = _as_driven(list(members))
         mine = plan.state == State.AWAITING_TEST and may_read(user, plan, method)
         routes = [
             _route(run, form, groups, latest.get((run.route.name, method)), mine=mine, again=again)
@@ -62,6 +62,17 @@ def lay_out(
             }
         )
     return sorted(sections, key=lambda section: not section["mine"])
+
+
+def _as_driven(runs: list[Run]) -> list[Run]:
+    """Follow each route by one from its end signal, so that one train's routes stand together."""
+    driven: list[Run] = []
+    while runs:
+        signal = driven[-1].route.route["to_signal"] if driven else None
+        onward = [run for run in runs if run.route.route["from_signal"] == signal]
+        driven.append(max(onward, key=lambda run: len(run.route.lines), default=runs[0]))
+        runs = [run for run in runs if run is not driven[-1]]
+    return driven
 
 
 def _direction(route: RouteEntry) -> tuple[bool, str]:

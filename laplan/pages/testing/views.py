@@ -3,26 +3,30 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import F
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from laplan.accounts.models import Role
+from laplan.accounts.models import Role, User
 from laplan.errors import ServiceError
+from laplan.hkt.model import Position
 from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.state import hindrance_to_begin
 from laplan.pages.field.work import heading, offer_new_digest, plan_or_404
 from laplan.pages.fields import SignatureForm
 from laplan.pages.testing.forms import NoteForm, ReadingsForm
-from laplan.pages.testing.sheet import lay_out, may_read, runs_of
-from laplan.plans.models import Method, Outcome, Plan, RouteTest, SignatureKind, State
+from laplan.pages.testing.sheet import lay_out, runs_of
+from laplan.plans.models import Method, Outcome, Plan, SignatureKind, State
 from laplan.plans.permissions import Action, allowed_actions, require
 from laplan.plans.progress import current_sheet
 from laplan.plans.register import railway_of
 from laplan.plans.services import acceptance, deviations, testing
+from laplan.plans.sheet import sheet_of
 
+SET_TO = ("relay_group", "target", "planned")
 LISTED_BY_THE_PAGE = ("routes_left", "deviations_unnoted")
 
 
@@ -30,7 +34,7 @@ def sheet(request: Request, pk: int) -> HttpResponse:
     plan = plan_or_404(pk)
     if request.method != "POST":
         return _show(request, plan)
-    form = _readings_form(plan, request.POST)
+    form = ReadingsForm(request.POST, runs=runs_of(current_sheet(plan)), round=plan.switching_round)
     if form.is_valid():
         with errors_on(form):
             require(request.user, plan, Action.READINGS)
@@ -38,9 +42,7 @@ def sheet(request: Request, pk: int) -> HttpResponse:
             _record(request, plan, form)
         if not form.errors:
             return redirect("testing:sheet", pk)
-    plan = plan_or_404(pk)
-    form.runs, form.round = runs_of(current_sheet(plan)), plan.switching_round
-    return _show(request, plan, readings=form)
+    return _show(request, plan_or_404(pk), readings=form)
 
 
 @role_required(Role.STATION_MASTER)
@@ -93,10 +95,6 @@ def copy(request: Request, pk: int, house: str) -> HttpResponse:
     return render_form(request, "testing/copy.html", context)
 
 
-def _readings_form(plan: Plan, data: Any = None) -> ReadingsForm:
-    return ReadingsForm(data, runs=runs_of(current_sheet(plan)), round=plan.switching_round)
-
-
 def _record(request: Request, plan: Plan, form: ReadingsForm) -> None:
     """Save each finished route. What cannot be saved stays on the form, with the reason."""
     outcomes, failed = [], False
@@ -126,44 +124,64 @@ def _record(request: Request, plan: Plan, form: ReadingsForm) -> None:
 
 
 def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
+    """The sheet as it now stands, with the form that was refused, if any."""
     user, revision = request.user, current_revision(request)
-    readings = forms.get("readings") or _readings_form(plan)
-    tests = list(plan.route_tests.select_related("tested_by"))
+    tests = list(plan.route_tests.annotate(tester=F("tested_by__name")))
+    after = {
+        group: Position(target or planned) for group, target, planned in plan.groups.values_list(*SET_TO)
+    }
+    runs = runs_of(sheet_of(plan.content, after, tests))
+    readings = forms.get("readings") or ReadingsForm(None, runs=runs, round=plan.switching_round)
+    readings.runs = runs
     railway = railway_of(revision) if revision else None
     sections = lay_out(plan, user, readings, tests, railway, request.GET.get("again", ""))
-    actions = allowed_actions(user, plan)
-    masters = may_read(user, plan, Method.TRAIN)
-    deviations = list(plan.deviations.select_related("cause_plan", "noted_by", "reported_by"))
-    signatures = [each for each in plan.signatures.all() if each.stands_on(plan)]
-    copies = {each.relay_house: each for each in signatures if each.kind == SignatureKind.COPY}
-    names = _house_names(plan)
-    left = [run for run in readings.runs if run.outcome != Outcome.PASSED]
+    left = [run for run in runs if run.outcome != Outcome.PASSED]
+    sent_back = plan.state == State.SWITCHING and tests and tests[-1].outcome == Outcome.FAILED
+    names = {"reporter": F("reported_by__name"), "noter": F("noted_by__initials")}
+    found = list(plan.deviations.annotate(**names, cause_number=F("cause_plan__number")))
     context = {
         **heading(plan),
         **_testers(tests),
-        "note_form": NoteForm(initial={"digest": plan.digest}, auto_id="note_%s"),
-        "accept_form": SignatureForm(initial={"digest": plan.digest}),
+        **_signatures(plan),
+        **_offers(user, plan),
         **forms,
-        "readings": readings,
+        "refused": list(forms.values()),
         "sections": sections,
         "set_up": any(each["open"] and each["method"] == Method.INDICATOR for each in sections),
         "left": left,
         **{f"left_by_{each}": [run.route.name for run in left if run.method == each] for each in Method},
-        "failed": tests[-1]
-        if plan.state == State.SWITCHING and tests and tests[-1].outcome == "failed"
-        else None,
-        "deviations": deviations,
-        "unnoted": sum(each.noted_at is None for each in deviations),
-        "copies": [(house, names[house], copies.get(house)) for house in testing.indicator_groups(plan)],
-        "acceptance": next((each for each in signatures if each.kind == SignatureKind.ACCEPTANCE), None),
-        "may_note": masters and Action.NOTE_DEVIATIONS in actions,
-        "may_sign_copy": Action.SIGN_COPY in actions,
-        "may_accept": masters and Action.ACCEPT in actions,
+        "failed": tests[-1] if sent_back else None,
+        "deviations": found,
+        "unnoted": sum(each.noted_at is None for each in found),
     }
-    context["hindrance"] = _hindrance(plan) if context["may_accept"] else ""
     if request.method == "POST":
         return render_form(request, "testing/sheet.html", context)
     return render_for_device(request, "testing/sheet.html", context)
+
+
+def _offers(user: User, plan: Plan) -> dict[str, object]:
+    """What this person may do besides entering readings."""
+    actions, digest = allowed_actions(user, plan), {"digest": plan.digest}
+    offers: dict[str, object] = {"may_sign_copy": Action.SIGN_COPY in actions}
+    if Action.NOTE_DEVIATIONS in actions and user.serves(plan.stations):
+        offers |= {"may_note": True, "note_form": NoteForm(initial=digest, auto_id="note_%s")}
+    if Action.ACCEPT in actions and user.serves(plan.stations):
+        offers |= {
+            "may_accept": True,
+            "accept_form": SignatureForm(initial=digest),
+            "hindrance": _hindrance(plan),
+        }
+    return offers
+
+
+def _signatures(plan: Plan) -> dict[str, object]:
+    houses, names = testing.indicator_groups(plan), _house_names(plan)
+    signatures = plan.signatures.all() if houses or plan.state == State.ACCEPTED else []
+    standing = {(each.kind, each.relay_house): each for each in signatures if each.stands_on(plan)}
+    return {
+        "copies": [(house, names[house], standing.get((SignatureKind.COPY, house))) for house in houses],
+        "acceptance": standing.get((SignatureKind.ACCEPTANCE, "")),
+    }
 
 
 def _house_names(plan: Plan) -> dict[str, str]:
@@ -173,11 +191,11 @@ def _house_names(plan: Plan) -> dict[str, str]:
     }
 
 
-def _testers(tests: list[RouteTest]) -> dict[str, list[str]]:
+def _testers(tests: list[Any]) -> dict[str, list[str]]:
     passed = [test for test in tests if test.outcome == Outcome.PASSED and not test.void]
     return {
         "trains": sorted({test.train for test in passed if test.method == Method.TRAIN}),
-        "technicians": sorted({test.tested_by.name for test in passed if test.method == Method.INDICATOR}),
+        "technicians": sorted({test.tester for test in passed if test.method == Method.INDICATOR}),
     }
 
 

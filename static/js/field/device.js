@@ -20,10 +20,12 @@
     day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", timeZone: "Europe/Copenhagen",
   });
 
+  const relative = new Intl.RelativeTimeFormat(language, { numeric: "auto" });
+
   function age(moment) {
-    const minutes = Math.max(0, Math.round((Date.now() - moment) / 60000));
-    const [count, unit] = minutes < 120 ? [minutes, "minute"] : minutes < 2880 ? [minutes / 60, "hour"] : [minutes / 1440, "day"];
-    return `${time.format(moment)} (${new Intl.RelativeTimeFormat(language).format(-Math.floor(count), unit)})`;
+    const minutes = Math.floor((Date.now() - moment) / 60000);
+    const [count, unit] = minutes < 1 ? [0, "second"] : minutes < 120 ? [minutes, "minute"] : [Math.floor(minutes / 60), "hour"];
+    return `${time.format(moment)} (${relative.format(-count, unit)})`;
   }
 
   function write(element, values) {
@@ -40,9 +42,10 @@
   document.querySelector("main").prepend(banner);
 
   let knownAt = storedAt || Date.now();
-  let isCopy = Boolean(storedAt);
+  let renewsItself = false;
 
   function notices() {
+    const isCopy = storedAt && !renewsItself;
     const parts = view.notices.map((notice) => {
       const element = write(clone(notice.unreadable ? "device-unreadable" : "device-notice"), notice);
       element.querySelector("button").dataset.dismiss = notice.key;
@@ -52,9 +55,11 @@
       parts.push(clone("device-login"));
       parts.at(-1).querySelector("a").search = new URLSearchParams({ next: location.pathname });
     }
-    if (isCopy || view.contact !== "online") parts.push(write(clone("device-age"), { age: age(knownAt) }));
-    if (view.reports.length && view.contact !== "online") {
-      parts.push(write(clone("device-unsent"), { count: view.reports.length }));
+    if (isCopy || view.contact !== "online") {
+      const bar = write(clone("device-contact"), { age: age(knownAt), count: view.reports.length });
+      if (!view.reports.length) bar.querySelector("[data-unsent]").remove();
+      if (!isCopy) bar.querySelector("a").remove();
+      parts.push(bar);
     }
     if (view.others.length) {
       const names = [...new Set(view.others.map((report) => report.name))].join(", ");
@@ -149,6 +154,9 @@
     localStorage.setItem(OWNER, setup.user);
   }
 
+  // A page that asks the server nothing has only the browser's word that the connection is back.
+  addEventListener("online", () => renewsItself || view.reports.length || outbox.setContact("online"));
+
   outbox.watch(render);
   render();
   setInterval(render, 30000);
@@ -160,10 +168,9 @@
 
   laplan.device = {
     ready, fill, write, clone,
-    // For a page that renews its own content.
     showsStateOf(moment) {
       knownAt = moment;
-      isCopy = false;
+      renewsItself = true;
       render();
     },
   };

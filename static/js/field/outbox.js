@@ -161,7 +161,7 @@
   }
 
   laplan.outbox = {
-    setup, view, start, send, add, dismiss, keepPlan, refreshPlan, forgetPlans, forgetMine,
+    setup, view, start, send, add, dismiss, keepPlan, refreshPlan, forgetPlans, forgetMine, setContact,
     watch: (listener) => listeners.push(listener),
   };
 })();

@@ -18,6 +18,7 @@
   let plan;
   let currentId;
   let correcting = false;
+  let travelling = false; // Every house has a 1.2, so moving on to another is said first.
   let raiseCleared = false; // The current group's raise has been shown on a live connection.
   let confirmedHouse; // Where the coordinator has vouched for the plan by phone.
   let shown = { step: "", list: "" };
@@ -51,6 +52,7 @@
   }
 
   function stepOf(group) {
+    if (travelling) return "travel";
     if (correcting) return "find";
     if (group.corrected) return "corrected";
     if (group.done) return "done";
@@ -65,6 +67,7 @@
   }
 
   function choose(group) {
+    travelling = Boolean(group && current() && group.house !== current().house && !group.done);
     currentId = group?.id;
     correcting = raiseCleared = false;
     render();
@@ -118,7 +121,7 @@
       entry: mayShowTarget ? `${target}${sends ? ` (${sends})` : ""}` : "",
     });
     for (const part of card.querySelectorAll("[data-step]")) part.hidden = !part.dataset.step.split(" ").includes(step);
-    element("deviation").hidden = !group.message || ["find", "asking", "done", "corrected"].includes(step);
+    element("deviation").hidden = !group.message || ["travel", "find", "asking", "done", "corrected"].includes(step);
     element("correcting").hidden = !correcting;
     element("turn").hidden = target === group.found;
     element("leave").hidden = target !== group.found;
@@ -199,6 +202,7 @@
 
   const actions = {
     next: () => choose(next(current())),
+    arrived: () => { travelling = false; },
     correct: () => { correcting = true; },
     back: () => { correcting = false; },
     confirmed: () => { confirmedHouse = current().house; },
