@@ -13,6 +13,13 @@ from tests.hosting.processes import ROOT, environment, run, serving_demo, status
 
 pytestmark = pytest.mark.process
 
+FETCH_A_PDF = """
+from laplan.documents.seal import inspect_seal
+from laplan.documents.services import edition_pdf
+from laplan.plans.models import Edition
+print(inspect_seal(edition_pdf(Edition.objects.first()).content).code)
+"""
+
 
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
@@ -51,7 +58,7 @@ def laplan(request, repository, python, tmp_path):
     run([uv, "pip", "uninstall", "--python", python, "laplan"], env)
 
 
-def test_the_installed_command_runs_the_demo_from_any_folder(laplan, tmp_path):
+def test_the_installed_command_runs_the_demo_and_seals_a_pdf_from_any_folder(laplan, tmp_path):
     env = environment(XDG_DATA_HOME=tmp_path / "share", HOME=tmp_path)
     with serving_demo([laplan], env, tmp_path) as demo:
         page = requests.get(demo.url)
@@ -60,3 +67,4 @@ def test_the_installed_command_runs_the_demo_from_any_folder(laplan, tmp_path):
         assets = re.findall(r'"(/static/[^"]+)"', page.text)
         assert {status_of(demo.url + asset) for asset in assets} == {200}
         assert Path(re.search(r"Data: +(.*)", demo.log)[1]).is_relative_to(tmp_path)
+    assert run([laplan, "shell", "-v0", "-c", FETCH_A_PDF], env, cwd=tmp_path).stdout.strip() == "intact"

@@ -13,17 +13,45 @@ from tests.hosting.stack import COMPOSE, SERVICES, Stack, compose_command
 NETWORK = ROOT / "tests" / "cases" / "straight" / "network"
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 TRIGGERS = "SELECT tgname FROM pg_trigger WHERE tgname LIKE 'frozen_%' ORDER BY 1"
+SIGN_A_PLAN = """
+from django.utils import timezone
+from laplan.demo.people import PASSWORD, make_people
+from laplan.demo.rehearsal import Crew
+from laplan.plans.models import State
+from laplan.plans.new_conditions import NewCondition
+from laplan.plans.services.planning import create_plan
+crew = Crew(make_people(), PASSWORD)
+condition = NewCondition(
+    type="A", line="81", track="1", from_m=10000, to_m=10100, speed=30, starts=timezone.now(), cause="Test"
+)
+crew.carry(create_plan(actor=crew.planner, conditions=[condition]), State.READY)
+"""
+FETCH_ITS_PDF = """
+from laplan.documents.seal import inspect_seal
+from laplan.documents.services import newest_pdf
+from laplan.plans.models import Plan
+content = newest_pdf(Plan.objects.get()).content
+print(inspect_seal(content).code, content.hex())
+"""
 
 
 @pytest.fixture(scope="module")
-def stack():
+def installed():
     with Stack() as stack:
         stack.install()
+        assert stack.sql("SELECT * FROM accounts_user") == []
         stack.python(
             "from stations import reading, revisions\n"
             f"revisions.publish(revision=revisions.store_draft(dataset=reading.read_network({str(NETWORK)!r})))"
         )
         yield stack
+
+
+@pytest.fixture
+def stack(installed):
+    yield installed
+    for name in ("web", "worker", "beat"):
+        installed[name].kill()
 
 
 def test_the_compose_file_holds_together():
@@ -63,15 +91,13 @@ def test_the_services_run_and_report_their_health(stack):
     assert not stack.is_healthy("beat")
     stack.start("web", "worker", "beat")
     assert [name for name in ("web", "worker", "beat") if not stack.is_healthy(name)] == []
-    assert stack.sql("SELECT count(*) FROM accounts_user") == [(0,)]
 
     request_id = requests.get(f"{stack.url}/no-such-page").headers["X-Request-ID"]
     wait_for(lambda: f"[{request_id}] laplan.request: GET /no-such-page" in stack["web"].log)
 
-    for name in ("beat", "worker"):
-        assert "Traceback" not in stack[name].log
+    logs = stack["beat"].log + stack["worker"].log
+    for name in ("beat", "worker", "redis"):
         stack[name].kill()
-    stack["redis"].kill()
     assert status_of(f"{stack.url}/health/ready") == 200
     stack["postgres"].stop()
     assert status_of(f"{stack.url}/health/live") == 200
@@ -79,24 +105,27 @@ def test_the_services_run_and_report_their_health(stack):
     assert not stack.is_healthy("web")
     stack.start("postgres", "redis")
     assert [status_of(f"{stack.url}/health/ready") for _ in range(8)] == [200] * 8
-    stack["web"].kill()
+    assert "Traceback" not in logs
 
 
 @pytest.mark.process
-def test_backup_and_restore_on_postgresql(stack, tmp_path):
+def test_a_restored_installation_has_the_same_rows_triggers_and_pdfs(stack, tmp_path):
+    stack.python(SIGN_A_PLAN)
+    stack.start("worker")
+    wait_for(lambda: stack.sql("SELECT 1 FROM documents_document"), "the worker's PDF")
     stack.laplan("backup", tmp_path)
     [archive] = tmp_path.iterdir()
     assert "not empty" in stack.laplan("restore", archive, expect=2).stderr
-    stack.laplan(
-        "restore", archive, DATABASE_URL=stack.create_database("restored"), LAPLAN_DATA=tmp_path / "data"
-    )
-    rows, next_id = (
-        "SELECT * FROM stations_interval ORDER BY id",
-        "SELECT nextval('stations_interval_id_seq')",
-    )
+
+    elsewhere = {"DATABASE_URL": stack.create_database("restored"), "LAPLAN_DATA": tmp_path / "data"}
+    stack.laplan("restore", archive, **elsewhere)
+    rows = "SELECT * FROM plans_event ORDER BY 1"
+    next_id = "SELECT nextval('stations_interval_id_seq')"
     for query in (rows, next_id, TRIGGERS):
         assert stack.sql(query, "restored") == stack.sql(query) != []
-    assert (tmp_path / "data/keys/seal.pem").read_bytes() == (stack.data / "keys/seal.pem").read_bytes()
+    restored = stack.python(FETCH_ITS_PDF, **elsewhere)
+    assert restored.startswith("intact ")
+    assert restored == stack.python(FETCH_ITS_PDF)
 
 
 @pytest.mark.process
