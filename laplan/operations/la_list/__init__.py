@@ -1,0 +1,5 @@
+"""La and "Rettelse til La" (SIN-G instruks 16). Its wording is the instruction's, Danish in every language."""
+
+from laplan.operations.la_list.days import deadline_for
+
+__all__ = ["deadline_for"]
