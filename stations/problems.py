@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -29,6 +29,8 @@ class Problem:
     code: str = ""
     sheet: str = ""
     heading: str = ""
+    details: dict[str, str] = field(default_factory=dict, compare=False)
+    """The values in `message` and `mend`, for saying them again in another language."""
 
     def __str__(self) -> str:
         place = [_both(self.table, self.sheet)] if self.table else []
@@ -130,6 +132,7 @@ class Report:
             code,
             "" if word_key(sheet) == word_key(table) else quote(sheet),
             "" if word_key(heading) == word_key(column) else quote(heading),
+            shown,
         )
 
     def _listed(self, are_errors: bool, problems: list[Problem]) -> tuple[Problem, ...]:

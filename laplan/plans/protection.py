@@ -34,13 +34,17 @@ def protected_by(plan: Plan) -> list[Condition]:
     return list(plan.held.filter(state=ConditionState.IN_FORCE, parts__plan=plan, parts__part__in=kept))
 
 
-def outcome_findings(plan: Plan, network: Network | None = None) -> tuple[crosscheck.Finding, ...]:
-    """What the check says of the positions that a plan under way will leave."""
+def outcome_positions(plan: Plan) -> dict[str, Position]:
+    """The positions that a plan under way will leave."""
     outcome = recorded_positions()
     for row in plan.groups.filter(switched_at=None):
         standing = outcome.get(row.relay_group, Position.N_H)
         outcome[row.relay_group] = row.after if row.found or plan.is_lifting else lowest(standing, row.after)
-    return findings_for(network or current_railway().network, protected_by(plan), outcome)
+    return outcome
+
+
+def outcome_findings(plan: Plan, network: Network | None = None) -> tuple[crosscheck.Finding, ...]:
+    return findings_for(network or current_railway().network, protected_by(plan), outcome_positions(plan))
 
 
 def exposures(plan: Plan, network: Network) -> dict[Condition, crosscheck.Finding]:

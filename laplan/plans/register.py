@@ -1,4 +1,4 @@
-"""The railway of a published revision. It never changes, so each process may keep it."""
+"""The railway of a revision. Not even a draft is changed in place, so each process may keep it."""
 
 from functools import lru_cache
 from uuid import UUID
@@ -19,15 +19,13 @@ def current_revision() -> Revision:
 
 
 def railway_of(revision: Revision) -> Railway:
-    if revision.published_at is None:
-        return Railway(revisions.load(revision))
-    return _published(revision.uid)
+    return _stored(revision.uid)
 
 
 def current_railway() -> Railway:
     return railway_of(current_revision())
 
 
-@lru_cache(maxsize=3)
-def _published(uid: UUID) -> Railway:
+@lru_cache(maxsize=4)
+def _stored(uid: UUID) -> Railway:
     return Railway(revisions.load(Revision.objects.get(uid=uid)))

@@ -1,0 +1,1 @@
+"""Drafts of the network: importing, editing, reviewing and publishing them."""

@@ -1,0 +1,72 @@
+"""Where each type can be planned, found by asking the calculator about every piece of track."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+from laplan.hkt.demands import demands_of
+from laplan.hkt.model import Condition, LaType, Message, Metres, Network
+from laplan.hkt.results import Refusal, RefusalCode
+from laplan.plans.compose import natural
+from laplan.plans.register import railway_of
+from stations.models import Revision
+
+TRIAL_SPEED = 20
+"""Below 30 km/h trains must be able to stop, so no La has a longer approach or needs more data."""
+
+
+@dataclass(frozen=True)
+class Stretch:
+    track: str
+    low: Metres
+    high: Metres
+    refusals: Mapping[LaType, tuple[Message, ...]]
+    """For each type that cannot be planned, the calculator's different reasons."""
+
+    @property
+    def types(self) -> list[LaType]:
+        return [each for each in LaType if each not in self.refusals]
+
+
+@lru_cache(maxsize=64)
+def _coverage(revision: Revision, _uid: object, line: str) -> tuple[Stretch, ...]:
+    network = railway_of(revision).network
+    tracks = sorted((track for on, track in network.intervals_on_track if on == line), key=natural)
+    return tuple(stretch for track in tracks for stretch in _joined(_pieces(network, line, track)))
+
+
+def coverage(revision: Revision, line: str) -> tuple[Stretch, ...]:
+    """By track and rising km. A stored revision never changes, so each process keeps the answer."""
+    return _coverage(revision, revision.uid, line)
+
+
+def _pieces(network: Network, line: str, track: str) -> Iterator[Stretch]:
+    """From each end of an interval to the next, leaving out the gaps where there is no track."""
+    ends = {m for each in network.intervals_on_track[line, track] for m in (each.low, each.high)}
+    for low, high in pairwise(sorted(ends)):
+        refusals: dict[LaType, tuple[Message, ...]] = {}
+        for la_type in LaType:
+            try:
+                demands_of(network, Condition("", la_type, line, track, low, high, TRIAL_SPEED))
+            except Refusal as refusal:
+                if refusal.code == RefusalCode.OUTSIDE_NETWORK:
+                    break
+                refusals[la_type] = (refusal.message,)
+        else:
+            yield Stretch(track, low, high, refusals)
+
+
+def _joined(pieces: Iterator[Stretch]) -> list[Stretch]:
+    joined: list[Stretch] = []
+    for piece in pieces:
+        last = joined[-1] if joined else None
+        if last and last.high == piece.low and last.types == piece.types:
+            refusals = {
+                la_type: (*known, *(each for each in piece.refusals[la_type] if each not in known))
+                for la_type, known in last.refusals.items()
+            }
+            joined[-1] = Stretch(last.track, last.low, piece.high, refusals)
+        else:
+            joined.append(piece)
+    return joined

@@ -1,0 +1,109 @@
+"""Making and discarding drafts."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from laplan.accounts.models import User
+from laplan.errors import Conflict
+from laplan.plans import ledger
+from laplan.plans.permissions import require_role
+from laplan.plans.register import railway_of
+from laplan.register import problems
+from laplan.register.models import Draft
+from laplan.register.roles import DRAFTERS
+from stations import revisions
+from stations.checks import check
+from stations.dataset import Dataset
+from stations.editing import table_cells
+from stations.models import Revision
+from stations.problems import Problem
+from stations.tables import TABLES
+
+OPEN_DRAFTS = Draft.objects.filter(revision__number=None).select_related("revision")
+
+
+def data_digest(dataset: Dataset) -> str:
+    return ledger.digest_of({name: table_cells(dataset, name) for name in TABLES})
+
+
+@transaction.atomic
+def new_draft(
+    *,
+    actor: User | None,
+    dataset: Dataset,
+    warnings: tuple[Problem, ...] = (),
+    note: str = "",
+    braking_source: str = "",
+    copy_of: Revision | None = None,
+) -> Draft:
+    """Store a checked network. The slow part comes before the writers' lock is taken."""
+    digest = data_digest(dataset)
+    revision = revisions.store_draft(
+        dataset=dataset,
+        created_by=actor,
+        note=note,
+        braking_source=braking_source,
+        based_on=revisions.current(),
+    )
+    makers, by_command = _unapproved_makers(copy_of)
+    with ledger.writing():
+        draft = Draft.objects.create(
+            revision=revision,
+            data_digest=digest,
+            by_command=by_command or actor is None,
+            warnings=problems.stored(warnings),
+        )
+        draft.makers.add(*makers, *([actor] if actor else []))
+        ledger.record(
+            actor=actor,
+            action="revision_drafted",
+            subject=str(draft.pk),
+            after={"data": digest, "note": note, "copy_of": copy_of.number if copy_of else None},
+        )
+    return draft
+
+
+def _unapproved_makers(revision: Revision | None) -> tuple[list[User], bool]:
+    """Publishing for training approves nothing, so whoever made that data is a maker of its copies too."""
+    if revision is None or revision.operational:
+        return [], False
+    if draft := Draft.objects.filter(revision=revision).first():
+        return list(draft.makers.all()), draft.by_command
+    return ([revision.created_by], False) if revision.created_by else ([], True)
+
+
+def draft_from(*, actor: User, revision: Revision) -> Draft:
+    """A copy of a published revision: to have a training revision approved, or to go back to an old one."""
+    require_role(actor, *DRAFTERS)
+    if revision.is_draft:
+        raise Conflict("wrong_state", _("Only a published revision can be copied."))
+    dataset = railway_of(revision).dataset
+    return new_draft(
+        actor=actor,
+        dataset=dataset,
+        warnings=check(dataset).warnings,
+        braking_source=revision.braking_source,
+        copy_of=revision,
+    )
+
+
+def still_open(draft: Draft) -> Draft:
+    """The draft as it now stands."""
+    found = OPEN_DRAFTS.filter(pk=draft.pk).first()
+    if found is None:
+        raise Conflict("draft_closed", _("The draft has been published or discarded."))
+    return found
+
+
+def discard(*, actor: User, draft: Draft) -> None:
+    require_role(actor, *DRAFTERS)
+    with ledger.writing():
+        draft = still_open(draft)
+        ledger.record(
+            actor=actor,
+            action="revision_discarded",
+            subject=str(draft.pk),
+            before={"data": draft.data_digest},
+        )
+        draft.delete()
+        revisions.discard_draft(draft.revision)

@@ -1,0 +1,216 @@
+"""What publishing a draft would do: all that its approver is shown, and signs for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db import models
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop, pgettext_lazy
+
+from laplan.errors import Conflict, ServiceError
+from laplan.hkt.model import Network
+from laplan.plans import ledger, protection
+from laplan.plans.compose import compose, natural
+from laplan.plans.content import Content, substance
+from laplan.plans.differences import positions_after
+from laplan.plans.models import Condition, ConditionState, Plan
+from laplan.plans.models.plans import OPEN_STATES
+from laplan.plans.positions import recorded_positions
+from laplan.plans.proposal import Order, Standing, propose
+from laplan.plans.register import railway_of
+from laplan.plans.texts import Text, say, stored, text
+from laplan.register.models import Draft
+from stations import revisions
+from stations.diff import TableDifference, difference
+
+GROUPS_NAMED = 20
+
+
+class Outcome(models.TextChoices):
+    """The worst first."""
+
+    UNPROTECTED = "unprotected", pgettext_lazy("effect", "No longer protected")
+    STILL_UNPROTECTED = "still_unprotected", pgettext_lazy("effect", "Still not protected")
+    FOLLOW_UP = "follow_up", pgettext_lazy("effect", "Needs a follow-up plan")
+    REFUSED = "refused", pgettext_lazy("effect", "Can no longer be calculated")
+    OLD_DATA = "old_data", pgettext_lazy("effect", "Goes on with the old data")
+    STALE = "stale", pgettext_lazy("effect", "Must be recalculated")
+    PROTECTED = "protected", pgettext_lazy("effect", "Passes the check")
+    LIFTING = "lifting", pgettext_lazy("effect", "Being lifted")
+    UNCHANGED = "unchanged", pgettext_lazy("effect", "Unchanged")
+
+
+HARMLESS = (Outcome.PROTECTED, Outcome.LIFTING, Outcome.UNCHANGED)
+
+
+@dataclass(frozen=True)
+class Effect:
+    subject: Condition | Plan
+    outcome: Outcome
+    why: Text | None = None
+    refusal: str = ""
+
+    @property
+    def detail(self) -> str:
+        return say(self.why) if self.why else self.refusal
+
+
+class Review:
+    """The draft against the current revision and the plans, as they stand when each part is first read."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.revision, self.current = draft, draft.revision, revisions.current()
+        self.railway = railway_of(self.revision)
+        self.old_railway = railway_of(self.current) if self.current else None
+
+    @property
+    def outdated(self) -> bool:
+        """Another revision has been published since the draft was begun, and the draft would undo it."""
+        return self.revision.based_on != self.current
+
+    @property
+    def may_be_training(self) -> bool:
+        return not (self.current and self.current.operational)
+
+    @cached_property
+    def difference(self) -> dict[str, TableDifference]:
+        return difference(self.old_railway.dataset if self.old_railway else None, self.railway.dataset)
+
+    @cached_property
+    def live_plans(self) -> list[Plan]:
+        return protection.live_plans()
+
+    @cached_property
+    def training_plans(self) -> list[Plan]:
+        """Live plans on training data, when this would be the first revision for operation."""
+        return self.live_plans if self.may_be_training else []
+
+    @cached_property
+    def obstacles(self) -> list[ServiceError]:
+        """What nobody can sign away."""
+        found: list[ServiceError] = []
+        if self.draft.unfinished:
+            message = _("The draft has unfinished changes. Mend their errors, or drop them.")
+            found.append(Conflict("unfinished", message))
+        groups = self.railway.relay_groups.keys()
+        switched = recorded_positions().keys()
+        if dropped := switched - groups:
+            message = _(
+                "The draft drops relay groups that are switched: %(groups)s. "
+                "Keep them in it, or first return them to N-H with a lifting plan."
+            )
+            found.append(Conflict("drops_switched_group", message % {"groups": _named(dropped)}))
+        for plan in (each for each in self.live_plans if each.is_under_way):
+            if dropped := _groups_on(plan) - groups - switched:
+                message = _(
+                    "The draft drops relay groups on plan %(number)s, which is under way: %(groups)s. "
+                    "Keep them in it, or wait until the plan is finished."
+                )
+                values = {"number": plan.number, "groups": _named(dropped)}
+                found.append(Conflict("drops_group_in_use", message % values))
+        return found
+
+    @cached_property
+    def conditions(self) -> list[Effect]:
+        """The independent check on each La in force."""
+        effects = []
+        for plan in self.live_plans:
+            kept = protection.protected_by(plan)
+            for condition in plan.held.filter(state=ConditionState.IN_FORCE):
+                on_its_way_out = Effect(condition, Outcome.LIFTING)
+                effects.append(self._on_condition(plan, condition) if condition in kept else on_its_way_out)
+        return _worst_first(effects)
+
+    @cached_property
+    def plans(self) -> list[Effect]:
+        standing = Standing(self.revision)
+        plans = Plan.objects.filter(state__in=OPEN_STATES).select_related("latest").order_by("pk")
+        return _worst_first(
+            [self._under_way(plan) if plan.begun_at else _not_begun(plan, standing) for plan in plans]
+        )
+
+    @cached_property
+    def digest(self) -> str:
+        """Plans that the draft leaves alone may come and go while it is being read."""
+        harm = [
+            (str(effect.subject), effect.outcome, effect.why)
+            for effect in self.conditions + self.plans
+            if effect.outcome not in HARMLESS
+        ]
+        return ledger.digest_of(
+            [
+                str(self.revision.uid),
+                self.draft.data_digest,
+                self.current.number if self.current else None,
+                harm,
+                [plan.number for plan in self.training_plans],
+            ]
+        )
+
+    def _on_condition(self, plan: Plan, condition: Condition) -> Effect:
+        finding = _finding(plan, condition, self.railway.network)
+        if finding is None:
+            return Effect(condition, Outcome.PROTECTED)
+        already = self.old_railway and _finding(plan, condition, self.old_railway.network)
+        return Effect(condition, Outcome.STILL_UNPROTECTED if already else Outcome.UNPROTECTED, finding)
+
+    def _under_way(self, plan: Plan) -> Effect:
+        """It cannot be recalculated, and its lists still say where its groups were and what they fed."""
+        if findings := protection.outcome_findings(plan, self.railway.network):
+            return Effect(plan, Outcome.FOLLOW_UP, stored(findings[0].message))
+        old, new = railway_of(plan.version.revision), self.railway
+        changed = {
+            group
+            for group in _groups_on(plan)
+            if old.relay_groups.get(group) != new.relay_groups.get(group)
+            or _steps(old.network, group) != _steps(new.network, group)
+        }
+        if not changed:
+            return Effect(plan, Outcome.UNCHANGED)
+        words = gettext_noop("The place, codings or routes of %(groups)s are not as the plan shows them.")
+        return Effect(plan, Outcome.OLD_DATA, text(words, groups=_named(changed)))
+
+
+def _groups_on(plan: Plan) -> set[str]:
+    return {entry["relay_group"] for entry in plan.content["groups"]}
+
+
+def _steps(network: Network, group: str) -> set[object]:
+    intervals = network.intervals_of_group.get(group, ())
+    return {step for each in intervals for step in network.steps_in_interval.get(each.id, ())}
+
+
+def _finding(plan: Plan, condition: Condition, network: Network) -> Text | None:
+    """On the positions that the plan leaves: those recorded, once it is no longer being switched."""
+    positions = protection.outcome_positions(plan) if plan.is_under_way else recorded_positions()
+    findings = protection.findings_for(network, [condition], positions)
+    return stored(findings[0].message) if findings else None
+
+
+def _not_begun(plan: Plan, standing: Standing) -> Effect:
+    try:
+        content = compose(propose(Order.of(plan), standing), number=plan.number, version=plan.version.number)
+    except ServiceError as error:
+        return Effect(plan, Outcome.REFUSED, refusal=error.message)
+    # Whether the draft will be for operation is not known yet.
+    content["revision"] = plan.content["revision"]
+    if substance(content) == substance(plan.content):
+        return Effect(plan, Outcome.UNCHANGED)
+    return Effect(plan, Outcome.STALE, _new_positions(plan.content, content))
+
+
+def _new_positions(old: Content, new: Content) -> Text:
+    before, after = positions_after(old), positions_after(new)
+    if changed := {group for group in before.keys() | after.keys() if before.get(group) != after.get(group)}:
+        return text(gettext_noop("These groups get other positions: %(groups)s."), groups=_named(changed))
+    return text(gettext_noop("The positions stay, but the calculation or the lists change."))
+
+
+def _worst_first(effects: list[Effect]) -> list[Effect]:
+    return sorted(effects, key=lambda effect: (list(Outcome).index(effect.outcome), effect.subject.pk))
+
+
+def _named(groups: set[str]) -> str:
+    names = sorted(groups, key=natural)
+    rest = len(names) - GROUPS_NAMED
+    return ", ".join(names[:GROUPS_NAMED]) + (f" (+{rest})" if rest > 0 else "")
