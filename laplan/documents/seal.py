@@ -1,5 +1,6 @@
 """The installation's PAdES seal on a PDF. pyHanko is slow to import, so it is imported where it is used."""
 
+import warnings
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -13,6 +14,8 @@ from laplan.documents import keys
 
 if TYPE_CHECKING:
     from pyhanko.sign.signers import SimpleSigner
+
+warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")  # It imports DSA; we never use it.
 
 FIELD_NAME = "Laplan"
 
