@@ -69,6 +69,7 @@ MIDDLEWARE = [
     "laplan.hosting.static.StaticFilesMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "laplan.api.protocol.language.choose_language",
     "django.middleware.common.CommonMiddleware",
     "laplan.pages.guards.RequestGuard",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -114,6 +115,33 @@ CONTENT_SECURITY_POLICY = {
         "base-uri": ["'none'"],
         "frame-ancestors": ["'none'"],
     }
+}
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["laplan.api.protocol.authentication.TokenAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["laplan.api.protocol.parsing.StrictJSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "laplan.api.protocol.parsing.AlwaysJSON",
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "laplan.api.protocol.reading.Pages",
+    "DEFAULT_SCHEMA_CLASS": "laplan.api.protocol.schema.AutoSchema",
+    "DEFAULT_METADATA_CLASS": None,
+    "EXCEPTION_HANDLER": "laplan.api.protocol.errors.handle",
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Laplan",
+    "VERSION": "1",
+    "DESCRIPTION": "La switching plans for HKT cab signalling, after BN1-172.",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
+    "SORT_OPERATIONS": False,
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enum_id_removal",
+        "laplan.api.protocol.schema.complete",
+    ],
 }
 
 FORM_RENDERER = "laplan.pages.fields.Renderer"
@@ -163,7 +191,11 @@ CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Plain intervals need no state
 CELERY_BEAT_SCHEDULE = {
     # Runs that pile up while no worker is there expire: one does the work of them all.
     task: {"task": task, "schedule": SCHEDULE_SECONDS, "options": {"expires": 4 * SCHEDULE_SECONDS}}
-    for task in ("laplan.documents.tasks.catch_up", "laplan.operations.tasks.tick")
+    for task in (
+        "laplan.documents.tasks.catch_up",
+        "laplan.operations.tasks.tick",
+        "laplan.register.tasks.catch_up",
+    )
 }
 
 EMAIL_ENABLED = bool(env.str("EMAIL_URL", default=""))

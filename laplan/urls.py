@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("health/", include("laplan.hosting.health")),
+    path("api/v1/", include("laplan.api.urls")),
     path("", include("laplan.pages.urls")),
 ]
 

@@ -22,6 +22,9 @@ PUBLIC = {
     "set_language",
     "health-live",
     "health-ready",
+    "api:token",
+    "api:schema",
+    "api:docs",
 }
 SAMPLES = ["1", str(uuid.UUID(int=1)), "2026-01-01", "csv", "pdf", "xlsx", "json"]
 
@@ -58,11 +61,11 @@ def test_every_route_needs_a_login_unless_it_is_listed(client, db):
     assert let_in == PUBLIC
 
 
-def test_no_route_fails_on_odd_addresses(client, people, bilag1):
+def test_no_page_fails_on_odd_addresses(client, people, bilag1):
     people.admin.roles = list(navigation.EVERYONE)
     people.admin.save()
     client.force_login(people.admin)
-    for _name, address in routes():
+    for address in [address for name, address in routes() if not name.startswith("api:")]:
         for odd in {address, re.sub(r"/1(?=/)", "/" + "9" * 30, address)}:
             assert client.get(odd, {"page": "x", "date": "0"}).status_code < 500, odd
 
@@ -72,8 +75,11 @@ def test_a_script_is_told_that_it_is_logged_out(client, db, headers):
     assert client.get("/", headers=headers).status_code == 401
 
 
-def test_every_link_in_the_header_opens_for_those_who_see_it(client, people, bilag1):
+def test_no_link_is_missing_from_the_header():
     assert [name for name, *_rest in navigation.LINKS if not navigation.url_of(name)] == []
+
+
+def test_every_link_in_the_header_opens_for_those_who_see_it(client, people, bilag1):
     for person in vars(people).values():
         client.force_login(person)
         bar, more = navigation.links_for(frozenset(person.roles))
@@ -104,7 +110,7 @@ def test_a_large_body_is_taken_only_as_an_upload_by_someone_logged_in(client, pe
         return client.post(address, {"file": SimpleUploadedFile("a.zip", b"x" * size)})
 
     large = 2 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-    upload = reverse("register:revisions")
+    upload = reverse("documents:verify")
     assert send(upload, large).status_code == 413
     client.force_login(people.admin)
     assert send(upload, large).status_code != 413

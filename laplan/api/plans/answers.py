@@ -1,0 +1,190 @@
+"""A plan as it is shown: what was calculated, together with what has been done on it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from rest_framework import serializers
+from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
+
+from laplan.accounts.models import User
+from laplan.api.plans import parts
+from laplan.api.protocol.fields import Choice, PositionField
+from laplan.hkt.model import LaType, Position, Purpose
+from laplan.hkt.results import Rule
+from laplan.plans.compose import compose
+from laplan.plans.content import Content, GroupEntry
+from laplan.plans.models import Condition, Deviation, Plan, PlanGroup, PlanType, RouteTest, State
+from laplan.plans.permissions import Action, allowed_actions
+from laplan.plans.progress import progress_of
+from laplan.plans.proposal import Proposal
+from laplan.plans.selectors import hidden_groups
+from laplan.plans.services.steps import unconfirmed_locks
+from laplan.plans.services.testing import unsigned_copies
+from laplan.plans.sheet import sheet_of
+from laplan.plans.status import with_status
+
+CALLS = {action: action.value.replace("_", "-") for action in Action}
+HEADING = ("id", "number", "purpose", "type", "state", "digest", "stations", "replaced_by", "replaced_by_id")
+HISTORY = ("created_by", "created_at", "state_since", "begun_at", "received_at", "reason")
+
+
+class PlanSummarySerializer(serializers.Serializer):
+    id = IntegerField()
+    number = CharField()
+    purpose = Choice(Purpose)
+    type = Choice(PlanType)
+    state = Choice(State)
+    digest = CharField(help_text="Of all that a signer is shown. It changes with each finding and reading.")
+    stations = ListField(child=CharField())
+    replaced_by = CharField(allow_null=True, help_text="The number of the plan that took it over.")
+    replaced_by_id = IntegerField(allow_null=True)
+    created_by = CharField()
+    created_at = DateTimeField()
+    state_since = DateTimeField()
+    begun_at = DateTimeField(allow_null=True, help_text="The first switch.")
+    received_at = DateTimeField(allow_null=True, help_text="When the coordinator received the lifting.")
+    reason = CharField(help_text="Why it was last rejected, or cancelled.")
+
+
+class CalculationSerializer(serializers.Serializer):
+    revision = IntegerField(help_text="Of the register.")
+    training = BooleanField(help_text="The revision is not approved for operation.")
+    settings = serializers.DictField(
+        child=PositionField(), help_text="Each group on the plan → its position after, in the order of work."
+    )
+    replaces = ListField(child=CharField(), help_text="The numbers of the plans that it takes over.")
+    tests = parts.TestSerializer(many=True)
+    groups = parts.GroupSerializer(many=True)
+    routes_left_out = ListField(child=CharField(), help_text="Omitted or locked out, and so not tested.")
+    old_copies = ListField(child=CharField(), help_text="Relay houses with an old copy to take down.")
+    warnings = parts.RemarkSerializer(many=True)
+    notes = parts.RemarkSerializer(many=True)
+    findings = parts.RemarkSerializer(many=True, help_text="Of the independent check. Any bars signing.")
+
+
+class PlanSerializer(PlanSummarySerializer, CalculationSerializer):
+    version = IntegerField()
+    conditions = parts.PlanConditionSerializer(
+        many=True, help_text="Those that it adds or lifts, then those that continue."
+    )
+    deviations = parts.DeviationSerializer(many=True)
+    runs = parts.RunSerializer(many=True, help_text="The readings entered, oldest first.")
+    signatures = parts.SignatureSerializer(many=True)
+    unconfirmed_locks = serializers.DictField(child=CharField(), help_text="Points → position.")
+    unsigned_copies = ListField(child=CharField(), help_text="Relay houses.")
+    actions = ListField(
+        child=Choice(list(CALLS.values())), help_text="The calls that your roles and the plan's state allow."
+    )
+
+    def to_representation(self, plan: Plan) -> dict[str, Any]:
+        return super().to_representation(_plan(plan.pk, self.context["request"].user))
+
+
+class PreviewSerializer(CalculationSerializer):
+    purpose = Choice(Purpose)
+    type = Choice(PlanType)
+    conditions = parts.PreviewConditionSerializer(many=True)
+
+    def to_representation(self, proposal: Proposal) -> dict[str, Any]:
+        return super().to_representation(_calculation(compose(proposal, number="", version=0), {}, set(), []))
+
+
+class RefusalSerializer(serializers.Serializer):
+    code = CharField()
+    message = CharField()
+
+
+class EffortSerializer(serializers.Serializer):
+    settings = serializers.DictField(source="proposal.settings", child=PositionField())
+    to_turn = ListField(child=CharField(), help_text="The relay groups that would change position.")
+    relay_houses = ListField(child=CharField())
+    needs_validation = BooleanField()
+    seconds_lost = serializers.SerializerMethodField(
+        help_text="An estimate for each train, by `ascending` and `descending` km."
+    )
+
+    def get_seconds_lost(self, effort: Any) -> dict[str, float]:
+        lost = effort.time_lost or {}
+        return {"ascending" if up else "descending": round(seconds, 1) for up, seconds in lost.items()}
+
+
+class OptionSerializer(serializers.Serializer):
+    type = Choice(LaType)
+    effort = EffortSerializer(allow_null=True)
+    refusal = RefusalSerializer(allow_null=True)
+
+
+class TargetSerializer(serializers.Serializer):
+    relay_group = CharField()
+    found = PositionField()
+    set = PositionField(help_text="The position to turn it to.")
+    message = CharField(allow_null=True, help_text="The norm's message, if the finding is a deviation.")
+    deviation = parts.DeviationSerializer(allow_null=True)
+
+
+def deviations() -> QuerySet[Deviation]:
+    return Deviation.objects.select_related("reported_by", "noted_by", "cause_plan")
+
+
+def _plan(pk: int, user: User) -> dict[str, Any]:
+    """The digest is read first, so a change made meanwhile can spoil a signature but never slip under it."""
+    plan = Plan.objects.select_related("latest", "created_by", "replaced_by").get(pk=pk)
+    rows = {row.relay_group: row for row in plan.groups.select_related("switched_by")}
+    hidden = hidden_groups(user, plan, rows.values())
+    progress, allowed = progress_of(plan), allowed_actions(user, plan)
+    return {
+        **_calculation(plan.content, rows, hidden, list(plan.route_tests.all())),
+        **{name: getattr(plan, name) for name in HEADING + HISTORY},
+        "conditions": _conditions(plan.content),
+        "deviations": deviations().filter(Q(plan=plan) | Q(note_on=plan)).exclude(relay_group__in=hidden),
+        "runs": progress["tests"],
+        "signatures": progress["signatures"],
+        "unconfirmed_locks": unconfirmed_locks(plan) if plan.is_open and not plan.begun_at else {},
+        "unsigned_copies": unsigned_copies(plan),
+        "actions": [name for action, name in CALLS.items() if action in allowed],
+    }
+
+
+def _conditions(content: Content) -> list[Condition]:
+    """With their period and status as they now are."""
+    stored = with_status(Condition.objects.all()).in_bulk([entry["id"] for entry in content["conditions"]])
+    for entry in content["conditions"]:
+        vars(stored[entry["id"]]).update(part=entry["part"], information=entry["information"])
+    return [stored[entry["id"]] for entry in content["conditions"]]
+
+
+def _calculation(
+    content: Content, rows: Mapping[str, PlanGroup], hidden: set[str], runs: list[RouteTest]
+) -> dict[str, Any]:
+    groups = [_group(entry, rows.get(entry["relay_group"]), hidden) for entry in content["groups"]]
+    settings = {group["relay_group"]: Position(group["after"]) for group in groups}
+    return {
+        **content,
+        "revision": content["revision"]["number"],
+        "training": not content["revision"]["operational"],
+        "groups": groups,
+        "settings": settings,
+        "tests": [
+            {
+                **line.step,
+                "route": route.name,
+                "expected": line.expected or None,
+                "method": line.method,
+                "outcome": route.outcomes[line.method] or None,
+            }
+            for route in sheet_of(content, settings, runs)
+            for line in route.lines
+        ],
+    }
+
+
+def _group(entry: GroupEntry, row: PlanGroup | None, hidden: set[str]) -> dict[str, Any]:
+    group: dict[str, Any] = {**entry, "planned": entry["after"]}
+    if row:
+        group.update(before=row.before, found=row.found or None, after=row.after)
+        group.update(switched_at=row.switched_at, switched_by=row.switched_by)
+    if entry["relay_group"] in hidden:
+        telling = (Rule.CURRENT, Rule.KEEP)
+        group.update(before=None, reasons=[each for each in entry["reasons"] if each["rule"] not in telling])
+    return group

@@ -1,0 +1,129 @@
+"""What the calls on a plan take."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+
+from laplan.api.protocol.fields import (
+    Body,
+    Choice,
+    Flag,
+    Id,
+    Km,
+    Moment,
+    Name,
+    Password,
+    PositionField,
+    Text,
+    Whole,
+)
+from laplan.hkt.model import LaType
+from laplan.hkt.validation import LA_SPEEDS
+from laplan.plans.new_conditions import MOST_CONDITIONS, NewCondition
+
+LONGEST_LIST = 1000
+
+
+class ConditionFields(Body):
+    type = Choice(LaType)
+    line = Name()
+    track = Name()
+    from_km = Km(help_text="The two ends may come in either order, with a comma or a point.")
+    to_km = Km()
+    speed = Whole(min_value=LA_SPEEDS[0], max_value=LA_SPEEDS[-1], help_text="km/h")
+    locked_points = serializers.DictField(
+        child=Choice(["left", "right"]), required=False, help_text="Points → the position they are locked in."
+    )
+    omitted_routes = serializers.ListField(child=Name(), required=False, max_length=LONGEST_LIST)
+    omitted_by = Text(required=False, help_text="Who decided it. Needed where routes are omitted.")
+    starts = Moment()
+    ends = Moment(required=False)
+    cause = Text()
+
+
+def new_condition(*, from_km: int, to_km: int, **fields: Any) -> NewCondition:
+    return NewCondition(from_m=from_km, to_m=to_km, **fields)
+
+
+def new_conditions(given: list[dict[str, Any]]) -> list[NewCondition]:
+    return [new_condition(**fields) for fields in given]
+
+
+class Conditions(Body):
+    conditions = serializers.ListField(child=ConditionFields(), min_length=1, max_length=MOST_CONDITIONS)
+
+
+class Edit(Body):
+    """Either `conditions` or `lift`."""
+
+    conditions = serializers.ListField(child=ConditionFields(), required=False, max_length=MOST_CONDITIONS)
+    lift = serializers.ListField(
+        child=Id(), required=False, max_length=LONGEST_LIST, help_text="The ids of conditions in force."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        given = {name: value for name, value in attrs.items() if value}
+        if not given or ("conditions" in given and len(given) > 1):
+            raise ValidationError(_("Give either conditions to establish or something to lift."))
+        return given
+
+
+class Order(Edit):
+    """Either `conditions`, or `lift`, `restore` or both."""
+
+    restore = serializers.ListField(
+        child=Name(),
+        required=False,
+        max_length=LONGEST_LIST,
+        help_text="Switched relay groups to return towards N-H.",
+    )
+
+
+class Digest(Body):
+    digest = Text(help_text="The plan's digest as you were shown it.")
+
+
+class Signing(Digest):
+    password = Password()
+
+
+class CopySigning(Signing):
+    relay_house = Name()
+
+
+class LockConfirmation(Body):
+    digest = Text(required=False, help_text="If given, it must be the plan's.")
+
+
+class Noting(Digest):
+    note = Text(required=False)
+
+
+class Grounds(Body):
+    reason = Text()
+
+
+class ByHand(Body):
+    relay_group = Name()
+    position = PositionField(allow_null=True, help_text="null goes back to the calculated position.")
+    reason = Text(required=False, help_text="Needed with a position.")
+
+
+class Found(Body):
+    relay_group = Name()
+    found = PositionField()
+
+
+class Switch(Body):
+    relay_group = Name()
+    set = PositionField()
+    labelled = Flag(help_text="The label is on or, for N-H, off.")
+    logged = Flag(help_text="The relay house logbook is written.")
+
+
+class Readings(Body):
+    route = Name()
+    train = Name(required=False, help_text="Needed for a test by train.")
+    readings = serializers.DictField(child=Name(), help_text="Interval → `La30`, `60`, `stop` and so on.")

@@ -1,0 +1,122 @@
+"""How the switches stand: recorded positions, technicians' reports, and deviations."""
+
+from typing import Any
+
+from django_filters import FilterSet
+from rest_framework import serializers
+
+from laplan.accounts.models import Role
+from laplan.api.plans import answers
+from laplan.api.plans.parts import DeviationSerializer
+from laplan.api.protocol.fields import Body, Choice, Flag, Moment, Name, PositionField, Reference, Text
+from laplan.api.protocol.reading import AnyOfFilter, FlagFilter, MomentFilter, TextFilter, WholeFilter
+from laplan.api.protocol.views import Endpoint, Reads, call
+from laplan.hkt.model import Position
+from laplan.plans.models import Deviation, FieldReport, Plan, ReportKind, ReportOutcome, Resolution
+from laplan.plans.permissions import PLANNERS
+from laplan.plans.positions import recorded_positions
+from laplan.plans.services import deviations, reports
+
+POSITIONS = {"type": "object", "additionalProperties": {"type": "string", "enum": list(map(str, Position))}}
+
+
+class Sighting(Body):
+    relay_group = Name()
+    position = PositionField()
+    remark = Text(required=False)
+
+
+class QueuedReport(Sighting):
+    key = Text(max_length=reports.LONGEST_KEY, help_text="Your own name for this report, such as a UUID.")
+    kind = Choice(ReportKind)
+    plan = Reference(Plan.objects.all(), required=False, help_text="Needed for `found` and `switch`.")
+    labelled = Flag(required=False)
+    logged = Flag(required=False)
+    made_at = Moment(required=False, help_text="When the group was seen. Now, if left out.")
+
+
+class Cause(Body):
+    cause = Text()
+    resolution = Choice(Resolution)
+
+
+class RecordedSerializer(serializers.Serializer):
+    relay_group = serializers.CharField()
+    position = PositionField()
+    deviation = DeviationSerializer(allow_null=True, help_text="null if the position was as recorded.")
+
+
+class ReportSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    key = serializers.CharField()
+    kind = Choice(ReportKind)
+    plan = serializers.IntegerField(source="plan_id", allow_null=True)
+    relay_group = serializers.CharField()
+    position = PositionField()
+    remark = serializers.CharField()
+    reported_by = serializers.CharField()
+    made_at = serializers.DateTimeField()
+    received_at = serializers.DateTimeField()
+    outcome = Choice(ReportOutcome)
+    set = PositionField(source="target", allow_blank=True, help_text="After a `found` that was applied.")
+    code = serializers.CharField(help_text="Of the refusal that made it stray.")
+    message = serializers.SerializerMethodField()
+
+    def get_message(self, report: FieldReport) -> str:
+        return reports.explain(report)
+
+
+class Positions(Endpoint):
+    @call("get", answer=POSITIONS, detail=False)
+    def recorded(self) -> dict[str, Position]:
+        """Relay group → recorded position, for those not in N-H."""
+        return recorded_positions()
+
+    @call("post", roles=(Role.TECHNICIAN,), body=Sighting, answer=RecordedSerializer, detail=False)
+    def report(self, **body: Any) -> dict[str, object]:
+        """Report how a group stands, outside any plan."""
+        return {**body, "deviation": deviations.report_position(actor=self.user, **body)}
+
+
+class ReportFilter(FilterSet):
+    plan = WholeFilter()
+    relay_group = TextFilter()
+    outcome = AnyOfFilter(choices=ReportOutcome)
+
+
+class Reports(Reads):
+    """Queued reports that have been delivered, oldest first."""
+
+    queryset = FieldReport.objects.select_related("reported_by")
+    serializer_class = ReportSerializer
+    filterset_class = ReportFilter
+
+    @call("post", roles=(Role.TECHNICIAN,), body=QueuedReport, answer=ReportSerializer)
+    def create(self, **body: Any) -> FieldReport:
+        """Deliver a report made offline. The same key again gives the same answer and does nothing.
+
+        One that no longer fits its plan is not refused: it is kept, and the coordinator is alerted.
+        """
+        return reports.deliver(actor=self.user, **body)
+
+
+class DeviationFilter(FilterSet):
+    open = FlagFilter("is_open")
+    noted = FlagFilter("noted_at", "isnull", exclude=True)
+    plan = WholeFilter()
+    relay_group = TextFilter()
+    since = MomentFilter("reported_at", "gte")
+    until = MomentFilter("reported_at", "lt")
+
+
+class Deviations(Reads):
+    """Groups found in anything but N-H, or otherwise than recorded, oldest first."""
+
+    queryset = answers.deviations()
+    serializer_class = DeviationSerializer
+    filterset_class = DeviationFilter
+
+    @call("post", roles=PLANNERS, body=Cause, answer=DeviationSerializer)
+    def record_cause(self, deviation: Deviation, **body: Any) -> Deviation:
+        """Record the cause, and whether the position is to stay. Nothing near it is lifted until then."""
+        return deviations.record_cause(actor=self.user, deviation=deviation, **body)

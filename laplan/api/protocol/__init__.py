@@ -1,0 +1,1 @@
+"""What every call has in common: tokens, strict input, errors, paging and the schema."""

@@ -1,0 +1,68 @@
+"""Every error has one shape: `code`, `message` and, where they apply, `refused` and `fields`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.http import Http404
+from django.utils.translation import gettext as _
+from rest_framework import exceptions
+from rest_framework.response import Response
+
+from laplan.errors import ServiceError
+from laplan.hkt.results import RefusalCode
+
+WHOLE_BODY = "non_field_errors"
+MOST_IN_MESSAGE = 5
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, ServiceError):
+        fields = {error.field: [error.message]} if error.field else {}
+        response = _answer(error.status, error.code, error.message, fields)
+        if wait := getattr(error, "retry_after", None):
+            response["Retry-After"] = wait
+        return response
+    if isinstance(error, exceptions.ValidationError):
+        return _invalid(dict(_flattened(error.detail)))
+    if isinstance(error, Http404):
+        return _answer(404, "not_found", _("There is nothing with this id."))
+    if isinstance(error, exceptions.APIException):
+        response = _answer(error.status_code, error.default_code, _explanation(error))
+        if error.status_code == 401:
+            response["WWW-Authenticate"] = "Token"
+        return response
+    return None
+
+
+def _answer(status: int, code: str, message: str, fields: dict[str, list[str]] | None = None) -> Response:
+    body: dict[str, object] = {"code": code, "message": message}
+    if code in tuple(RefusalCode):
+        body["refused"] = code
+    if fields:
+        body["fields"] = fields
+    return Response(body, status=status)
+
+
+def _invalid(problems: dict[str, list[str]]) -> Response:
+    sentences = [f"{path}: {texts[0]}" if path else texts[0] for path, texts in problems.items()]
+    fields = {path: texts for path, texts in problems.items() if path}
+    return _answer(400, RefusalCode.INVALID_REQUEST, " ".join(sentences[:MOST_IN_MESSAGE]), fields)
+
+
+def _flattened(detail: Any, path: str = "") -> Iterator[tuple[str, list[str]]]:
+    """Each field's messages under a path such as `conditions.0.speed`."""
+    if isinstance(detail, str):
+        yield path, [str(detail)]
+    elif isinstance(detail, list) and detail and all(isinstance(each, str) for each in detail):
+        yield path, [str(each) for each in detail]
+    else:
+        for name, inner in detail.items() if isinstance(detail, dict) else enumerate(detail):
+            yield from _flattened(inner, path if name == WHOLE_BODY else f"{path}.{name}".removeprefix("."))
+
+
+def _explanation(error: exceptions.APIException) -> str:
+    if isinstance(error, exceptions.NotAuthenticated):
+        return _("Send the header “Authorization: Token …” with a token from POST /api/v1/token/.")
+    if isinstance(error, exceptions.UnsupportedMediaType):
+        return _("This call cannot read that Content-Type. Send application/json, or a file as multipart.")
+    return str(error.detail)

@@ -1,0 +1,25 @@
+"""Programs are answered in English unless they ask for Danish. For the pages it is the other way round."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils import translation
+from django.utils.translation.trans_real import parse_accept_lang_header
+
+DOCS_PAGE = "/api/v1/docs/"
+
+
+def choose_language(
+    get_response: Callable[[HttpRequest], HttpResponse],
+) -> Callable[[HttpRequest], HttpResponse]:
+    """Middleware, so that it also holds for requests that reach no view."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path_info.startswith("/api/") and request.path_info != DOCS_PAGE:
+            asked = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
+            languages = (tag.partition("-")[0] for tag, weight in asked if weight)
+            translation.activate(next((each for each in languages if each in dict(settings.LANGUAGES)), "en"))
+        return get_response(request)
+
+    return middleware

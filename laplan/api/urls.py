@@ -1,0 +1,36 @@
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from laplan.api import conditions, description, documents, events, notices, positions, tables, tokens
+from laplan.api.plans.views import Plans
+from stations.tables import TABLES
+
+app_name = "api"
+
+router = SimpleRouter(use_regex_path=False)
+for prefix, view in {
+    "tokens": tokens.Tokens,
+    "plans": Plans,
+    "conditions": conditions.Conditions,
+    "reports": positions.Reports,
+    "deviations": positions.Deviations,
+    "alerts": notices.Alerts,
+    "notifications": notices.Notifications,
+    "events": events.Events,
+    "documents": documents.Documents,
+    **{f"register/{name.replace('_', '-')}": tables.table_view(table) for name, table in TABLES.items()},
+}.items():
+    router.register(prefix, view, basename=prefix.replace("/", "-"))
+
+urlpatterns = [
+    path("schema/", description.schema, name="schema"),
+    path("docs/", description.docs, name="docs"),
+    path("token/", tokens.Login.as_view({"post": "create"}, basename="token"), name="token"),
+    path("me/", tokens.Me.as_view({"get": "account"}, basename="me"), name="me"),
+    path(
+        "positions/",
+        positions.Positions.as_view({"get": "recorded", "post": "report"}, basename="positions"),
+        name="positions",
+    ),
+    *router.urls,
+]
