@@ -12,7 +12,7 @@ from laplan.hkt.results import Refusal
 from laplan.hkt.running_time import time_lost
 from laplan.plans.models import PlanType
 from laplan.plans.new_conditions import NewCondition
-from laplan.plans.proposal import Proposal
+from laplan.plans.proposal import Proposal, Standing
 from laplan.plans.services.planning import preview
 
 
@@ -62,12 +62,18 @@ class Option:
     refusal: ServiceError | None = None
 
 
-def compare(conditions: Sequence[NewCondition], kept: Sequence[NewCondition] = ()) -> list[Option]:
+def compare(
+    conditions: Sequence[NewCondition], kept: Sequence[NewCondition] = (), standing: Standing | None = None
+) -> list[Option]:
     """The conditions as each type in turn. Those `kept` are on the same plan, with their own types."""
+    standing = standing or Standing()
     options = []
     for kind in LaType:
         try:
-            proposal = preview(conditions=[*(replace(each, type=kind.value) for each in conditions), *kept])
+            proposal = preview(
+                conditions=[*(replace(each, type=kind.value) for each in conditions), *kept],
+                standing=standing,
+            )
         except ServiceError as refusal:
             options.append(Option(kind, refusal=refusal))
         else:

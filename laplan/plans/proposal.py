@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 
 from django.utils.translation import gettext as _
 
@@ -77,7 +78,11 @@ class Proposal:
     result: Result
     settings: Mapping[str, Position]
     """Each group on the plan and its position after, N-H too, with the changes by hand."""
-    findings: tuple[crosscheck.Finding, ...]
+
+    @cached_property
+    def findings(self) -> tuple[crosscheck.Finding, ...]:
+        """What the independent check says of the positions, the changes by hand included."""
+        return crosscheck.check(self.railway.network, self.request, {**self.result.settings, **self.settings})
 
     @property
     def type(self) -> PlanType:
@@ -98,15 +103,25 @@ def refusals() -> Iterator[None]:
         raise Invalid(refusal.code, say(refusal.message)) from refusal
 
 
-def propose(order: Order) -> Proposal:
+class Standing:
+    """How things stand, read once however many proposals are compared on it. It is never kept."""
+
+    def __init__(self, revision: Revision | None = None) -> None:
+        self.revision = revision or current_revision()
+        self.surroundings = cache(surroundings)
+        self.positions = cache(recorded_positions)
+
+
+def propose(order: Order, standing: Standing | None = None) -> Proposal:
     """Calculate and check. Nothing is stored."""
-    revision = current_revision()
+    standing = standing or Standing()
+    revision = standing.revision
     railway = railway_of(revision)
     network = railway.network
     _require_in_force(order.follow + order.lift)
     with refusals():
         reached = {group for condition in order.add for group in reach(network, condition.for_rules()).groups}
-        near = surroundings(reached | set(order.restore), order.follow + order.lift)
+        near = standing.surroundings(frozenset(reached.union(order.restore)), order.follow + order.lift)
         scope = frozenset(group for group in near.groups if group in network.groups)
         continuing = tuple(condition for condition in near.conditions if condition not in order.lift)
         _require_one_position_for_points(order.add + continuing)
@@ -116,25 +131,20 @@ def propose(order: Order) -> Proposal:
         request = Request(
             conditions=tuple(condition.for_rules() for condition in continuing + order.add),
             purpose=order.purpose,
-            current=recorded_positions(scope),
+            current=standing.positions(scope),
             keep=positions_to_keep(scope) if lifting else {},
         )
         result = calculate(network, request)
 
-    half_done = [plan for plan in near.plans if plan.is_under_way]
-    touched = PlanGroup.objects.filter(plan__in=half_done, untested=True).values_list(
-        "relay_group", flat=True
-    )
-    untested = scope.intersection(touched)
+    untested = scope & _touched([plan for plan in near.plans if plan.is_under_way])
     needed = {group for each in result.reaches.values() for group in each.groups}
     listed = (needed & result.settings.keys()) | untested | (request.current.keys() if lifting else set())
     settings = {group: result.settings.get(group, Position.N_H) for group in listed}
     settings |= {
         group: Position(each["position"]) for group, each in order.by_hand.items() if group in needed
     }
-    findings = crosscheck.check(network, request, {**result.settings, **settings})
     return Proposal(
-        order, revision, railway, near.plans, continuing, scope, untested, request, result, settings, findings
+        order, revision, railway, near.plans, continuing, scope, untested, request, result, settings
     )
 
 
@@ -144,6 +154,8 @@ def surroundings(groups: Iterable[str], conditions: Iterable[Condition]) -> Surr
     plans = {condition.holder_id for condition in conditions}
     while True:
         plans.update(Claim.objects.filter(relay_group__in=reached).values_list("plan_id", flat=True))
+        if not plans:
+            return Surroundings((), (), frozenset(reached))
         claimed = set(Claim.objects.filter(plan__in=plans).values_list("relay_group", flat=True))
         if claimed <= reached:
             break
@@ -153,6 +165,13 @@ def surroundings(groups: Iterable[str], conditions: Iterable[Condition]) -> Surr
         conditions=tuple(Condition.objects.filter(holder__in=plans, state=ConditionState.IN_FORCE)),
         groups=frozenset(reached),
     )
+
+
+def _touched(half_done: list[Plan]) -> set[str]:
+    if not half_done:
+        return set()
+    rows = PlanGroup.objects.filter(plan__in=half_done, untested=True)
+    return set(rows.values_list("relay_group", flat=True))
 
 
 def require_known_causes(groups: Iterable[str]) -> None:

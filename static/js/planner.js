@@ -29,6 +29,11 @@
     markPicked();
   });
 
+  // Going back or reloading, a browser may put back what was typed, but not its result.
+  addEventListener("pageshow", () => {
+    if (performance.getEntriesByType("navigation")[0]?.type !== "navigate") refresh();
+  });
+
   let firstClick = null;
 
   form.addEventListener("input", ({ target }) => {

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from laplan.hkt.model import LaType
 from laplan.hkt.validation import LA_SPEEDS
 from laplan.pages.fields import KmField, LocalDateTimeField
-from laplan.pages.plans.forms import Names, text_field
+from laplan.pages.plans.forms import Names, TextField
 from laplan.plans.compose import natural
 from laplan.plans.models import Condition
 from laplan.plans.new_conditions import NewCondition
@@ -33,12 +33,14 @@ class ConditionForm(forms.Form):
     to_km = KmField(label=_("To km"))
     speed = forms.IntegerField(label=_("Speed, km/h"), min_value=LA_SPEEDS[0], max_value=LA_SPEEDS[-1])
     type = forms.ChoiceField(label=_("Type"), choices=[(each.value, each.value) for each in LaType])
-    cause = text_field(_("Cause"))
+    cause = TextField(_("Cause"))
     starts = LocalDateTimeField(label=_("Starts"))
     ends = LocalDateTimeField(label=_("Ends"), required=False)
     lock = Names(label=_("Locked points"))
     omit = Names(label=_("Omitted routes"))
-    omitted_by = text_field(_("Omission decided by"), required=False, rows=1)
+    omitted_by = TextField(
+        _("Omission decided by"), required=False, rows=1, help_text=_("Needed if a route is omitted.")
+    )
 
     def __init__(
         self, data: Any, *, railway: Railway, source: Sequence[Condition] = (), **options: Any
@@ -48,11 +50,12 @@ class ConditionForm(forms.Form):
         self.railway, self.source = railway, source
         lines = [(line, f"{line} {name}") for line, name in railway.line_names.items()]
         self.fields["line"].choices = lines  # type: ignore[attr-defined]
-        self.line = str(self["line"].value())
-        if self.line not in railway.line_names:
-            self.line = next(iter(railway.line_names), "")
+        self.shown_line = str(self["line"].value())
+        if self.shown_line not in railway.line_names:
+            self.shown_line = next(iter(railway.line_names), "")
         self.tracks = sorted(
-            (track for line, track in railway.network.intervals_on_track if line == self.line), key=natural
+            (track for line, track in railway.network.intervals_on_track if line == self.shown_line),
+            key=natural,
         )
         self.fields["track"].choices = [(each, each) for each in self.tracks]  # type: ignore[attr-defined]
 

@@ -1,6 +1,6 @@
 """Making a plan, editing a draft and changing a La in force: one form, with its result beside it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,11 +15,11 @@ from laplan.pages.common import Request, current_revision, errors_on, posted, re
 from laplan.pages.plans import lifting
 from laplan.pages.plans.condition_form import ConditionForm, asked_again, sets_of, values_of
 from laplan.pages.plans.preview import Preview
-from laplan.plans import register
 from laplan.plans.models import Condition, ConditionState, Plan
 from laplan.plans.new_conditions import NewCondition
 from laplan.plans.permissions import PLANNERS, Action, require
-from laplan.plans.proposal import Order
+from laplan.plans.proposal import Order, Standing
+from laplan.plans.register import railway_of
 from laplan.plans.services import planning
 
 LISTS = ("track", "lock", "omit")
@@ -108,13 +108,16 @@ def is_editable(plan: Plan) -> bool:
 
 
 def _work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpResponse:
-    railway = register.railway_of(current_revision(request) or register.current_revision())
+    standing = Standing(current_revision(request))
+    railway = railway_of(standing.revision)
     data = posted(request)
     typed = ConditionForm(data or _as_typed(job.initial, railway.line_names), railway=railway)
-    preview = Preview(typed, [asked_again(each) for each in job.kept], job.plan.pk if job.plan else None)
+    preview = Preview(
+        typed, standing, [asked_again(each) for each in job.kept], job.plan.pk if job.plan else None
+    )
     context |= {"job": job, "preview": preview}
     if data is not None and request.htmx and (fragment := FRAGMENTS.get(request.htmx.target or "")):
-        return render(request, fragment, context | {"new_line": data.get("shown_line") != typed.line})
+        return render(request, fragment, context | {"new_line": data.get("shown_line") != typed.shown_line})
 
     if data is not None and "preview" in data:
         # Without script, the result comes on request, and what is still empty is no error.
@@ -128,7 +131,7 @@ def _work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpRespons
     return render_form(request, "plans/form.html", context | {"form": form})
 
 
-def _as_typed(initial: dict[str, Any], lines: Any) -> dict[str, Any]:
+def _as_typed(initial: dict[str, Any], lines: Iterable[str]) -> dict[str, Any]:
     """The form's first values as a browser would send them, so that their result is shown at once."""
     km = {name: initial[name] for name in ("from_km", "to_km") if isinstance(initial.get(name), int)}
     return {"line": next(iter(lines), ""), **initial, **{name: format_km(m) for name, m in km.items()}}

@@ -15,8 +15,13 @@ OPEN = "open"
 MOST_NAMES = 500
 
 
-def text_field(label: Any, rows: int = 2, **options: Any) -> forms.CharField:
-    return forms.CharField(label=label, widget=forms.Textarea({"rows": rows}), **options)
+class TextField(forms.CharField):
+    def __init__(self, label: Any, rows: int = 2, **options: Any) -> None:
+        super().__init__(label=label, widget=forms.Textarea({"rows": rows}), **options)
+
+    def to_python(self, value: Any) -> str:
+        """Browsers send each line break as two characters, which would change a text that was left alone."""
+        return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
 class Names(forms.Field):
@@ -35,7 +40,7 @@ class Names(forms.Field):
 
 
 class ReasonForm(forms.Form):
-    reason = text_field(_("Reason"), rows=3)
+    reason = TextField(_("Reason"), rows=3)
 
 
 class ByHandForm(forms.Form):
@@ -45,7 +50,7 @@ class ByHandForm(forms.Form):
         widget=Segmented,
         choices=[*((each.value, each.value) for each in Position), (AS_CALCULATED, _("As calculated"))],
     )
-    reason = text_field(
+    reason = TextField(
         _("Reason"), required=False, help_text=_("Needed unless the group goes back to what was calculated.")
     )
 
@@ -62,7 +67,7 @@ class LiftForm(forms.Form):
 
 
 class CauseForm(forms.Form):
-    cause = text_field(_("Why did the group stand so?"), rows=3)
+    cause = TextField(_("Why did the group stand so?"), rows=3)
     resolution = forms.ChoiceField(
         label=_("What is to happen?"), widget=forms.RadioSelect, choices=Resolution.choices
     )
@@ -71,7 +76,7 @@ class CauseForm(forms.Form):
 class PeriodForm(forms.Form):
     starts = LocalDateTimeField(label=_("Starts"))
     ends = LocalDateTimeField(label=_("Ends"), required=False)
-    reason = text_field(_("Reason"))
+    reason = TextField(_("Reason"))
 
 
 class FilterForm(forms.Form):

@@ -16,8 +16,7 @@ from laplan.documents.diagrams import track_diagram
 from laplan.errors import ServiceError
 from laplan.pages.common import Request, errors_on, posted, render_form, role_required
 from laplan.pages.plans.forms import CauseForm, LiftForm
-from laplan.pages.plans.preview import DIAGRAM_WIDTH
-from laplan.pages.plans.wording import group_rows
+from laplan.pages.plans.wording import DIAGRAM_WIDTH, group_rows
 from laplan.plans.comparison import Effort
 from laplan.plans.models import Condition, ConditionState, Deviation, Part, Plan
 from laplan.plans.models.plans import OPEN_STATES

@@ -42,6 +42,9 @@ STEPS = (
 
 _LAST_EVENT = Subquery(Event.objects.filter(plan=OuterRef("pk")).order_by("-number").values("hash")[:1])
 _PLANS = Plan.objects.select_related("latest").annotate(last_event=_LAST_EVENT)
+_CONDITIONS = with_status(Condition.objects.all()).only(
+    "starts", "ends", "state", "accepted_at", "holder__state"
+)
 
 
 class Overview:
@@ -71,7 +74,7 @@ class Overview:
     def conditions(self) -> list[dict[str, Any]]:
         """As signed, but with the period and status that they have now."""
         entries, now = self.content["conditions"], timezone.now()
-        live = with_status(Condition.objects.all()).in_bulk([entry["id"] for entry in entries])
+        live = _CONDITIONS.in_bulk([entry["id"] for entry in entries])
         return [
             {
                 **entry,

@@ -11,6 +11,7 @@ from laplan.hkt.calculator import calculate
 from laplan.hkt.results import Refusal
 from laplan.pages.common import Request
 from laplan.pages.plans.detail import plan_or_404, render_part
+from laplan.pages.plans.wording import DIAGRAM_WIDTH
 from laplan.plans.content import request_of
 from laplan.plans.differences import positions_after
 from laplan.plans.models import Plan
@@ -44,6 +45,7 @@ class Pictures:
             conditions=self.request.conditions,
             positions=self.positions,
             groups=[entry["relay_group"] for entry in self.plan.content["groups"]],
+            width=DIAGRAM_WIDTH,
         )
 
     def charts(self) -> list[dict[str, Any]]:
@@ -58,7 +60,12 @@ class Pictures:
             if paths := [path for path in every_path if path.ascending == ascending]:
                 path = next((each for each in paths if each.key == key), paths[0])
                 chart = speed_chart(
-                    self.railway, condition=self.condition, positions=self.positions, path=path, result=result
+                    self.railway,
+                    condition=self.condition,
+                    positions=self.positions,
+                    path=path,
+                    result=result,
+                    width=DIAGRAM_WIDTH,
                 )
                 charts.append(
                     {"name": "up" if ascending else "down", "paths": paths, "path": path, "svg": chart}

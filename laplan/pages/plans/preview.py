@@ -12,21 +12,26 @@ from laplan.documents.diagrams import track_diagram, window_around
 from laplan.hkt import model as rules
 from laplan.hkt import running_time
 from laplan.hkt.locks import LockSuggestion
+from laplan.operations.la_list import deadline_for
 from laplan.pages.plans.condition_form import CALCULATED_FROM, ConditionForm
-from laplan.pages.plans.wording import TYPE_NAMES, direction
+from laplan.pages.plans.wording import DIAGRAM_WIDTH, TYPE_NAMES
 from laplan.plans.comparison import Effort, Option, compare, lock_offers
 from laplan.plans.compose import natural
-from laplan.plans.models import Condition
+from laplan.plans.models import Condition, ConditionState
 from laplan.plans.new_conditions import NewCondition, transition_remarks
 from laplan.plans.places import describe_place, stations_around
-from laplan.plans.status import announced
+from laplan.plans.proposal import Standing
+from laplan.plans.status import SIGNED_STATES
 from laplan.plans.texts import say
+from laplan.plans.workings import direction
 from stations.dataset import StationRow
 
-DIAGRAM_WIDTH = 860
 DEADLINE_NEAR = timedelta(hours=3)
 NEIGHBOURHOOD = 1500
 """Metres around the area in which other La are pointed out, and routes offered if the rules refuse."""
+
+
+_SIGNED = Condition.objects.filter(state=ConditionState.PLANNED, holder__state__in=SIGNED_STATES)
 
 
 class Preview:
@@ -39,12 +44,16 @@ class Preview:
     }
 
     def __init__(
-        self, form: ConditionForm, kept: Sequence[NewCondition] = (), plan_id: int | None = None
+        self,
+        form: ConditionForm,
+        standing: Standing,
+        kept: Sequence[NewCondition] = (),
+        plan_id: int | None = None,
     ) -> None:
         """`form` is bound. `kept` are the other conditions of the draft that is edited."""
         form.is_valid()
-        self.form, self.kept, self.plan_id = form, kept, plan_id
-        self.railway, self.line, self.typed = form.railway, form.line, form.cleaned_data
+        self.form, self.standing, self.kept, self.plan_id = form, standing, kept, plan_id
+        self.railway, self.line, self.typed = form.railway, form.shown_line, form.cleaned_data
         self.tracks: list[str] = [each for each in form["track"].value() or () if each in form.tracks]
         self.type = self.typed.get("type", rules.LaType.A)
 
@@ -99,7 +108,7 @@ class Preview:
     def options(self) -> list[Option]:
         if not self.form.can_be_calculated:
             return [Option(kind) for kind in rules.LaType]
-        return compare(self.form.sketches(), self.kept)
+        return compare(self.form.sketches(), self.kept, self.standing)
 
     @cached_property
     def chosen(self) -> Effort | None:
@@ -170,7 +179,7 @@ class Preview:
         if not (self.chosen and self.area):
             return []
         low, high = self.area[0] - NEIGHBOURHOOD, self.area[1] + NEIGHBOURHOOD
-        near = announced().filter(state="planned", line=self.line, to_m__gte=low, from_m__lte=high)
+        near = _SIGNED.filter(line=self.line, to_m__gte=low, from_m__lte=high)
         return [each for each in near if each.holder_id != self.plan_id]
 
     @property
@@ -216,10 +225,6 @@ class Preview:
     def deadline(self) -> dict[str, datetime | bool] | None:
         """The La list's deadline, if it has passed or is near (SIN-G instruks 16)."""
         if "starts" not in self.typed:
-            return None
-        try:
-            from laplan.operations.la_list import deadline_for
-        except ImportError:
             return None
         at, now = deadline_for(self.typed["starts"]), timezone.now()
         return {"at": at, "passed": at <= now} if at - now <= DEADLINE_NEAR else None

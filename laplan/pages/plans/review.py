@@ -16,12 +16,12 @@ from laplan.pages.plans.detail import plan_or_404, signature_form, staleness
 from laplan.pages.plans.forms import ReasonForm
 from laplan.pages.plans.overview import Overview
 from laplan.pages.plans.wording import dated
-from laplan.pages.plans.workings import tables_of
 from laplan.plans.content import Content
 from laplan.plans.differences import differences
 from laplan.plans.permissions import Action, require_validator
 from laplan.plans.register import railway_of
 from laplan.plans.services import approval
+from laplan.plans.workings import tables_of
 
 
 def review(request: Request, pk: int, form: forms.Form | None = None) -> HttpResponse:

@@ -1,30 +1,24 @@
 """Words and rows that several of the plan pages show."""
 
-from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from laplan.hkt.model import LaType, Position
 from laplan.plans.compose import natural
 from laplan.plans.content import ConditionEntry
 from laplan.plans.proposal import Proposal
-from stations.dataset import RelayGroupRow, StationRow
+from stations.dataset import RelayGroupRow
+
+DIAGRAM_WIDTH = 820
+"""About what a diagram gets beside a side column, and on a tablet."""
 
 TYPE_NAMES = {
     LaType.A: gettext_lazy("Standard La"),
     LaType.B: gettext_lazy("Designed La"),
     LaType.C: gettext_lazy("Complex La"),
 }
-
-
-def direction(stations: Sequence[StationRow], ascending: bool) -> str:
-    """By the line's last station that way, as on the train."""
-    if len(stations) > 1:
-        return _("Towards %(station)s") % {"station": stations[-1 if ascending else 0].name}
-    return _("Towards higher km") if ascending else _("Towards lower km")
 
 
 def dated(entry: ConditionEntry) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Purpose
 from laplan.plans import ledger, notices
 from laplan.plans.compose import compose
+from laplan.plans.content import Content
 from laplan.plans.inputs import clean_position, clean_text
 from laplan.plans.models import (
     Condition,
@@ -28,26 +29,27 @@ from laplan.plans.new_conditions import NewCondition, prepare
 from laplan.plans.permissions import PLANNERS, Action, require_role
 from laplan.plans.positions import recorded_positions
 from laplan.plans.progress import issue_edition, refresh_digest
-from laplan.plans.proposal import Order, Proposal, propose
-from laplan.plans.register import current_railway
+from laplan.plans.proposal import Order, Proposal, Standing, propose
+from laplan.plans.register import current_railway, railway_of
 from laplan.plans.services.steps import acting, move, require_passed_check
 from laplan.plans.texts import text
 
 
-def preview(*, conditions: Sequence[NewCondition]) -> Proposal:
+def preview(*, conditions: Sequence[NewCondition], standing: Standing | None = None) -> Proposal:
     """What a plan for these would do now. Nothing is stored; the conditions have ids -1, -2 and so on."""
-    unsaved = prepare(current_railway(), conditions)
+    standing = standing or Standing()
+    unsaved = prepare(railway_of(standing.revision), conditions)
     for number, condition in enumerate(unsaved, 1):
         condition.pk = -number
-    return propose(Order(add=unsaved))
+    return propose(Order(add=unsaved), standing)
 
 
 def create_plan(*, actor: User, conditions: Sequence[NewCondition]) -> Plan:
     """A draft that establishes these conditions, and takes in every connected one in force."""
     require_role(actor, *PLANNERS)
     with ledger.writing():
-        plan = _new_plan(actor, Purpose.ESTABLISH)
-        _store_version(plan, propose(Order(add=_add_conditions(plan, conditions))), actor, "create")
+        plan = new_plan(actor, Purpose.ESTABLISH)
+        _store_version(plan, propose(Order(add=add_conditions(plan, conditions))), actor, "create")
         refresh_digest(plan)
     return plan
 
@@ -99,7 +101,7 @@ def edit_plan(
             order = lifting_order(lift=lift)
         else:
             _withdraw_conditions(plan)
-            order = Order(add=_add_conditions(plan, conditions))
+            order = Order(add=add_conditions(plan, conditions))
         _store_version(plan, propose(order), actor, Action.EDIT)
     return plan
 
@@ -151,13 +153,13 @@ def cancel(*, actor: User, plan: Plan, reason: str) -> Plan:
 
 def _create(actor: User, order: Order) -> Plan:
     proposal = propose(order)
-    plan = _new_plan(actor, order.purpose)
+    plan = new_plan(actor, order.purpose)
     _store_version(plan, proposal, actor, "create")
     refresh_digest(plan)
     return plan
 
 
-def _new_plan(actor: User, purpose: Purpose) -> Plan:
+def new_plan(actor: User, purpose: Purpose) -> Plan:
     """Numbers are consecutive by year: a refused plan is rolled back, and takes none."""
     now = timezone.now()
     year = timezone.localdate(now).year
@@ -173,7 +175,7 @@ def _new_plan(actor: User, purpose: Purpose) -> Plan:
     )
 
 
-def _add_conditions(plan: Plan, asked: Sequence[NewCondition]) -> tuple[Condition, ...]:
+def add_conditions(plan: Plan, asked: Sequence[NewCondition]) -> tuple[Condition, ...]:
     conditions = prepare(current_railway(), asked)
     for condition in conditions:
         old = condition.supersedes
@@ -199,9 +201,13 @@ def _tell_holders(plan: Plan, actor: User, template: str) -> None:
 
 
 def _store_version(plan: Plan, proposal: Proposal, actor: User, action: str) -> None:
-    """Make the proposal the plan's next version. The signatures given so far are void."""
     number = plan.latest.number + 1 if plan.latest else 1
-    content = compose(proposal, number=plan.number, version=number)
+    store_content(plan, proposal, compose(proposal, number=plan.number, version=number), actor, action)
+
+
+def store_content(plan: Plan, proposal: Proposal, content: Content, actor: User, action: str) -> None:
+    """Make the content the plan's next version. The signatures given so far are void."""
+    number = content["version"]
     if plan.latest:
         _tell_holders(
             plan, actor, gettext_noop("Plan %(number)s is a draft again. Do not use the signed version.")

@@ -1,0 +1,154 @@
+import pytest
+from playwright.sync_api import expect
+
+from laplan.demo.network import training_network
+from laplan.plans.models import Condition, Plan, State
+from laplan.plans.positions import recorded_positions
+from laplan.plans.services import deviations
+from tests.browser.checks import assert_sound
+from tests.database import publish
+from tests.plans.support import added, la, secure
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture(autouse=True)
+def training(transactional_db):
+    publish(training_network())
+
+
+def settled(page):
+    expect(page.locator(".is-behind, .htmx-request, .htmx-settling, #pictures .waiting")).to_have_count(0)
+    return page
+
+
+def type_place(page, from_km, to_km, speed="30"):
+    page.locator("[name=track][value='2']").check()
+    page.get_by_label("From km").fill(from_km)
+    page.get_by_label("To km").fill(to_km)
+    page.get_by_label("Speed, km/h").fill(speed)
+
+
+def sign(page):
+    page.get_by_label("Your password").fill("demo")
+    page.get_by_role("button", name="Sign", exact=True).click()
+    expect(page.get_by_text("You have signed plan")).to_be_visible()
+
+
+def test_an_urgent_type_a_from_the_start_page_to_signed(open_page, people, size):
+    page = open_page(people.planner, size)
+    page.locator("a[href='/plans/new/']:visible").first.click()
+    type_place(page, "17,2", "17.450")
+    expect(page.get_by_role("heading", name="Between Ishøj and Hundige")).to_be_visible()
+    expect(page.locator(".type").filter(has_text="Groups to turn")).to_have_count(3)
+    expect(page.get_by_label("Speed, km/h")).to_be_focused()
+    page.get_by_label("Cause").fill("Skinnebrud")
+    assert_sound(settled(page))
+
+    page.get_by_role("button", name="Go on to signing").click()
+    chooser = page.get_by_label("Route towards lower km")
+    chooser.select_option(index=1)
+    label = chooser.locator("option").nth(1).inner_text()
+    expect(page.locator("svg.speed-chart").last).to_contain_text(label)
+    assert_sound(settled(page))
+    sign(page)
+    plan = Plan.objects.get()
+    assert (plan.state, plan.type, added(plan).to_m) == (State.READY, "A", 17450)
+    page.get_by_role("heading", name="Events").click()
+    expect(page.get_by_role("cell", name="Plan signed")).to_be_visible()
+
+
+def test_the_place_is_clicked_and_an_offered_lock_is_taken(open_page, people, size):
+    page = open_page(people.planner, size, "/plans/new/")
+    page.get_by_label("Near station").select_option("Und")
+    on_track = settled(page).locator(".interval[data-line='85'][data-track='2']")
+    ranges = on_track.evaluate_all("all => all.map(each => [+each.dataset.from, +each.dataset.to])")
+    first, last = sorted(each for each in ranges if each[0] >= 19000)[:2]
+    for low, _high in (last, first):
+        page.locator(f".interval[data-line='85'][data-track='2'][data-from='{low}']").first.click()
+        settled(page)
+    expect(page.locator(".is-picked[data-track='2']")).to_have_count(2)
+    page.get_by_label("Speed, km/h").fill("30")
+    settled(page).get_by_role("radio", name="Type B").check()
+    before = settled(page).locator("#summary").inner_text()
+
+    page.get_by_role("button", name="Count on this lock").first.click()
+    expect(page.get_by_role("checkbox", name="Und01 left")).to_be_checked()
+    expect(page.locator("#summary")).not_to_have_text(before)
+    assert_sound(settled(page))
+    page.get_by_label("Cause").fill("Sporfejl")
+    page.get_by_role("button", name="Go on to signing").click()
+    expect(page.get_by_role("heading", name="Sign the plan")).to_be_visible()
+    condition = Condition.objects.get()
+    assert (condition.type, condition.track, condition.from_m, condition.to_m) == (
+        "B",
+        "2",
+        first[0],
+        last[1],
+    )
+    assert condition.locked_points == {"Und01": "left"}
+
+
+def test_a_late_answer_is_never_shown_for_what_was_typed_since(open_page, people):
+    page = open_page(people.planner, path="/plans/new/")
+    type_place(page, "17,2", "17,4")
+    settled(page)
+    held = []
+    page.route("**/plans/new/", lambda route: held.append(route))
+    with page.expect_request("**/plans/new/"):
+        page.get_by_label("Speed, km/h").fill("70")
+    page.get_by_role("radio", name="Type C").check()
+    with page.expect_request("**/plans/new/"):
+        held[0].continue_()
+    expect(page.locator("#summary")).to_contain_text("Type A, 30 km/h")
+    expect(page.get_by_role("radio", name="Type C")).to_be_checked()
+    held[1].continue_()
+    expect(page.locator("#summary")).to_contain_text("Type C, 70 km/h")
+
+
+def test_another_line_brings_its_own_tracks_and_a_refusal_shows_in_place(open_page, people):
+    page = open_page(people.planner, path="/plans/new/")
+    type_place(page, "17,2", "17,4")
+    page.get_by_label("Line", exact=True).select_option("89")
+    expect(page.locator("[name=track]")).to_have_count(1)
+    page.locator("[name=track]").check()
+    expect(page.locator("#result")).to_contain_text("No interval covers")
+    assert_sound(settled(page))
+
+
+def test_the_form_works_without_script(open_page, people):
+    page = open_page(people.planner, path="/plans/new/", java_script_enabled=False)
+    type_place(page, "17,2", "17,4")
+    page.get_by_role("button", name="Show the result").click()
+    expect(page.locator("#summary")).to_contain_text("between Ishøj and Hundige")
+    page.get_by_label("Cause").fill("Skinnebrud")
+    page.get_by_role("button", name="Go on to signing").click()
+    sign(page)
+    page.get_by_role("link", name="Show the diagram").click()
+    expect(page.locator("svg.track-diagram")).to_be_visible()
+
+
+def test_connected_la_are_lifted_once_the_open_cause_is_recorded(open_page, people, crew, size):
+    old = added(secure(crew, la("B", ("17.2", "17.4"), 70, "2", "85")))
+    plan = secure(crew, la("A", ("17.6", "17.7"), 50, "2", "85"))
+    deviations.report_position(actor=crew.technician, relay_group=min(recorded_positions()), position="La-L")
+    page = open_page(people.planner, size, "/plans/")
+    assert_sound(page)
+    page.get_by_role("link", name=plan.number).click()
+    assert_sound(settled(page))
+    page.get_by_role("link", name=str(added(plan)), exact=True).click()
+    assert_sound(page)
+    page.get_by_role("link", name="Lift La").click()
+
+    page.get_by_role("link", name="Record the cause").click()
+    page.get_by_label("Why did the group stand so?").fill("Drejet ved en fejl")
+    page.get_by_label("The position is to go back").check()
+    assert_sound(page)
+    page.get_by_role("button", name="Record the cause").click()
+    expect(page.locator("#result")).to_contain_text("A lifting of type B")
+    assert_sound(page)
+    page.get_by_role("button", name="Tick them all").click()
+    expect(page.locator("#result")).to_contain_text("A plain lifting")
+    page.get_by_role("button", name="Go on to signing").click()
+    sign(page)
+    assert Plan.objects.first().order["lift"] == [old.pk, added(plan).pk]
