@@ -15,6 +15,7 @@ from laplan.plans.prospects import prospects
 from laplan.plans.services import deviations, planning, reports, switching
 from laplan.plans.texts import say
 from tests.plans.support import added, la, la_for_c, lift, make, open_alerts, refused, secure
+from tests.plans.test_races import race
 
 pytestmark = pytest.mark.usefixtures("straight")
 keys = count()
@@ -61,6 +62,12 @@ def test_a_report_sent_again_gets_the_same_answer_and_does_nothing(send):
     again = send("found", "N-H", key="same")
     assert (again.pk, again.outcome, again.target) == (first.pk, "applied", "La-L")
     assert Event.objects.count() == events
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_report_sent_from_two_tabs_at_once_is_stored_once(send):
+    assert race(*[lambda: send("found", "La-H", key="same")] * 2) == ["won", "won"]
+    assert (FieldReport.objects.count(), Deviation.objects.count()) == (1, 1)
 
 
 def test_a_key_serves_one_report_of_one_person(send, colleague):

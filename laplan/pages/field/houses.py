@@ -18,7 +18,7 @@ from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.state import WORKABLE
 from laplan.plans.labels import action_label
-from laplan.plans.models import Deviation, Event, PlanGroup, RecordedPosition
+from laplan.plans.models import Deviation, Event, Plan, PlanGroup, RecordedPosition
 from laplan.plans.positions import POSITION_EVENT
 from laplan.plans.services.reports import UNRECORDED_EVENT
 
@@ -31,10 +31,13 @@ def _switched(groups: list[str]) -> dict[str, dict[str, Any]]:
     return {row["relay_group"]: dict(row) for row in values}
 
 
-def _waiting(**where: str) -> list[dict[str, Any]]:
-    """The groups that signed plans still want switched."""
-    rows = PlanGroup.objects.filter(plan__state__in=WORKABLE, switched_at=None, **where)
-    return list(rows.values("relay_group", "relay_house", "found", "plan", number=F("plan__number")))  # type: ignore[arg-type]
+def _waiting() -> list[dict[str, Any]]:
+    """The groups that signed plans still want switched. Going by plan spares reading a house's whole past."""
+    rows = PlanGroup.objects.filter(plan__in=Plan.objects.filter(state__in=WORKABLE), switched_at=None)
+    return [
+        dict(row)
+        for row in rows.values("relay_group", "relay_house", "found", "plan", number=F("plan__number"))
+    ]
 
 
 def _unseen(request: Request, waiting: list[dict[str, Any]]) -> set[str]:
@@ -73,7 +76,8 @@ def houses(request: Request) -> HttpResponse:
 def house(request: Request, house: str) -> HttpResponse:
     directory = directory_for(request)
     groups = directory.groups_in(house)
-    switched, waiting = _switched(list(groups)), _waiting(relay_house=house)
+    switched = _switched(list(groups))
+    waiting = [row for row in _waiting() if row["relay_group"] in groups]
     unseen = _unseen(request, waiting)
     notable = switched.keys() | unseen
     context = {
@@ -98,7 +102,7 @@ def group(request: Request, group: str) -> HttpResponse:
     recorded = (
         RecordedPosition.objects.filter(relay_group=group).select_related("plan", "reported_by").first()
     )
-    waiting = _waiting(relay_group=group)
+    waiting = [row for row in _waiting() if row["relay_group"] == group]
     context = {
         "house": directory.houses[house],
         "group": entry,

@@ -58,7 +58,7 @@ class ReadingsForm(forms.Form):
 
     def __init__(self, data: QueryDict | None, *, runs: list[Run], round: int, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
-        self.runs, self.round = runs, round
+        self.runs, self.current_round = runs, round
         self.entered: list[Entered] = []
         self.unfinished: list[str] = []
 
@@ -66,7 +66,7 @@ class ReadingsForm(forms.Form):
         return str(self.data.get(name, "")).strip()
 
     def clean(self) -> None:
-        if self.cleaned_data.get("round", self.round) != self.round:
+        if self.cleaned_data.get("round", self.current_round) != self.current_round:
             self.data = {}
             raise forms.ValidationError(
                 _("Groups have been switched again since this sheet was opened. Test the routes anew.")

@@ -36,7 +36,12 @@ def may_read(user: User, plan: Plan, method: Method) -> bool:
 
 
 def lay_out(
-    plan: Plan, user: User, form: ReadingsForm, tests: list[RouteTest], railway: Railway | None, again: str
+    plan: Plan,
+    user: User,
+    form: ReadingsForm,
+    tests: Iterable[RouteTest],
+    railway: Railway | None,
+    again: str,
 ) -> list[dict[str, Any]]:
     """A section for each method and direction, the reader's own first. `again` opens a passed run."""
     groups = {entry["relay_group"]: entry for entry in plan.content["groups"]}

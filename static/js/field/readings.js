@@ -1,4 +1,4 @@
-// The test sheet: take back the taps on a route, and let the messages of one save give way to the next.
+// The test sheet: take back a route's taps, guard unsaved ones, and let one save's messages give way to the next.
 (() => {
   "use strict";
 
@@ -7,6 +7,10 @@
     const readings = target.closest(".route").querySelectorAll("input");
     for (const reading of readings) reading.checked = false;
     readings[0].focus({ preventScroll: true });
+  });
+
+  addEventListener("beforeunload", (event) => {
+    if (document.querySelector(".reading :checked")) event.preventDefault();
   });
 
   document.addEventListener("htmx:beforeSwap", ({ detail }) => {
