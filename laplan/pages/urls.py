@@ -11,4 +11,5 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("laplan.pages.field.urls")),
     path("testing/", include("laplan.pages.testing.urls")),
     path("documents/", include("laplan.pages.documents.urls")),
+    path("register/", include("laplan.pages.register.urls")),
 ]

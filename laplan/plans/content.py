@@ -4,7 +4,7 @@ It copies all that it names, so that it reads the same whatever becomes of the r
 whole metres, times are ISO 8601 in UTC, and falls are decimal strings.
 """
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from laplan.hkt.model import Condition, LaType, Position, Purpose, Request
 from laplan.plans.texts import Text
@@ -159,6 +159,8 @@ class Content(TypedDict):
     notes: list[RemarkEntry]
     findings: list[RemarkEntry]
     """Of the independent check. A plan with any cannot be signed."""
+    paper: NotRequired[str]
+    """The paper plan's number, where a La in force was entered from one. Nothing was tested here."""
 
 
 def condition_of(entry: ConditionEntry) -> Condition:

@@ -174,4 +174,4 @@ def _alert_to_training_plan(plan: Plan, actor: User) -> None:
         "Plan %(number)s was made on training data, and Laplan is now in operation. If its La is an "
         "exercise, lift it. If it is real, make a follow-up plan, so that its groups are tested."
     )
-    notices.raise_alert(AlertKind.FOLLOW_UP, text(template, number=plan.number), actor=actor, plan=plan)
+    notices.raise_alert(AlertKind.TRAINING, text(template, number=plan.number), actor=actor, plan=plan)

@@ -15,6 +15,7 @@ class AlertKind(models.TextChoices):
     FOLLOW_UP = "follow_up", _("Follow-up plan needed")
     TEST_FAILED = "test_failed", _("Test failed")
     STRAY_REPORT = "stray_report", _("Report that fits no plan")
+    TRAINING = "training", _("La made on training data")
 
 
 class Alert(models.Model):

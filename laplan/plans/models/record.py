@@ -30,6 +30,7 @@ class SignatureKind(models.TextChoices):
     SWITCHING = "switching", pgettext_lazy("signature", "Switched")
     COPY = "copy", pgettext_lazy("signature", "Relay house copy")
     ACCEPTANCE = "acceptance", pgettext_lazy("signature", "Accepted")
+    ENTRY = "entry", pgettext_lazy("signature", "Entered from paper")
 
 
 class Signature(models.Model):

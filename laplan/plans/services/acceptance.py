@@ -42,6 +42,8 @@ def accept(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
         if plan.is_lifting:
             _release_claims(plan)
         notices.close_alerts(plan.alerts.filter(closed_at=None, kind__in=MENDED_BY_ACCEPTANCE), actor=actor)
+        if plan.content["revision"]["operational"]:
+            notices.close_alerts(plan.alerts.filter(closed_at=None, kind=AlertKind.TRAINING), actor=actor)
         runs = plan.route_tests.filter(void=False, outcome=Outcome.PASSED)
         move(
             plan,

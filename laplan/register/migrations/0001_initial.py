@@ -6,52 +6,123 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('stations', '0002_freeze_published'),
+        ("stations", "0002_freeze_published"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Draft',
+            name="Draft",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('data_digest', models.CharField(max_length=64)),
-                ('by_command', models.BooleanField(default=False, help_text='Imported on the server, by nobody named.')),
-                ('warnings', models.JSONField(default=list)),
-                ('unfinished', models.JSONField(default=dict, help_text='Table → row number → cells, for edits that do not pass the checks yet.')),
-                ('errors', models.JSONField(default=list, help_text='What the checks say of the unfinished edits.')),
-                ('makers', models.ManyToManyField(help_text='None of them may approve it.', related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('revision', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='draft', to='stations.revision')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("data_digest", models.CharField(max_length=64)),
+                (
+                    "by_command",
+                    models.BooleanField(default=False, help_text="Imported on the server, by nobody named."),
+                ),
+                ("warnings", models.JSONField(default=list)),
+                (
+                    "unfinished",
+                    models.JSONField(
+                        default=dict,
+                        help_text="Table → row number → cells, for edits that do not pass the checks yet.",
+                    ),
+                ),
+                (
+                    "errors",
+                    models.JSONField(default=list, help_text="What the checks say of the unfinished edits."),
+                ),
+                (
+                    "makers",
+                    models.ManyToManyField(
+                        help_text="None of them may approve it.",
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "revision",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="draft",
+                        to="stations.revision",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-pk'],
+                "ordering": ["-pk"],
             },
         ),
         migrations.CreateModel(
-            name='Upload',
+            name="Upload",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.TextField()),
-                ('content', models.BinaryField(help_text='Emptied when the import ends.')),
-                ('note', models.TextField(blank=True)),
-                ('braking_source', models.TextField(blank=True)),
-                ('created_at', models.DateTimeField()),
-                ('state', models.CharField(choices=[('waiting', 'Waiting'), ('reading', 'Reading'), ('done', 'Done'), ('failed', 'Failed')], db_index=True, default='waiting', max_length=7)),
-                ('attempt', models.PositiveSmallIntegerField(default=0, help_text='Only the latest attempt may finish.')),
-                ('touched_at', models.DateTimeField(help_text='The last sign of life.')),
-                ('percent', models.PositiveSmallIntegerField(default=0)),
-                ('reason', models.TextField(blank=True, help_text='Why it failed, if the file is not at fault.')),
-                ('errors', models.JSONField(default=list)),
-                ('warnings', models.JSONField(default=list)),
-                ('created_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('draft', models.ForeignKey(null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='register.draft')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.TextField()),
+                ("content", models.BinaryField(help_text="Emptied when the import ends.")),
+                ("note", models.TextField(blank=True)),
+                ("braking_source", models.TextField(blank=True)),
+                ("created_at", models.DateTimeField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("reading", "Reading"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        db_index=True,
+                        default="waiting",
+                        max_length=7,
+                    ),
+                ),
+                (
+                    "attempt",
+                    models.PositiveSmallIntegerField(
+                        default=0, help_text="Only the latest attempt may finish."
+                    ),
+                ),
+                ("touched_at", models.DateTimeField(help_text="The last sign of life.")),
+                ("percent", models.PositiveSmallIntegerField(default=0)),
+                (
+                    "reason",
+                    models.TextField(blank=True, help_text="Why it failed, if the file is not at fault."),
+                ),
+                ("errors", models.JSONField(default=list)),
+                ("warnings", models.JSONField(default=list)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "draft",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="register.draft",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-pk'],
+                "ordering": ["-pk"],
             },
         ),
     ]
