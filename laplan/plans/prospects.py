@@ -26,7 +26,7 @@ def prospects(plan: Plan, rows: Collection[PlanGroup]) -> dict[str, Mapping[Posi
     """Group → position found → what `report_found` would answer. A found group has one entry."""
     groups = [row.relay_group for row in rows]
     recorded = RecordedPosition.objects.filter(relay_group__in=groups)
-    standing = {group: rest for group, *rest in recorded.values_list("relay_group", "position", "plan")}
+    standing = {row[0]: row[1:] for row in recorded.values_list("relay_group", "position", "plan")}
     unexplained, keep = set(), {}
     if plan.is_lifting:
         open_causes = Deviation.objects.filter(relay_group__in=groups, is_open=True)
