@@ -20,15 +20,14 @@ def html_of(snapshot: Snapshot) -> str:
     """In Danish and in Danish time, whoever asks."""
     content, marks = snapshot.content, snapshot.marks()
     with translation.override("da"), timezone.override(None):
-        state = State(snapshot.progress["state"]).label
+        state, digest = State(snapshot.progress["state"]).label, snapshot.progress["digest"]
         context = {
             "snapshot": snapshot,
             "heading": f"{TITLE} {content['number']}",
             "reference": f"{edition_name(snapshot.edition).capitalize()} · {when(snapshot.at)}",
             "marks": list(marks),
             "cautions": marks.items(),
-            "footer": f"{state} · version {content['version']} · kontrolsum {snapshot.progress['digest'][:16]}",
-            "state": state,
+            "footer": f"{state} · version {content['version']} · kontrolsum {digest[:16]}",
             "stretches": form.stretches(snapshot),
             "remarks": list(remarks.remarks(snapshot)),
             "types": form.TYPES,

@@ -1,12 +1,15 @@
 """The installation's PAdES seal on a PDF. pyHanko is slow to import, so it is imported where it is used."""
 
+import asyncio
 import warnings
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from django.utils.translation import gettext_lazy as _
 
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")  # It imports DSA; we never use it.
 
 FIELD_NAME = "Laplan"
+Answer = TypeVar("Answer")
 
 MESSAGES = {
     "intact": _("The seal is this installation's, and the file is unchanged since it was sealed."),
@@ -57,7 +61,20 @@ def seal(pdf: bytes, *, reason: str) -> bytes:
     )
     path = keys.seal_path()
     signer = _signer(path, path.read_bytes() if path.is_file() else b"")
-    return signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer=signer).getvalue()
+    writer = IncrementalPdfFileWriter(BytesIO(pdf))
+    return _outside_event_loop(lambda: signers.sign_pdf(writer, metadata, signer=signer)).getvalue()
+
+
+def _outside_event_loop(work: Callable[[], Answer]) -> Answer:
+    """pyHanko starts an event loop, which it cannot in a thread that runs one, as Playwright's does."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        pass
+    else:
+        with ThreadPoolExecutor(1) as pool:
+            return pool.submit(work).result()
+    return work()
 
 
 @lru_cache(maxsize=1)
@@ -82,7 +99,7 @@ def _signer(path: Path, content: bytes) -> "SimpleSigner":
 def inspect_seal(pdf: bytes) -> SealReport:
     """Whether this installation sealed exactly these bytes, with its present or an earlier certificate."""
     try:
-        return _inspect(pdf)
+        return _outside_event_loop(lambda: _inspect(pdf))
     except Exception:  # A damaged file can fail anywhere in the parser, with any kind of error.
         return SealReport("unreadable")
 

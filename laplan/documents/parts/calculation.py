@@ -1,5 +1,6 @@
 """Steps a to f of §12.2, written so that each line can be recomputed by hand."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,18 +16,31 @@ def calculations(snapshot: Snapshot) -> Iterator[dict[str, Any]]:
     for table in tables_of(snapshot.content, snapshot.railway):
         target = table.condition["target"]
         lines = [] if table.condition["type"] == LaType.A else table.lines
-        yield {"table": table, "rows": [_row(line, target) for line in lines]}
+        outside = [_row(line, target) for line in lines if line.working["zone"] != Zone.AREA]
+        yield {"table": table, "inside": _inside(lines), "rows": outside}
+
+
+def _inside(lines: list[Line]) -> str:
+    """Within the area there is nothing to calculate, so its intervals share one line."""
+    isolations = defaultdict(list)
+    for line in lines:
+        if line.working["zone"] == Zone.AREA:
+            isolations[_position(line) or "ikke HKT"].append(line.working["isolation"])
+    return "; ".join(f"{listed(names)}: {position}" for position, names in isolations.items())
+
+
+def _position(line: Line) -> str:
+    return f"{line.position} ({line.sends})" if line.sends else line.position or ""
 
 
 def _row(line: Line, target: int | None) -> dict[str, Any]:
     working = line.working
     distance, ceiling, normal = working["distance"], working["ceiling"], working["normal"]
-    distances: dict[str, str] = {Zone.AREA: "i området", Zone.TAIL: f"{distance} m efter"}
     cells = []
     if working["braking"] is not None:
-        cells.append(f"{ceiling}→{target}: {working['braking']} m")
+        cells.append(f"{ceiling}→{target}: {working['braking']} m ✓")
     if working["next_speed"]:
-        cells.append(f"{working['next_speed']}→{target}: {working['next_braking']} m")
+        cells.append(f"{working['next_speed']}→{target}: {working['next_braking']} m ✗")
     braked = line.fall is not None
     compared = f"{normal} {'>' if line.too_fast else '≤'} {ceiling}" if braked else normal
     remarks = [*line.remarks, *(["Sat manuelt."] if line.by_hand else [])]
@@ -36,12 +50,12 @@ def _row(line: Line, target: int | None) -> dict[str, Any]:
         "isolation": working["isolation"],
         "km": f"{km(line.step.start)}→{km(line.step.end)}",
         "routes": listed(line.routes),
-        "distance": distances.get(working["zone"], f"{distance} m"),
+        "distance": f"{distance} m efter" if working["zone"] == Zone.TAIL else f"{distance} m",
         "fall": f"{line.fall} ({line.table_fall})".replace(".", ",") if braked else "",
-        "cells": "; ".join(cells),
+        "cells": " ".join(cells),
         "ceiling": ceiling if braked else "",
         "highest_la": f"La{line.highest_la}",
         "normal": "ikke HKT" if normal is None else compared,
-        "position": f"{line.position} ({line.sends})" if line.sends else line.position or "",
+        "position": _position(line),
         "remarks": " ".join(dict.fromkeys(remarks)),
     }

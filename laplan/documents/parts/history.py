@@ -65,7 +65,7 @@ def _details(event: EventEntry) -> str:
         case "confirm_locks":
             parts = [f"{points} til {side(position)}" for points, position in after["locked"].items()]
         case "change_period":
-            parts = [f"La {subject} {period(after['starts'], after['ends'])}", after["reason"]]
+            parts = [f"La-forhold {subject} {period(after['starts'], after['ends'])}", after["reason"]]
         case "sign_copy" | "record_cause":
             parts = [subject, after.get("cause", "")]
         case _:

@@ -38,12 +38,12 @@ def _routes_and_points(snapshot: Snapshot) -> Iterator[Remark]:
         if routes := listed(entry["omitted_routes"]):
             yield (
                 "Togveje undladt omkoblet",
-                f"{routes} (La {entry['id']}). Bestemt af: {entry['omitted_by']}",
+                f"{routes} (La-forhold {entry['id']}). Bestemt af: {entry['omitted_by']}",
             )
         for points, position in sorted(entry["locked_points"].items()):
             confirmed = (points, position) in locks
             state = "Bekræftet af stationsbestyreren." if confirmed else "Skal bekræftes inden omkoblingen."
-            yield "Sporskifte aflåst", f"{points} til {side(position)} (La {entry['id']}). {state}"
+            yield "Sporskifte aflåst", f"{points} til {side(position)} (La-forhold {entry['id']}). {state}"
     if not any(entry["omitted_routes"] for entry in remaining):
         yield "Togveje undladt omkoblet", "Ingen."
     if left_out := listed(snapshot.content["routes_left_out"]):
@@ -101,11 +101,14 @@ def _conditions(snapshot: Snapshot) -> Iterator[Remark]:
     changes = (event for event in snapshot.events if event["action"] == "change_period")
     reasons = {event["subject"]: event["after"]["reason"] for event in changes}
     for entry in snapshot.content["conditions"]:
-        name, planned = f"La {entry['id']}", (entry["starts"], entry["ends"])
+        name, planned = f"La-forhold {entry['id']}", (entry["starts"], entry["ends"])
         if (now := periods.get(entry["id"], planned)) != planned:
             reason = f" Begrundelse: {reasons[str(entry['id'])]}" if str(entry["id"]) in reasons else ""
             yield "Ændret periode", f"{name} gælder {period(*now)}; planlagt {period(*planned)}.{reason}"
         if entry["supersedes"] and entry["part"] == Part.ADDED:
-            yield "Ændret La", f"{name} træder i stedet for La {entry['supersedes']}, som ophæves bagefter."
+            yield (
+                "Ændret La",
+                f"{name} træder i stedet for La-forhold {entry['supersedes']}, som ophæves bagefter.",
+            )
         if len(entry["cause"]) > CAUSE_IN_COLUMN:
             yield f"Årsag til {name}", entry["cause"]
