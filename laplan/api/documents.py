@@ -11,7 +11,7 @@ from laplan.api.protocol.views import Endpoint, call
 from laplan.documents import verification
 
 
-class Upload(Body):
+class PdfFile(Body):
     file = serializers.FileField()
 
 
@@ -27,7 +27,7 @@ class VerdictSerializer(serializers.Serializer):
 class Documents(Endpoint):
     parser_classes = (MultiPartParser,)
 
-    @call("post", body=Upload, answer=VerdictSerializer, detail=False)
+    @call("post", body=PdfFile, answer=VerdictSerializer, detail=False)
     def verify(self, file: UploadedFile) -> verification.Verdict:
         """Whether a PDF is intact, and whether it is still the current version."""
         return verification.verify_pdf(file.read())

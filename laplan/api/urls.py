@@ -1,8 +1,11 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from laplan.api import conditions, description, documents, events, notices, positions, tables, tokens
+from laplan.api import conditions, description, documents, events, notices, positions, tokens
+from laplan.api.operations import la_list, locks, transitions
+from laplan.api.plans.existing import PaperPlans
 from laplan.api.plans.views import Plans
+from laplan.api.register import drafts, revisions, tables
 from stations.tables import TABLES
 
 app_name = "api"
@@ -18,6 +21,15 @@ for prefix, view in {
     "notifications": notices.Notifications,
     "events": events.Events,
     "documents": documents.Documents,
+    "la-list": la_list.LaList,
+    "la-list/entries": la_list.Entries,
+    "locks": locks.Locks,
+    "inspections": locks.Inspections,
+    "transitions": transitions.Transitions,
+    "paper-plans": PaperPlans,
+    "revisions": revisions.Revisions,
+    "imports": drafts.Imports,
+    "drafts": drafts.Drafts,
     **{f"register/{name.replace('_', '-')}": tables.table_view(table) for name, table in TABLES.items()},
 }.items():
     router.register(prefix, view, basename=prefix.replace("/", "-"))

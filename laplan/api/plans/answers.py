@@ -65,6 +65,7 @@ class CalculationSerializer(serializers.Serializer):
 
 class PlanSerializer(PlanSummarySerializer, CalculationSerializer):
     version = IntegerField()
+    paper = CharField(allow_null=True, help_text="The paper plan's number, for a La entered as existing.")
     conditions = parts.PlanConditionSerializer(
         many=True, help_text="Those that it adds or lifts, then those that continue."
     )

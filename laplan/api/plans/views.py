@@ -14,6 +14,7 @@ from laplan.api.protocol.reading import AnyOfFilter, MomentFilter, TextFilter, W
 from laplan.api.protocol.views import PDF, Listing, call, file_response
 from laplan.documents import services as documents
 from laplan.hkt.model import Purpose
+from laplan.operations.locks.services import confirm_plan_locks
 from laplan.plans import comparison, ledger
 from laplan.plans.models import Plan, PlanType, State
 from laplan.plans.permissions import PERMITS, PLANNERS, Action
@@ -115,7 +116,7 @@ class Plans(Listing):
     @plan_action(Action.CONFIRM_LOCKS, bodies.LockConfirmation)
     def confirm_locks(self, plan: Plan, **body: Any) -> Plan:
         """Confirm that the points which the plan counts on are locked. Register each lock first."""
-        return approval.confirm_locks(actor=self.user, plan=plan, **body)
+        return confirm_plan_locks(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.FOUND, bodies.Found, answers.TargetSerializer)
     def found(self, plan: Plan, relay_group: str, found: str) -> dict[str, object]:

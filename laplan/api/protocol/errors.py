@@ -13,11 +13,12 @@ from laplan.hkt.results import RefusalCode
 
 WHOLE_BODY = "non_field_errors"
 MOST_IN_MESSAGE = 5
+IN_KM = {"from_m": "from_km", "to_m": "to_km"}
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, ServiceError):
-        fields = {error.field: [error.message]} if error.field else {}
+        fields = {IN_KM.get(error.field, error.field): [error.message]} if error.field else {}
         response = _answer(error.status, error.code, error.message, fields)
         if wait := getattr(error, "retry_after", None):
             response["Retry-After"] = wait

@@ -28,7 +28,7 @@ class Body(serializers.Serializer):
     def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()
         for field in fields.values():
-            field.allow_null |= not field.required
+            field.allow_null |= not field.required and field.default is serializers.empty
         return fields
 
     def to_internal_value(self, data: Any) -> dict[str, Any]:
@@ -38,8 +38,9 @@ class Body(serializers.Serializer):
             known = ", ".join(self.fields) or "–"
             message = _("Unknown field. The fields are: %(fields)s.") % {"fields": known}
             raise ValidationError({name: [message] for name in unknown})
+        optional = {field.source for field in self.fields.values() if not field.required}
         values = super().to_internal_value(data)
-        return {name: each for name, each in values.items() if each is not None or self.fields[name].required}
+        return {name: each for name, each in values.items() if each is not None or name not in optional}
 
 
 class Text(serializers.CharField):
@@ -71,6 +72,8 @@ class Name(Text):
 
 class Whole(serializers.IntegerField):
     def to_internal_value(self, data: Any) -> int:
+        if self.context.get("in_query"):
+            return super().to_internal_value(data)
         if not _is_whole(data):
             raise ValidationError(_("Give a whole number, without quotes."))
         return int(data)
@@ -84,13 +87,13 @@ class Id(Whole):
 class Reference(Id):
     """The id of a row, which must exist."""
 
-    def __init__(self, rows: QuerySet, **options: Any) -> None:
-        self.rows = rows
+    def __init__(self, rows: QuerySet, by: str = "pk", **options: Any) -> None:
+        self.rows, self.by = rows, by
         super().__init__(**options)
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
         pk = super().run_validation(data)
-        row = None if pk is None else self.rows.filter(pk=pk).first()
+        row = None if pk is None else self.rows.filter(**{self.by: pk}).first()
         if pk is not None and row is None:
             raise ValidationError(_("There is nothing with this id."))
         return row

@@ -22,6 +22,7 @@ from laplan.api.protocol.reading import AnyOfFilter
 from laplan.plans.permissions import require_role
 
 PDF = "application/pdf"
+WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 ROUTER_ACTIONS = ("list", "create", "retrieve")
 
 
@@ -76,7 +77,7 @@ def call(
     """Check the role, find the row, read the input, run the handler and show what it gives, in that order.
 
     The handler gets the row, if the address names one, and the input as keywords. `answer` is a serializer
-    for what it gives, a list holding one, a media type for a file, or the schema of plain data.
+    for what it gives, a list holding one, the media types of a file, or the schema of plain data.
     The services open their own transactions: a wrong password must be counted although nothing is stored.
     """
     many = isinstance(answer, list)
@@ -89,7 +90,7 @@ def call(
                 require_role(self.user, *roles)
             row = [self.get_object()] if address.pop(self.lookup_field, None) is not None else []
             self.refuse_other_parameters(query().fields)
-            given = _read(query, request.query_params.dict())
+            given = _read(query, request.query_params.dict(), in_query=True)
             if method == "post":
                 given |= _read(body, request.data)
             result = handler(self, *row, **address, **given)
@@ -121,13 +122,16 @@ def file_response(content: bytes, media_type: str, filename: str) -> HttpRespons
     return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})
 
 
-def _read(form: type[serializers.Serializer], data: Mapping[str, Any] | None) -> dict[str, Any]:
-    given = form(data={} if data is None else data)
+def _read(
+    form: type[serializers.Serializer], data: Mapping[str, Any] | None, **context: bool
+) -> dict[str, Any]:
+    given = form(data={} if data is None else data, context=context)
     given.is_valid(raise_exception=True)
     return dict(given.validated_data)
 
 
 def _responses(shape: Any, many: bool, status: int) -> dict[Any, Any]:
-    if isinstance(shape, str):
-        return {(status, shape): OpenApiResponse(OpenApiTypes.BINARY, "The file.")}
+    if isinstance(shape, str | tuple):
+        media_types = (shape,) if isinstance(shape, str) else shape
+        return {(status, each): OpenApiResponse(OpenApiTypes.BINARY, "The file.") for each in media_types}
     return {status: shape(many=True) if many else shape}

@@ -1,0 +1,168 @@
+"""From an upload, through a draft and its review, to a published revision."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
+
+from laplan.api.plans.answers import RefusalSerializer
+from laplan.api.protocol.fields import Body, Choice, Flag, Password, Reference, Text
+from laplan.api.protocol.views import Endpoint, call
+from laplan.api.register.revisions import RevisionSerializer
+from laplan.register import drafts, problems, publishing, uploads
+from laplan.register.models import Draft, Upload, UploadState
+from laplan.register.review import Outcome, Review
+from laplan.register.roles import APPROVERS, DRAFTERS
+from stations.models import Revision
+
+READERS = (*DRAFTERS, *APPROVERS)
+
+
+class NetworkFiles(Body):
+    files = ListField(child=serializers.FileField(), help_text="One workbook or zip, or the CSV files.")
+    note = Text(required=False)
+    braking_source = Text(required=False)
+
+
+class Copy(Body):
+    revision = Reference(Revision.objects.all(), by="number", help_text="A published revision's number.")
+
+
+class Publishing(Body):
+    digest = Text(help_text="The draft's digest as you were shown it.")
+    despite_newer = Flag(required=False, help_text="Needed if the draft is `outdated`.")
+
+
+class Approving(Publishing):
+    password = Password()
+    braking_source = Text(required=False, help_text="Needed if there is a braking table.")
+    despite_training = Flag(required=False, help_text="Needed if there are `training_plans`.")
+
+
+class ProblemSerializer(serializers.Serializer):
+    code = CharField()
+    table = CharField()
+    row = IntegerField(allow_null=True)
+    column = CharField()
+    value = CharField()
+    message = CharField()
+    mend = CharField()
+
+
+@extend_schema_field(ProblemSerializer(many=True))
+class Problems(serializers.Field):
+    def to_representation(self, value: Any) -> Any:
+        return ProblemSerializer(problems.restored(value), many=True).data
+
+
+class ImportSerializer(serializers.Serializer):
+    id = IntegerField()
+    name = CharField()
+    state = Choice(UploadState)
+    percent = IntegerField()
+    failure = CharField(help_text="Why it failed, if the file is not at fault.")
+    problems = Problems(source="errors")
+    warnings = Problems()
+    draft = IntegerField(source="draft_id", allow_null=True)
+
+
+class DraftSerializer(serializers.Serializer):
+    id = IntegerField()
+    note = CharField(source="revision.note")
+    braking_source = CharField(source="revision.braking_source")
+    created_at = DateTimeField(source="revision.created_at")
+
+
+class EffectSerializer(serializers.Serializer):
+    id = IntegerField(source="subject.pk")
+    name = CharField(source="subject")
+    outcome = Choice(Outcome)
+    detail = CharField()
+
+
+class CellSerializer(serializers.Serializer):
+    column = CharField(source="column.name")
+    before = CharField()
+    after = CharField()
+
+
+class ChangeSerializer(serializers.Serializer):
+    key = ListField(child=CharField())
+    cells = CellSerializer(many=True)
+
+
+class DifferenceSerializer(serializers.Serializer):
+    columns = serializers.SerializerMethodField()
+    added = ListField(source="added_cells", child=ListField(child=CharField()))
+    removed = ListField(source="removed_cells", child=ListField(child=CharField()))
+    changed = ChangeSerializer(many=True)
+
+    def get_columns(self, difference: Any) -> list[str]:
+        return list(difference.table.by_name)
+
+
+class ReviewSerializer(serializers.Serializer):
+    draft = DraftSerializer()
+    digest = CharField()
+    outdated = BooleanField(help_text="Another revision has been published since the draft was begun.")
+    warnings = Problems(source="draft.warnings")
+    obstacles = RefusalSerializer(many=True, help_text="While there are any, it cannot be published.")
+    conditions = EffectSerializer(many=True, help_text="Its effect on each La in force.")
+    plans = EffectSerializer(many=True, help_text="Its effect on each open plan.")
+    training_plans = ListField(child=CharField(), help_text="Live plans that were made on training data.")
+    difference = serializers.DictField(child=DifferenceSerializer(), help_text="From the current revision.")
+
+
+class Imports(Endpoint):
+    queryset = uploads.UPLOADS
+    parser_classes = (MultiPartParser,)
+
+    @call("post", roles=DRAFTERS, body=NetworkFiles, answer=ImportSerializer, status=202)
+    def create(self, files: Sequence[UploadedFile], **body: Any) -> Upload:
+        """Start importing a network as a draft. Ask for the import until it is `done` or `failed`."""
+        contents = [(file.name or "", file.read()) for file in files]
+        return uploads.start_upload(actor=self.user, files=contents, **body)
+
+    @call("get", roles=DRAFTERS, answer=ImportSerializer)
+    def retrieve(self, upload: Upload) -> Upload:
+        """How far an import has come."""
+        return uploads.upload_status(upload.pk)
+
+
+class Drafts(Endpoint):
+    queryset = Draft.objects.select_related("revision")
+    pagination_class = None
+
+    @call("get", roles=READERS, answer=[DraftSerializer])
+    def list(self) -> object:
+        """The open drafts, newest first."""
+        return drafts.OPEN_DRAFTS.all()
+
+    @call("get", roles=READERS, answer=ReviewSerializer)
+    def retrieve(self, draft: Draft) -> Review:
+        """What publishing the draft would do."""
+        return Review(drafts.still_open(draft))
+
+    @call("post", roles=DRAFTERS, body=Copy, answer=DraftSerializer, status=201)
+    def create(self, revision: Revision) -> Draft:
+        """Copy a published revision, to have it approved or to go back to it."""
+        return drafts.draft_from(actor=self.user, revision=revision)
+
+    @call("post", roles=DRAFTERS, body=Publishing, answer=RevisionSerializer)
+    def publish(self, draft: Draft, **body: Any) -> Revision:
+        """Publish the draft for training."""
+        return publishing.publish_for_training(actor=self.user, draft=draft, **body)
+
+    @call("post", roles=APPROVERS, body=Approving, answer=RevisionSerializer)
+    def approve(self, draft: Draft, **body: Any) -> Revision:
+        """Publish the draft for operation. It takes someone who had no part in it."""
+        return publishing.approve(actor=self.user, draft=draft, **body)
+
+    @call("post", roles=DRAFTERS, answer=None, status=204)
+    def discard(self, draft: Draft) -> None:
+        """Throw the draft away."""
+        drafts.discard(actor=self.user, draft=draft)
