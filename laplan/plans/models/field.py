@@ -46,6 +46,7 @@ class PlanGroup(models.Model):
     relay_house = models.TextField(db_index=True)
     before = models.CharField(max_length=4, choices=POSITIONS, help_text="As recorded when the plan began.")
     planned = models.CharField(max_length=4, choices=POSITIONS)
+    by_indicator = models.BooleanField(default=False)
     found = models.CharField(max_length=4, choices=POSITIONS, blank=True)
     target = models.CharField(
         max_length=4, choices=POSITIONS, blank=True, help_text="Given once it is found."

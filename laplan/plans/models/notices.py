@@ -58,6 +58,7 @@ class Notification(models.Model):
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, related_name="notifications")
     key = models.TextField(blank=True, help_text="Names a reminder, so that it is given once.")
     created_at = models.DateTimeField()
+    mail_after = models.DateTimeField(null=True, help_text="No new attempt to send it before then.")
     sent_at = models.DateTimeField(null=True)
     acknowledged_at = models.DateTimeField(null=True)
     outdated_at = models.DateTimeField(null=True, help_text="The plan moved on and waits no longer.")

@@ -18,6 +18,7 @@ from laplan.plans.inputs import clean_position, clean_text
 from laplan.plans.models import (
     Condition,
     ConditionState,
+    Method,
     NotificationKind,
     Plan,
     PlanCondition,
@@ -237,6 +238,7 @@ def store_content(plan: Plan, proposal: Proposal, content: Content, actor: User,
             relay_house=entry["relay_house"],
             before=entry["before"],
             planned=entry["after"],
+            by_indicator=entry["method"] == Method.INDICATOR,
         )
         for order, entry in enumerate(content["groups"])
     )

@@ -1,0 +1,56 @@
+"""Searching all plans, past and present."""
+
+import re
+from datetime import date, datetime, time
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from laplan.plans.models import Condition, Plan, PlanCondition, PlanGroup
+
+
+def search(
+    *,
+    words: str = "",
+    line: str = "",
+    m: int | None = None,
+    type: str = "",
+    state: str = "",
+    first_day: date | None = None,
+    last_day: date | None = None,
+) -> QuerySet[Plan]:
+    """Newest first. `words` is part of a plan's number or a La's cause, a whole relay group, or "La 12".
+
+    The days take in each plan that was made in them, or that has a La which was in force in them.
+    """
+    plans = Plan.objects.defer("order", "stations")
+    if named := re.fullmatch(r"la\s*([0-9]{1,9})", words, re.IGNORECASE):
+        plans = plans.filter(_with(Condition.objects.filter(pk=named[1])))
+    elif words:
+        # SQLite folds the case of A to Z only, and "Ændret" must be found by "ændret".
+        caused = Condition.objects.filter(cause__iregex=re.escape(words))
+        switching = PlanGroup.objects.filter(relay_group=words).values("plan")
+        plans = plans.filter(Q(number__contains=words) | _with(caused) | Q(pk__in=switching))
+    place = Q(line=line) if line else Q()
+    if m is not None:
+        place &= Q(from_m__lte=m, to_m__gte=m)
+    if place:
+        plans = plans.filter(_with(Condition.objects.filter(place)))
+    if type:
+        plans = plans.filter(type=type)
+    if state:
+        plans = plans.filter(state=state)
+    made, in_force = Q(), Q(in_force_at__isnull=False)
+    if first_day:
+        start = timezone.make_aware(datetime.combine(first_day, time.min))
+        made &= Q(created_at__gte=start)
+        in_force &= Q(lifted_at=None) | Q(lifted_at__gte=start)
+    if last_day:
+        end = timezone.make_aware(datetime.combine(last_day, time.max))
+        made &= Q(created_at__lte=end)
+        in_force &= Q(in_force_at__lte=end)
+    return plans.filter(made | _with(Condition.objects.filter(in_force))) if made else plans
+
+
+def _with(conditions: QuerySet[Condition]) -> Q:
+    return Q(pk__in=PlanCondition.objects.filter(condition__in=conditions).values("plan"))

@@ -1,0 +1,34 @@
+"""Reminders and e-mail. All of it bears being run twice, and by several processes at once."""
+
+import logging
+from collections.abc import Callable
+
+from celery import shared_task
+from django.utils import timezone
+
+from laplan.operations import mail, reminders
+from laplan.operations.la_list.corrections import correct_issued_lists
+from laplan.operations.locks.inspections import send_owed_inspection_reports
+
+logger = logging.getLogger(__name__)
+
+
+@shared_task
+def tick() -> None:
+    """What needs no mail server comes first, and a step that fails does not hold up the others."""
+    steps: dict[str, Callable[[], object]] = {
+        "reminders": lambda: reminders.remind(timezone.now()),
+        "corrections to the La list": correct_issued_lists,
+        "notifications by e-mail": mail.send_owed,
+        "inspection reports": send_owed_inspection_reports,
+    }
+    for name, step in steps.items():
+        try:
+            step()
+        except Exception:
+            logger.exception("The %s are still owed.", name)
+
+
+@shared_task
+def send_new_notifications() -> None:
+    mail.send_owed(only_new=True)

@@ -1,0 +1,86 @@
+"""The board. Everyone may read it; the coordinator closes its alerts."""
+
+from collections import defaultdict
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_safe
+
+from laplan.accounts.models import Role
+from laplan.operations import board
+from laplan.operations.locks.inspections import inspections_due
+from laplan.pages.board.forms import ClosingForm
+from laplan.pages.board.keeping import kept
+from laplan.pages.board.picture import counts_of, figures_of
+from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
+from laplan.plans.models import Alert
+from laplan.plans.permissions import PLANNERS
+from laplan.plans.services.alerts import close_alert
+
+NOTIFICATIONS_SHOWN = 4
+
+
+@require_safe
+@never_cache
+def page(request: Request) -> HttpResponse:
+    return render(request, "board/board.html", _live(request))
+
+
+@require_safe
+@never_cache
+def refresh(request: Request) -> HttpResponse:
+    return render(request, "board/live.html", _live(request))
+
+
+def _live(request: Request) -> dict[str, Any]:
+    user = request.user
+    may = {
+        "may_close": user.has_role(Role.COORDINATOR),
+        "may_plan": user.has_role(*PLANNERS),
+        "blind": user.has_role(Role.TECHNICIAN),
+    }
+
+    def context(now: datetime) -> dict[str, Any]:
+        all_la, hidden = board.all_la(now), board.hidden_from(user)
+        held = defaultdict(list)
+        for la in all_la:
+            held[la.condition.holder_id].append(la.condition)
+        switched = board.switched_groups(hidden)
+        return {
+            **may,
+            "all_la": all_la,
+            "counts": counts_of(all_la),
+            "figures": figures_of(current_revision(request), all_la),
+            "alerts": board.open_alerts(),
+            "deviations": [each for each in board.open_deviations() if each.relay_group not in hidden],
+            "inspections": inspections_due(now, within=timedelta()),
+            "switched": [(each, held[each.plan.pk] if each.plan else []) for each in switched],
+            "switched_count": sum(len(each.groups) for each in switched),
+            "hidden": hidden,
+            "not_reached": board.not_reached().exclude(recipient=user).count() if may["may_close"] else 0,
+        }
+
+    return {
+        "now": timezone.now(),
+        "picture": kept(request, "board/picture.html", [may, may["may_close"] and user.pk], context),
+        "notifications": board.to_acknowledge(user)[:NOTIFICATIONS_SHOWN],
+    }
+
+
+@require_http_methods(["GET", "POST"])
+@role_required(Role.COORDINATOR)
+def close(request: Request, pk: int) -> HttpResponse:
+    """The board posts here. A refusal is shown on a page of its own, with the note."""
+    alert, form = get_object_or_404(Alert, pk=pk), ClosingForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            close_alert(actor=request.user, alert=alert, **form.cleaned_data)
+            messages.success(request, _("The alert is closed."))
+            return redirect("board:board")
+    return render_form(request, "board/close.html", {"alert": alert, "form": form})
