@@ -10,6 +10,7 @@ from django.utils.cache import patch_cache_control
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
+from laplan.accounts.tokens import user_for_token
 from laplan.errors import ServiceError
 from laplan.pages.errors import error_response, is_api, wants_json
 
@@ -45,10 +46,12 @@ class RequestGuard(MiddlewareMixin):
 
 
 def _size_limit(request: HttpRequest) -> int:
-    """Only someone who is logged in may upload."""
-    namespace = request.resolver_match.namespace if request.resolver_match else ""
-    if namespace in settings.REQUEST_LIMITS and request.user.is_authenticated:
-        return settings.REQUEST_LIMITS[namespace]
+    """Only someone who is logged in, or has a token, may upload."""
+    match = request.resolver_match
+    place = (match.view_name if is_api(request) else match.namespace) if match else ""
+    secret = request.headers.get("Authorization", "").rpartition(" ")[2]
+    if place in settings.REQUEST_LIMITS and (request.user.is_authenticated or user_for_token(secret)):
+        return settings.REQUEST_LIMITS[place]
     return settings.DATA_UPLOAD_MAX_MEMORY_SIZE
 
 

@@ -12,6 +12,7 @@ from django.db import OperationalError, connection
 from django.test import Client
 from django.urls import NoReverseMatch, URLResolver, get_resolver, reverse
 
+from laplan.accounts import tokens
 from laplan.pages import navigation
 
 PUBLIC = {
@@ -116,6 +117,16 @@ def test_a_large_body_is_taken_only_as_an_upload_by_someone_logged_in(client, pe
     assert send(upload, large).status_code != 413
     assert "At most 1 MB" in send("/accounts/me/", large).text
     assert "At most 50 MB" in client.post(upload, CONTENT_LENGTH=str(10**9)).text
+
+
+def test_the_api_takes_a_large_upload_only_with_a_live_token(client, people):
+    def status(secret):
+        file = SimpleUploadedFile("a.pdf", b"x" * 2 * settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+        headers = {"Authorization": f"Token {secret}"}
+        return client.post(reverse("api:documents-verify"), {"file": file}, headers=headers).status_code
+
+    assert status("made-up") == 413
+    assert status(tokens.issue_token(user=people.planner)[1]) in (200, 400)
 
 
 def test_error_pages_say_what_to_do_next(client, people):
