@@ -40,7 +40,7 @@ class Pdf:
 
 def newest_pdf(plan: Plan) -> Pdf:
     """The newest edition. A draft has none that counts, so it gets a fresh PDF that is not stored."""
-    newest = _newest_edition(plan)
+    newest: Edition | Snapshot | None = _newest_edition(plan)
     if newest is None:
         with ledger.writing():  # So that a draft's parts are of one moment.
             newest = _newest_edition(plan) or Snapshot.of_draft(Plan.objects.get(pk=plan.pk))
