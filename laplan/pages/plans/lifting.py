@@ -51,15 +51,16 @@ def choose(request: Request, plan: Plan | None) -> HttpResponse:
             else:
                 made = planning.create_lifting(actor=request.user, lift=ids, restore=groups)
             return redirect("plans:detail", made.pk)
-    context |= {"form": ticked, **_choices(ids, groups, plan), **_outcome(ids, groups, plan)}
+    near = [*map(str, ids), *request.GET.getlist("near")]
+    context |= {"form": ticked, **_choices(near, groups, plan), **_outcome(ids, groups, plan)}
     return render_form(request, "plans/lift.html", context)
 
 
-def _choices(ids: Sequence[int], groups: Sequence[str], plan: Plan | None) -> dict[str, Any]:
-    """The La in force, with those connected to the ticked ones first."""
+def _choices(ids: Sequence[str], groups: Sequence[str], plan: Plan | None) -> dict[str, Any]:
+    """The La in force, with those connected to `ids` and `groups` first."""
     now = timezone.now()
     in_force = list(with_status(Condition.objects.filter(state=ConditionState.IN_FORCE)))
-    near = surroundings(groups, [each for each in in_force if each.pk in ids]).conditions
+    near = surroundings(groups, [each for each in in_force if str(each.pk) in ids]).conditions
     rows = [(each, status_of(each, now)) for each in sorted(in_force, key=lambda c: (c.line, c.from_m))]
     stray = {} if plan else dict(groups_to_restore().values_list("relay_group", "position"))
     return {

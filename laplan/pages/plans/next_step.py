@@ -67,10 +67,12 @@ def next_step(page: Overview) -> NextStep:
             return step(text, Action.RECEIVE, _("Confirm receipt"), "plans:receive", posts=True)
         case State.ACCEPTED if page.superseded:
             text = _("The new La is secured. Now lift the old one, which it takes the place of.")
-            return _lifting(page, text, _("Lift the old La"), page.superseded)
+            return _lifting(page, text, _("Lift the old La"), {"condition": page.superseded})
         case State.ACCEPTED if page.in_force:
             text = _("The La stays in force until a lifting plan is accepted. The clock lifts nothing.")
-            return _lifting(page, text, _("Lift La"), page.in_force)
+            # Of several, none is ticked beforehand: lifting one too many takes a protection away.
+            how = "condition" if len(page.in_force) == 1 else "near"
+            return _lifting(page, text, _("Lift La"), {how: page.in_force})
     return NextStep(_("Nothing more is done on this plan."))
 
 
@@ -78,6 +80,6 @@ def _has_deviations_to_note(page: Overview) -> bool:
     return Action.NOTE_DEVIATIONS in page.may and any(not each.noted_at for each in page.deviations)
 
 
-def _lifting(page: Overview, text: str, label: str, ids: list[int]) -> NextStep:
-    url = f"{reverse('plans:lift')}?{urlencode({'condition': ids}, doseq=True)}"
+def _lifting(page: Overview, text: str, label: str, query: dict[str, list[int]]) -> NextStep:
+    url = f"{reverse('plans:lift')}?{urlencode(query, doseq=True)}"
     return NextStep(text, label, url if page.is_planner else "")

@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import get_language
 
 from laplan.accounts.models import Role, User
+from laplan.pages.plans.wording import Deadline, pressing_deadline
 from laplan.plans.labels import action_label
 from laplan.plans.models import (
     Alert,
@@ -86,6 +87,11 @@ class Overview:
             }
             for entry in entries
         ]
+
+    @property
+    def deadline(self) -> Deadline | None:
+        starts = [each["starts"] for each in self.conditions if each["part"] == Part.ADDED]
+        return pressing_deadline(min(starts)) if starts else None
 
     @property
     def in_force(self) -> list[int]:

@@ -1,20 +1,17 @@
 """What the plan form shows beside its fields, worked out from whatever has been typed so far."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from laplan.documents.diagrams import track_diagram, window_around
 from laplan.hkt import model as rules
 from laplan.hkt import running_time
 from laplan.hkt.locks import LockSuggestion
-from laplan.operations.la_list import deadline_for
 from laplan.pages.plans.condition_form import CALCULATED_FROM, ConditionForm
-from laplan.pages.plans.wording import DIAGRAM_WIDTH, TYPE_NAMES
+from laplan.pages.plans.wording import DIAGRAM_WIDTH, TYPE_NAMES, Deadline, pressing_deadline
 from laplan.plans.comparison import Effort, Option, compare, lock_offers
 from laplan.plans.compose import natural
 from laplan.plans.models import Condition, ConditionState
@@ -26,7 +23,6 @@ from laplan.plans.texts import say
 from laplan.plans.workings import direction
 from stations.dataset import StationRow
 
-DEADLINE_NEAR = timedelta(hours=3)
 NEIGHBOURHOOD = 1500
 """Metres around the area in which other La are pointed out, and routes offered if the rules refuse."""
 
@@ -222,9 +218,5 @@ class Preview:
         ]
 
     @property
-    def deadline(self) -> dict[str, datetime | bool] | None:
-        """The La list's deadline, if it has passed or is near (SIN-G instruks 16)."""
-        if "starts" not in self.typed:
-            return None
-        at, now = deadline_for(self.typed["starts"]), timezone.now()
-        return {"at": at, "passed": at <= now} if at - now <= DEADLINE_NEAR else None
+    def deadline(self) -> Deadline | None:
+        return pressing_deadline(self.typed["starts"]) if "starts" in self.typed else None

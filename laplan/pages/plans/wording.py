@@ -1,11 +1,13 @@
 """Words and rows that several of the plan pages show."""
 
-from datetime import datetime
-from typing import Any
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
+from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
 from laplan.hkt.model import LaType, Position
+from laplan.operations.la_list import deadline_for
 from laplan.plans.compose import natural
 from laplan.plans.content import ConditionEntry
 from laplan.plans.proposal import Proposal
@@ -19,6 +21,20 @@ TYPE_NAMES = {
     LaType.B: gettext_lazy("Designed La"),
     LaType.C: gettext_lazy("Complex La"),
 }
+
+
+DEADLINE_NEAR = timedelta(hours=3)
+
+
+class Deadline(NamedTuple):
+    at: datetime
+    passed: bool
+
+
+def pressing_deadline(starts: datetime) -> Deadline | None:
+    """The La list's deadline, if it has passed or is near (SIN-G instruks 16)."""
+    at, now = deadline_for(starts), timezone.now()
+    return Deadline(at, at <= now) if at - now <= DEADLINE_NEAR else None
 
 
 def dated(entry: ConditionEntry) -> dict[str, Any]:

@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 
 import pytest
 import time_machine
+from django.urls import reverse
 
 from laplan.plans.comparison import lock_offers
 from laplan.plans.models import Condition, Plan, State
@@ -24,7 +25,7 @@ def test_an_urgent_type_a_is_one_form_and_one_confirmation(planner, straight):
     form = planner.get("new").form("speed")
     place = {"track": "1", "from_km": "12,35", "to_km": "12+050", "speed": "30", "cause": "Skinnebrud"}
     draft = planner.post("new", data=form | place)
-    assert "I have looked in the La list" in draft.text
+    assert "I have looked in the La list" in draft.text and "Rettelse til La" in draft.text
     plan = Plan.objects.get()
     planner.post("sign", plan, data=draft.form("digest") | {"password": "demo"})
     condition = Condition.objects.get()
@@ -130,6 +131,14 @@ def test_a_lock_is_not_offered_for_groups_that_the_other_track_needs(training):
     free = planning.preview(conditions=both())
     assert lock_offers(planning.preview(conditions=both()[1:]), 1)
     assert lock_offers(free, 2) == []
+
+
+def test_a_plan_that_counts_on_a_lock_waits_for_the_station_master(people, crew, training):
+    locked = la(km=("19.2", "19.3"), line="85", track="2", locked_points={"Und01": "left"})
+    plan = make(crew, locked, to=State.READY)
+    assert reverse("locks:confirm", args=[plan.pk]) in Visitor(people.stationmaster).get("detail", plan).links
+    text = Visitor(people.technician).get("detail", plan).text
+    assert "must first confirm that points Und01" in text and "Begin switching" not in text
 
 
 def test_omitted_routes_name_who_decided(planner, training):

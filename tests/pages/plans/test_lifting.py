@@ -5,7 +5,7 @@ import pytest
 from laplan.plans.models import Deviation, Plan
 from laplan.plans.positions import recorded_positions
 from laplan.plans.services import deviations
-from tests.pages.plans.support import Visitor, url
+from tests.pages.plans.support import Page, Visitor, url
 from tests.plans.support import added, la, secure, status
 
 pytestmark = pytest.mark.usefixtures("straight")
@@ -23,6 +23,12 @@ def test_the_preview_tells_the_type_for_one_and_for_all(planner, pair):
     assert one.form("condition")["condition"] == [str(a.pk)] and "Tick them all" in one.text
     both = planner.preview({"condition": [a.pk, b.pk]}, "lift")
     assert f"A plain lifting Validation not needed Groups to turn {len(recorded_positions())} " in both.text
+
+
+def test_of_several_la_none_is_ticked_beforehand(planner, pair):
+    link = next(each for each in planner.get("detail", Plan.objects.first()).links if url("lift") in each)
+    page = Page(planner.client.get(link))
+    assert "Tick them all" in page.text and page.form("condition")["condition"] == []
 
 
 def test_a_lifting_is_made_edited_and_carried_out(planner, crew, pair):
