@@ -1,4 +1,4 @@
-"""La and "Rettelse til La" (SIN-G instruks 16). Its wording is the instruction's, Danish in every language."""
+"""La and "Rettelse til La" (SIN-G instruks 16). The rows are Danish in every language."""
 
 from laplan.operations.la_list.days import deadline_for
 

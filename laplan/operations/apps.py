@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.conf import settings
+from django.db.models.signals import post_save
+from django.utils.translation import gettext_lazy as _
+
+ACTIONS = {
+    "issue_list": _("La list issued"),
+    "correct_list": _("La list corrected"),
+    "first_listed": _("Entered in the La list"),
+    "add_entry": _("Entry added to the La list"),
+    "withdraw_entry": _("Entry withdrawn from the La list"),
+    "register_lock": _("Lock registered"),
+    "release_lock": _("Lock released"),
+    "inspect_lock": _("Lock inspected"),
+    "send_inspection": _("Inspection report sent"),
+    "transition_agreement": _("Agreement with the traffic controller"),
+    "transition_level_2": _("Word that the La is handled in level 2"),
+    "transition_announced": _("Word to the traffic controller that the La is announced"),
+}
+CHANGES_LA_LIST = {
+    "sign",
+    "reject",
+    "edit",
+    "recalculate",
+    "set_by_hand",
+    "cancel",
+    "accept",
+    "change_period",
+}
+
+
+class OperationsConfig(AppConfig):
+    name = "laplan.operations"
+
+    def ready(self) -> None:
+        from laplan.documents import la_numbers
+        from laplan.operations.la_list.numbers import numbers_at
+        from laplan.plans import labels, signals
+
+        labels.ACTIONS.update(ACTIONS)
+        la_numbers.register(numbers_at)
+        signals.notified.connect(_mail_notifications)
+        post_save.connect(_correct_la_lists, sender="plans.Event")
+
+
+def _correct_la_lists(instance: Any, raw: bool, **_rest: Any) -> None:
+    """A correction is stored in the transaction of its cause, and before the plan's edition is made."""
+    if instance.action in CHANGES_LA_LIST and not raw:
+        from laplan.operations.la_list.corrections import correct_issued_lists
+
+        correct_issued_lists(instance.at)
+
+
+def _mail_notifications(**_rest: Any) -> None:
+    if settings.EMAIL_ENABLED:
+        from laplan.background import enqueue
+        from laplan.operations.tasks import send_new_notifications
+
+        enqueue(send_new_notifications)

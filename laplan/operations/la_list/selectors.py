@@ -1,0 +1,85 @@
+"""The one reading of a day's list that page, PDF, workbook and API share."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from itertools import groupby
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from laplan.operations.la_list.corrections import correct
+from laplan.operations.la_list.days import bounds, deadline_of_day, today
+from laplan.operations.la_list.rows import Row, current_rows
+from laplan.operations.models import IssuedList, ListEntry
+from laplan.plans import ledger
+from stations import revisions
+
+COLUMNS = ("Lbnr", "Station/km", "Sted", "Hastighed", "Fra", "Til", "Årsag")
+WEEKDAYS = ("mandag", "tirsdag", "onsdag", "torsdag", "fredag", "lørdag", "søndag")
+
+
+@dataclass(frozen=True)
+class DayList:
+    day: date
+    rows: list[Row]
+    corrections: list[Row]
+    issued: IssuedList | None
+    training: bool
+
+    @property
+    def title(self) -> str:
+        return f"La {WEEKDAYS[self.day.weekday()]} {self.day:%d.%m.%Y}"
+
+    @property
+    def deadline(self) -> datetime:
+        return deadline_of_day(self.day)
+
+    @property
+    def is_past(self) -> bool:
+        return self.day < today()
+
+    @property
+    def digest(self) -> str:
+        return ledger.digest_of([row.stored() for row in self.rows])
+
+    @property
+    def sections(self) -> list[tuple[str, list[Row]]]:
+        return _sections(self.rows)
+
+    @property
+    def correction_sections(self) -> list[tuple[str, list[Row]]]:
+        return _sections(self.corrections)
+
+    def as_dicts(self) -> list[dict[str, Any]]:
+        return [row.as_dict() for row in (*self.rows, *self.corrections)]
+
+
+def day_list(day: date) -> DayList:
+    """As issued, with its corrections up to this moment; or as the record stands, if it is not issued."""
+    issued = IssuedList.objects.filter(day=day).first()
+    if issued is None:
+        revision = revisions.current()
+        return DayList(day, current_rows(day, revision), [], None, not (revision and revision.operational))
+    if day >= today():
+        correct(issued)
+    corrections = [Row(**each) for each in issued.corrections.values_list("row", flat=True)]
+    later = {row.corrects: row.number for row in corrections}
+
+    def marked(rows: list[Row]) -> list[Row]:
+        return [replace(row, corrected_by=later.get(row.number, "")) for row in rows]
+
+    rows = [Row(**each) for each in issued.rows]
+    return DayList(day, marked(rows), marked(corrections), issued, issued.training)
+
+
+def standing_entries(day: date) -> QuerySet[ListEntry]:
+    """The day's entries that are no speed restriction and can still be withdrawn."""
+    first, last = bounds(day)
+    return ListEntry.objects.filter(Q(ends=None) | Q(ends__gt=first), starts__lt=last, withdrawn_at=None)
+
+
+def _sections(rows: list[Row]) -> list[tuple[str, list[Row]]]:
+    """Under a heading for each line and direction, in km order of travel."""
+    ordered = sorted(rows, key=lambda row: row.order)
+    sections = [list(each) for _key, each in groupby(ordered, lambda row: (row.line, row.ascending))]
+    return [(f"{each[0].line} {each[0].line_name} · {each[0].direction}", each) for each in sections]

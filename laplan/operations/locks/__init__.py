@@ -1,0 +1,1 @@
+"""The register of locked points (SSB 2022-132)."""
