@@ -64,10 +64,10 @@ def _fill(network: Dataset | None) -> None:
         if network:
             _change_network(network)
         elif revisions.current() is None:
-            from laplan.demo.network import training_network
+            from laplan.demo.network import BRAKING_SOURCE, training_network
             from laplan.demo.plans import make_plans
 
-            _publish(training_network())
+            _publish(training_network(), BRAKING_SOURCE)
             make_plans(people)
     User.objects.update(password=make_password(PASSWORD))
 
@@ -86,5 +86,8 @@ def _change_network(network: Dataset) -> None:
         )
 
 
-def _publish(network: Dataset) -> None:
-    revisions.publish(revision=revisions.store_draft(dataset=network, based_on=revisions.current()))
+def _publish(network: Dataset, braking_source: str = "") -> None:
+    draft = revisions.store_draft(
+        dataset=network, based_on=revisions.current(), braking_source=braking_source
+    )
+    revisions.publish(revision=draft)

@@ -90,18 +90,28 @@ class Snapshot:
     def needs_validation(self) -> bool:
         return self.content["type"] in (PlanType.B, PlanType.C)
 
+    @property
+    def paper(self) -> str:
+        """The paper plan's number, if the La was entered from one."""
+        return self.content.get("paper", "")
+
     def marks(self) -> dict[str, str]:
         """Each reason not to work by this paper: the words for every page, and a sentence for the first."""
         marks, state = {}, self.progress["state"]
         if not self.content["revision"]["operational"]:
             marks["ØVELSE"] = "Banedata er ikke godkendt til drift. Planen må kun bruges til øvelse."
+        if self.paper:
+            marks["INDFØRT FRA PAPIR"] = (
+                f"Stillingerne er indført efter papirplan {self.paper}. "
+                "Planen er ikke beregnet, valideret, omkoblet eller afprøvet i Laplan."
+            )
         if self.edition is None:
             marks["UDKAST"] = "Planen er ikke underskrevet. Der må ikke omkobles efter den."
         if state == State.CANCELLED:
             marks["ANNULLERET"] = "Planen er annulleret. Der må ikke omkobles efter den."
         elif successor := self.progress["replaced_by"]:
             marks[f"AFLØST AF {successor}"] = "Planen gælder ikke længere. Brug den, der afløser den."
-        elif self.needs_validation and not self.signature(SignatureKind.VALIDATION):
+        elif self.needs_validation and not self.paper and not self.signature(SignatureKind.VALIDATION):
             marks["IKKE VALIDERET"] = "Der må først omkobles, når planen er valideret."
         return marks
 

@@ -6,8 +6,9 @@ from functools import lru_cache
 from itertools import pairwise
 
 from laplan.hkt.demands import demands_of
+from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Condition, LaType, Message, Metres, Network
-from laplan.hkt.results import Refusal, RefusalCode
+from laplan.hkt.results import Refusal
 from laplan.plans.compose import natural
 from laplan.plans.register import railway_of
 from stations.models import Revision
@@ -42,19 +43,27 @@ def coverage(revision: Revision, line: str) -> tuple[Stretch, ...]:
 
 
 def _pieces(network: Network, line: str, track: str) -> Iterator[Stretch]:
-    """From each end of an interval to the next, leaving out the gaps where there is no track."""
-    ends = {m for each in network.intervals_on_track[line, track] for m in (each.low, each.high)}
+    """From each end of an interval or a step to the next, leaving out the gaps where there is no track."""
+    ends: set[Metres] = set()
+    for interval in network.intervals_on_track[line, track]:
+        steps = network.steps_in_interval.get(interval.id, ())
+        ends.update((interval.low, interval.high), *((step.start, step.end) for step in steps))
     for low, high in pairwise(sorted(ends)):
-        refusals: dict[LaType, tuple[Message, ...]] = {}
-        for la_type in LaType:
-            try:
-                demands_of(network, Condition("", la_type, line, track, low, high, TRIAL_SPEED))
-            except Refusal as refusal:
-                if refusal.code == RefusalCode.OUTSIDE_NETWORK:
-                    break
-                refusals[la_type] = (refusal.message,)
-        else:
-            yield Stretch(track, low, high, refusals)
+        if intervals_between(network, line, track, low, high):
+            tried = {each: _refusal(network, each, line, track, low, high) for each in LaType}
+            yield Stretch(track, low, high, {each: (why,) for each, why in tried.items() if why})
+
+
+def _refusal(
+    network: Network, la_type: LaType, line: str, track: str, low: Metres, high: Metres
+) -> Message | None:
+    """A La at each end: between them they read all that any La on the piece would."""
+    try:
+        for area in ((low, low + 1), (high - 1, high)):
+            demands_of(network, Condition("", la_type, line, track, *area, TRIAL_SPEED))
+    except Refusal as refusal:
+        return refusal.message
+    return None
 
 
 def _joined(pieces: Iterator[Stretch]) -> list[Stretch]:

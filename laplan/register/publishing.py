@@ -44,6 +44,7 @@ def approve(
 ) -> Revision:
     """Publish for operation. `digest` is that of the `Review` that the approver was shown."""
     require_second_person(actor, draft)
+    draft = still_open(draft)
     unnamed = _("Name the source of the braking table before approving it for operation.")
     source = clean_text(
         braking_source, "braking_source", missing=unnamed if draft.revision.has_braking else None
@@ -65,7 +66,7 @@ def approve(
 def publish_for_training(*, actor: User, draft: Draft, digest: str, despite_newer: bool = False) -> Revision:
     """It needs no second person, since every page and plan is then marked as training."""
     require_role(actor, *DRAFTERS)
-    railway_of(draft.revision)
+    railway_of(still_open(draft).revision)
     with ledger.writing():
         return _publish(_as_shown(draft, digest, despite_newer), actor)
 

@@ -62,7 +62,7 @@ def receipts(snapshot: Snapshot) -> list[Receipt]:
         return Receipt(label, text, signature["phone"] if signature else "")
 
     content, notified = snapshot.content, snapshot.progress["coordinator_notified_at"]
-    return [
+    lines = [
         signed("Planlægger: Beregnet/udfærdiget (dato, initialer, firma):", SignatureKind.PLAN),
         signed(
             "Valideret af (dato, initialer, firma – kun ved La type B og C):",
@@ -75,6 +75,9 @@ def receipts(snapshot: Snapshot) -> list[Receipt]:
         ),
         _green_eyes(snapshot),
     ]
+    if snapshot.paper:
+        return [line._replace(text=f"Se papirplan {snapshot.paper}") for line in lines]
+    return lines
 
 
 def _green_eyes(snapshot: Snapshot) -> Receipt:
@@ -102,7 +105,7 @@ def group_rows(snapshot: Snapshot) -> list[dict[str, Any]]:
     tested, rows = _tested_groups(snapshot), []
     for entry in snapshot.content["groups"]:
         done = progress[entry["relay_group"]]
-        before, check = done["found"] or done["before"], ""
+        before, check = done["found"] or done["before"], "Se papirplan" if snapshot.paper else ""
         if done["switched_at"]:
             check = f"{when(done['switched_at'])} {done['switched_by']}"
             check += ", afprøvet" if entry["relay_group"] in tested else ""

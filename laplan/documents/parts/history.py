@@ -14,6 +14,7 @@ STATEMENTS = {
     SignatureKind.PLAN: "Har set efter andre La-forhold i La-oversigten (§10)",
     SignatureKind.VALIDATION: "Har ikke deltaget i beregningen (§12.1, 13.1)",
     SignatureKind.SWITCHING: "Mærkning og logbog er ført",
+    SignatureKind.ENTRY: "La er i kraft efter papirplanen, og grupperne står som indført",
 }
 
 

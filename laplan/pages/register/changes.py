@@ -61,7 +61,7 @@ def pictures_of(review: Review) -> dict[str, Any]:
 
 
 def _places(review: Review) -> list[tuple[str, int]]:
-    railway, places = review.railway, set()
+    railway, places = review.railway, set[tuple[str, int]]()
     for found in review.difference.values():
         for row in (after or before for before, after in lines_of(found)):
             if found.table.name == "relay_groups":

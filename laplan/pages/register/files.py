@@ -27,7 +27,7 @@ class SeveralFiles(forms.FileInput):
 
 
 class UploadForm(forms.Form):
-    files = forms.Field(
+    files = forms.Field(  # type: ignore[assignment]
         label=_("Files"),
         widget=SeveralFiles({"accept": ".xlsx,.xlsm,.zip,.csv,.tsv,.txt"}),
         help_text=_("One workbook (.xlsx), one zip, or all the CSV files at once."),

@@ -40,7 +40,7 @@ def _rows(source: Source, table: Table) -> list[list[str]]:
 
 @require_safe
 @with_source
-def table(request: Request, source: Source, name: str = "lines") -> HttpResponse:
+def table(request: Request, source: Source, name: str) -> HttpResponse:
     table, query = row_or_404(TABLES, name), request.GET.get("q", "").strip()
     held = source.draft.unfinished.get(name, {}) if source.draft else {}
     rows = [(number, cells) for number, cells in enumerate(_rows(source, table), 1) if cells]

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from laplan.accounts.models import Role, User
 from laplan.accounts.passwords import confirm_password
 from laplan.errors import Conflict, Invalid
-from laplan.hkt.model import Position
+from laplan.hkt.model import Position, Request
 from laplan.hkt.results import Decision
 from laplan.hkt.switches import no_higher
 from laplan.plans import ledger, protection
@@ -48,11 +48,15 @@ class Entry:
     named: Mapping[str, Position]
     """The groups that the paper plan switched."""
     proposal: Proposal
-    """With the positions as they stand for its settings, and the check's findings on those."""
+    """Its settings are the positions as they stand, so its findings are the check's on those."""
 
     @property
     def findings(self) -> list[str]:
-        return [say(finding.message) for finding in self.proposal.findings]
+        """The first for each group."""
+        first: dict[object, str] = {}
+        for finding in self.proposal.findings:
+            first.setdefault(finding.group or finding, say(finding.message))
+        return list(first.values())
 
     def content(self, number: str = "") -> Content:
         content = compose(self.proposal, number=number, version=1)
@@ -138,16 +142,19 @@ def _as_it_stands(calculated: Proposal, standing: Mapping[str, Position]) -> Pro
         replaces=(),
         continuing=(),
         scope=reached.union(settings),
-        request=replace(calculated.request, current={g: recorded[g] for g in settings if g in recorded}),
+        request=Request(
+            conditions=tuple(condition.for_rules() for condition in calculated.order.add),
+            current={group: recorded[group] for group in settings if group in recorded},
+        ),
         result=replace(
             result,
+            settings=settings,
             decisions={group: Decision(each, (), frozenset()) for group, each in settings.items()},
             workings=(),
             warnings=tuple(remark for remark in result.warnings if remark.condition in own),
             notes=tuple(remark for remark in result.notes if remark.condition in own),
         ),
         settings=settings,
-        findings=protection.findings_for(calculated.railway.network, calculated.order.add, outcome),
     )
 
 
