@@ -22,14 +22,16 @@ from laplan.plans.models import (
     Part,
     Plan,
     PlanGroup,
+    RouteTest,
     Signature,
     SignatureKind,
     State,
 )
 from laplan.plans.permissions import PLANNERS, allowed_actions
+from laplan.plans.progress import current_sheet
 from laplan.plans.selectors import hidden_groups
 from laplan.plans.services.steps import unconfirmed_locks
-from laplan.plans.sheet import SheetRoute, sent, sheet_of
+from laplan.plans.sheet import SheetRoute, sent
 from laplan.plans.status import status_of, with_status
 from laplan.plans.texts import say
 
@@ -156,11 +158,10 @@ class Overview:
 
     @cached_property
     def sheet(self) -> list[SheetRoute]:
-        after = {row.relay_group: row.after for row in self.rows}
-        return sheet_of(self.content, after, self.tests)
+        return current_sheet(self.plan)
 
     @cached_property
-    def tests(self) -> list[Any]:
+    def tests(self) -> list[RouteTest]:
         return list(self.plan.route_tests.select_related("tested_by"))
 
     @property
