@@ -32,12 +32,15 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_lanes.clear)
 
 
-def enqueue(task: Task, *args: Any) -> None:
-    """Run the task once the transaction has committed. The caller neither waits for it nor fails with it."""
+def enqueue(task: Task, *args: Any, here: bool = False) -> None:
+    """Run the task once the transaction has committed. The caller neither waits for it nor fails with it.
+
+    `here` keeps it from the broker. It is for a short task that no catch-up would make good.
+    """
     if settings.BACKGROUND_TASKS == "inline":
         transaction.on_commit(lambda: task(*args))
     elif settings.BACKGROUND_TASKS == "on":
-        transaction.on_commit(lambda: _hand_over(task, args), robust=True)
+        transaction.on_commit(lambda: _hand_over(task, args, here), robust=True)
 
 
 def drain() -> None:
@@ -67,8 +70,8 @@ def start_schedule() -> threading.Event:
     return stop
 
 
-def _hand_over(task: Task, args: tuple[Any, ...]) -> None:
-    if settings.CELERY_BROKER_URL:
+def _hand_over(task: Task, args: tuple[Any, ...], here: bool) -> None:
+    if settings.CELERY_BROKER_URL and not here:
         _submit("broker", _publish, task.name, args)
     else:
         _run_here(task.name, args)

@@ -39,7 +39,7 @@ def request_reset(*, username: str) -> None:
     """E-mail a link, if there is such a person with an address. The caller is not told which."""
     user = _active_user(services.normal_username(username))
     if user and user.email and attempts.may_send_reset_mail(user.username):
-        background.enqueue(tasks.send_reset_link, user.pk)
+        background.enqueue(tasks.send_reset_link, user.pk, here=True)
 
 
 @transaction.atomic

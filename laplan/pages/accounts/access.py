@@ -55,7 +55,10 @@ def ask_for_reset(request: HttpRequest) -> HttpResponse:
         passwords.request_reset(**form.cleaned_data)
         messages.success(
             request,
-            _("If the account has an e-mail address, a link is on its way. If not, ask an administrator."),
+            _(
+                "If the account has an e-mail address, a link is on its way."
+                " If none comes within a few minutes, ask again or ask an administrator."
+            ),
         )
         return redirect("accounts:login")
     return render_form(request, "accounts/reset.html", {"form": form, "has_mail": settings.EMAIL_ENABLED})
