@@ -2,7 +2,7 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from laplan.api import conditions, description, documents, events, notices, positions, tokens
-from laplan.api.operations import la_list, locks, transitions
+from laplan.api.operations import board, la_list, locks, transitions
 from laplan.api.plans.existing import PaperPlans
 from laplan.api.plans.views import Plans
 from laplan.api.register import drafts, revisions, tables
@@ -44,5 +44,7 @@ urlpatterns = [
         positions.Positions.as_view({"get": "recorded", "post": "report"}, basename="positions"),
         name="positions",
     ),
+    path("board/", board.Board.as_view({"get": "state"}, basename="board"), name="board"),
+    path("inbox/", board.Board.as_view({"get": "waiting"}, basename="inbox"), name="inbox"),
     *router.urls,
 ]

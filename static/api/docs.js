@@ -6,5 +6,4 @@ SwaggerUIBundle({
   url: calls.dataset.schema,
   validatorUrl: null, // Otherwise the schema's address is sent to an outside service.
   defaultModelsExpandDepth: -1,
-  deepLinking: true,
 });

@@ -26,6 +26,7 @@ class NewLock(Body):
     position = Choice(["left", "right"])
     case = Choice(table.Case, help_text="The row of the table in SSB 2022-132.")
     locked_by = Text()
+    locked_at = Moment(required=False, help_text="Now, if left out.")
     key_holders = KeyHolders(required=False, help_text="Names. The case decides which are needed.")
     drives = Whole(
         required=False,

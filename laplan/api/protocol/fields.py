@@ -150,7 +150,7 @@ class Sentence(serializers.CharField):
 
 class Moment(serializers.DateTimeField):
     def to_internal_value(self, value: Any) -> datetime:
-        return read_moment(value)
+        return read_moment(value, in_query=self.context.get("in_query", False))
 
 
 class Day(serializers.DateField):
@@ -163,8 +163,10 @@ class Day(serializers.DateField):
         raise ValidationError(_("Give a date such as 2026-03-29."))
 
 
-def read_moment(value: object) -> datetime:
+def read_moment(value: object, *, in_query: bool) -> datetime:
     """Without an offset, a time on the night the clocks change could mean two moments, or none."""
+    if in_query and isinstance(value, str) and "T" in value:
+        value = value.replace(" ", "+")  # A plus that was not escaped in the address arrives as a space.
     with suppress(ValueError):
         if isinstance(value, str) and (moment := datetime.fromisoformat(value.upper())).tzinfo:
             _require_year(moment.year)

@@ -58,8 +58,7 @@ class FlagFilter(django_filters.Filter):
 class _MomentField(forms.Field):
     def to_python(self, value: Any) -> datetime | None:
         try:
-            # A plus that was not escaped in the address arrives as a space.
-            return read_moment(value.replace(" ", "+") if "T" in value else value) if value else None
+            return read_moment(value, in_query=True) if value else None
         except ValidationError as error:
             raise forms.ValidationError(list(error.detail)) from None
 
