@@ -5,13 +5,16 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from laplan.accounts.models import User
+from laplan.accounts.models import Role, User
+from laplan.demo.lists import make_lists
 from laplan.demo.network import BRANCH, MAIN
 from laplan.demo.people import PASSWORD
+from laplan.demo.register import make_draft
 from laplan.demo.rehearsal import Crew
-from laplan.plans.models import Plan, State
+from laplan.plans.models import NotificationKind, Plan, State
 from laplan.plans.new_conditions import NewCondition
 from laplan.plans.services import planning
+from laplan.plans.services.alerts import acknowledge
 
 
 def make_plans(people: Mapping[str, User]) -> None:
@@ -53,3 +56,13 @@ def make_plans(people: Mapping[str, User]) -> None:
     plan(State.DRAFT, "C", "1", (26000, 26200), 30, (24 * 5, 24 * 9), "Fornyelse af spor")
     dropped = plan(State.READY, "A", "2", (23000, 23100), 70, (24, 48), "Arbejde på perron")
     planning.cancel(actor=crew.planner, plan=dropped, reason="Arbejdet er udsat (øvelse)")
+    make_draft(people)
+    make_lists(people)
+    _acknowledge_old_news(people)
+
+
+def _acknowledge_old_news(people: Mapping[str, User]) -> None:
+    """People have read their notifications, but for their turns and the technician's latest."""
+    for user in people.values():
+        news = user.notifications.exclude(kind=NotificationKind.WAITING)
+        acknowledge(actor=user, notifications=news[1:] if user.has_role(Role.TECHNICIAN) else news)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from datetime import date
 
-import pytest
 from django.utils import translation
 
 from laplan.operations.la_list.selectors import day_list
@@ -116,24 +115,24 @@ def test_a_withdrawn_entry_stays_on_the_days_that_are_over(crew, straight, clock
         withdraw_entry(actor=crew.planner, entry=closure, reason="Igen")
 
 
-@pytest.mark.parametrize(
-    ("field", "value"),
-    [
-        ("text", " "),
-        ("text", "40 km/t"),
-        ("text", "x" * 81),
-        ("line", "99"),
-        ("track", "9"),
-        ("direction", "up"),
-        ("to_m", 15001),
-        ("ends", at(FRIDAY)),
-        ("cause", ""),
-    ],
-)
-def test_a_bad_entry_is_refused_by_field(crew, straight, field, value):
-    with refused("outside_network" if field == "to_m" else "invalid_request") as caught:
-        entry(crew, **{field: value})
-    assert caught.value.field == field
+BAD_ENTRIES = [
+    ("text", " "),
+    ("text", "40 km/t"),
+    ("text", "x" * 81),
+    ("line", "99"),
+    ("track", "9"),
+    ("direction", "up"),
+    ("to_m", 15001),
+    ("ends", at(FRIDAY)),
+    ("cause", ""),
+]
+
+
+def test_a_bad_entry_is_refused_by_field(crew, straight):
+    for field, value in BAD_ENTRIES:
+        with refused("outside_network" if field == "to_m" else "invalid_request") as caught:
+            entry(crew, **{field: value})
+        assert caught.value.field == field
 
 
 def test_an_empty_register_gives_an_empty_list_and_a_wild_year_a_refusal(db):

@@ -143,11 +143,11 @@ def test_the_plans_pdf_shows_its_number(crew):
     issue(crew)
     issue(crew, SATURDAY)
     before, after = (Snapshot.of(edition).la_numbers for edition in plan.editions.all())
-    assert (before, after) == ({}, {added(plan).pk: ["5001 (15.01)"]})
-    assert "5001 (15.01)" in text_of(newest_pdf(plan))
+    assert (before, after) == ({}, {added(plan).pk: ["5001 (15/01)"]})
+    assert "5001 (15/01)" in text_of(newest_pdf(plan))
 
     late = signed(crew, on_friday(track="2", ends=None))
-    assert Snapshot.of(late.editions.get()).la_numbers == {added(late).pk: ["a (15.01)"]}
+    assert Snapshot.of(late.editions.get()).la_numbers == {added(late).pk: ["a (15/01)"]}
 
 
 def test_the_pdf_is_sealed_marked_and_keeps_text_as_text(crew):

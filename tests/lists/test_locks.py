@@ -87,24 +87,24 @@ def test_a_lock_is_registered_and_released_as_events(crew, bilag1):
     assert list(actions) == ["register_lock", "release_lock", "register_lock"]
 
 
-@pytest.mark.parametrize(
-    ("field", "wrong"),
-    [
-        ("points", {"points": "99"}),
-        ("position", {"position": "up"}),
-        ("case", {"case": "glued"}),
-        ("drives", {"drives": 4}),
-        ("locked_by", {"locked_by": " "}),
-        ("locked_at", {"locked_at": at(THURSDAY, 10)}),
-        ("stationmaster", {"key_holders": {"technician": "Sikringstekniker"}}),
-        ("branch", {"branch": ""}),
-        ("owner_email", {"owner_email": "a@example.org\nBcc: b@example.org"}),
-    ],
-)
-def test_a_bad_lock_is_refused_by_field(crew, bilag1, field, wrong):
-    with refused("invalid_request") as caught:
-        without_drive(crew, **wrong)
-    assert (caught.value.field, PointLock.objects.count()) == (field, 0)
+BAD_LOCKS = [
+    ("points", {"points": "99"}),
+    ("position", {"position": "up"}),
+    ("case", {"case": "glued"}),
+    ("drives", {"drives": 4}),
+    ("locked_by", {"locked_by": " "}),
+    ("locked_at", {"locked_at": at(THURSDAY, 10)}),
+    ("stationmaster", {"key_holders": {"technician": "Sikringstekniker"}}),
+    ("branch", {"branch": ""}),
+    ("owner_email", {"owner_email": "a@example.org\nBcc: b@example.org"}),
+]
+
+
+def test_a_bad_lock_is_refused_by_field(crew, bilag1):
+    for field, wrong in BAD_LOCKS:
+        with refused("invalid_request") as caught:
+            without_drive(crew, **wrong)
+        assert (caught.value.field, PointLock.objects.count()) == (field, 0)
 
 
 def test_who_keeps_locks(crew, bilag1):

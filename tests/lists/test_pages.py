@@ -2,7 +2,6 @@ from dataclasses import replace
 from datetime import timedelta
 from html import escape
 
-import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -52,11 +51,14 @@ def test_the_lists_queries_do_not_grow_with_its_rows(client, crew, straight):
     assert queries() == few
 
 
-@pytest.mark.parametrize("path", ["", "pdf/", "workbook/", "entries/new/"])
-def test_a_bad_date_is_refused(client, crew, straight, path):
-    client.force_login(crew.coordinator)
-    for date in ("2027-02-30", "9999-12-31", "<i>"):
-        assert client.get(f"/la-list/{path}", {"date": date}).status_code == 400
+DATED_PATHS = ["", "pdf/", "workbook/", "entries/new/"]
+
+
+def test_a_bad_date_is_refused(client, crew, straight):
+    for path in DATED_PATHS:
+        client.force_login(crew.coordinator)
+        for date in ("2027-02-30", "9999-12-31", "<i>"):
+            assert client.get(f"/la-list/{path}", {"date": date}).status_code == 400
 
 
 def test_the_files_are_named_by_their_day(client, crew, straight):

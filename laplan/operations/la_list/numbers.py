@@ -27,5 +27,5 @@ def numbers_at(conditions: list[int], at: datetime) -> dict[int, list[str]]:
     for condition, listings in given.items():
         day = min({each.day for each in listings}, key=lambda day: (day < then, abs(day - then)))
         newest = {each.ascending: each.number for each in listings if each.day == day}
-        numbers[condition] = [f"{number} ({day:%d.%m})" for number in newest.values()]
+        numbers[condition] = [f"{number} ({day:%d/%m})" for number in newest.values()]
     return numbers

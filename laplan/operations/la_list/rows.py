@@ -1,5 +1,6 @@
 """A day's rows as the record stands now."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
@@ -64,6 +65,12 @@ class Row:
         """By line and direction, in km order of travel."""
         met = self.entered_m if self.ascending else -self.entered_m
         return natural(self.line), self.line, not self.ascending, met, self.entry or 0, self.condition or 0
+
+    @property
+    def place_lines(self) -> list[str]:
+        """The km above the track, so that "21,5 1. hsp." is not read as 21,51."""
+        parts = re.fullmatch(r"(\S+ - \S+) (.+)", self.place)
+        return list(parts.groups()) if parts else [self.place]
 
     @property
     def is_void(self) -> bool:

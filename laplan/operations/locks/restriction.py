@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from django.db.models import F
+
 from laplan.hkt.area import POINT_MARGIN
 from laplan.hkt.lookup import intervals_between
 from laplan.operations.locks.table import SPEED_WITHOUT_DRIVE
@@ -27,7 +29,9 @@ def restriction_for(missing: MissingDrive, railway: Railway) -> Restriction:
     """The register has one km for points and not their length, so the area is the intervals they lie in."""
     name, speed = missing.lock.points, SPEED_WITHOUT_DRIVE[missing.branch]
     cause = f"Sporskifte {name} aflåst uden drev eller trækstænger (SSB 2022-132)"
-    low_enough = announced().filter(speed__lte=speed)
+    low_enough = (
+        announced().filter(speed__lte=speed).order_by(F("accepted_at").asc(nulls_last=True), "starts")
+    )
     row = railway.points.get(name)
     if row is None:
         return Restriction(speed, cause, met_by=low_enough.filter(locks=missing.lock).first())

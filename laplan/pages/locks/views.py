@@ -116,7 +116,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 
 def _new_la(lock: PointLock, la: Restriction) -> str:
-    values = {"speed": la.speed, "cause": la.cause, "lock": f"{lock.points}:{lock.position}"}
+    values = {"speed": str(la.speed), "cause": la.cause, "lock": f"{lock.points}:{lock.position}"}
     if la.from_m is not None and la.to_m is not None:
         values |= {"line": la.line, "track": la.track}
         values |= {"from_km": format_km(la.from_m), "to_km": format_km(la.to_m)}
