@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum, auto
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 
 from laplan.accounts.models import Role, User
 from laplan.hkt.model import Position
@@ -32,6 +32,9 @@ BY_URGENCY = (
     Status.LIFTING,
     Status.PLANNED,
     Status.SECURED,
+)
+WEIGHT = Case(
+    When(kind=NotificationKind.ALERT, then=0), When(kind=NotificationKind.SIGNED, then=2), default=1
 )
 
 
@@ -129,7 +132,8 @@ def open_deviations() -> QuerySet[Deviation]:
 
 
 def to_acknowledge(user: User) -> QuerySet[Notification]:
-    return user.notifications.filter(acknowledged_at=None, outdated_at=None)
+    """Alerts first and mere news last, so that no pile of the one buries the other. Then the newest."""
+    return user.notifications.filter(acknowledged_at=None, outdated_at=None).order_by(WEIGHT, "-pk")
 
 
 def not_reached() -> QuerySet[Notification]:

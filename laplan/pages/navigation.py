@@ -18,7 +18,7 @@ LINKS: list[tuple[str, Promise | str, tuple[Role, ...]]] = [
     ("field:houses", _("Relay houses"), (TECHNICIAN,)),
     ("testing:stations", _("My stations"), (STATION_MASTER,)),
     ("board:board", _("Board"), (PLANNER, VALIDATOR, TECHNICIAN, STATION_MASTER, COORDINATOR)),
-    ("plans:list", _("Plans"), (PLANNER, VALIDATOR, TECHNICIAN, COORDINATOR)),
+    ("plans:list", _("Plans"), (PLANNER, VALIDATOR, TECHNICIAN)),
     ("lalist:day", _("La list"), (PLANNER, STATION_MASTER, COORDINATOR)),
     ("locks:list", _("Locked points"), (STATION_MASTER,)),
     ("board:archive", _("Archive"), (COORDINATOR,)),

@@ -17,13 +17,13 @@ def test_an_empty_line_has_its_stations_and_tracks():
 def test_a_mark_says_what_and_where_and_links_to_it():
     [mark] = marks_in(Mark(17450, 17300, "2", "La 30", "overdue", "/plans/7/"))
     assert (mark.tag, mark.get("href"), mark.get("data-status")) == ("a", "/plans/7/", "overdue")
-    assert texts(mark) == ["!", "La 30 · overdue", "Track 2, km 17.300–17.450"]
+    assert texts(mark) == ["La 30 · overdue", "Track 2, km 17.300–17.450"]
 
 
 def test_each_status_of_a_la_has_its_own_symbol_and_each_status_its_own_words():
-    drawn = [texts(marks_in(Mark(0, 10, "1", "La", status))[0]) for status in Status]
-    assert len({symbol for symbol, _, _ in drawn[:7]}) == 7
-    assert len({words for _, words, _ in drawn}) == len(Status)
+    drawn = [marks_in(Mark(0, 10, "1", "La", status))[0] for status in Status]
+    assert len({mark.find("path[@class='symbol']").get("d") for mark in drawn[:7]}) == 7
+    assert len({texts(mark)[0] for mark in drawn}) == len(Status)
 
 
 @pytest.mark.parametrize("link", ["", "javascript:alert(1)", "//example.org/"])

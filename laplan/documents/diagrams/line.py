@@ -7,6 +7,7 @@ from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
 
+from django.utils.functional import lazy
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext, pgettext_lazy
@@ -18,6 +19,7 @@ from laplan.documents.diagrams.symbols import LEFT, RIGHT, rail, track_name
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Metres
 from laplan.plans.railway import Railway
+from laplan.plans.status import Status as LaStatus
 
 TRACK_PITCH, LABEL_HEIGHT, LEAST_BAR = 20, 30, 9
 MARKS_IN_ROW, STATIONS_IN_ROW = 12, 24
@@ -44,18 +46,29 @@ class Look(NamedTuple):
     """`open`, `hatched` or `solid`."""
 
 
+# The badges' icons, as paths in a square of 16. Words and symbols are the same as in the lists.
+RING = "M3 8a5 5 0 0 0 10 0A5 5 0 0 0 3 8"
+HALF = "M2.3 8a5.7 5.7 0 0 0 11.4 0A5.7 5.7 0 0 0 2.3 8M7.4 3v10M5.9 3.5v9M4.4 4.5v7M3.2 6v4"
+DIAMOND = "m8 2 6 6-6 6-6-6z"
+CHECK = "M3 8.5 6.5 12 13 4.5"
+CLOCK = "M1.7 8a6.3 6.3 0 0 0 12.6 0A6.3 6.3 0 0 0 1.7 8M8 4.5V8l2.5 1.5"
+UP = "M8 13.5v-11M3.5 7 8 2.5 12.5 7"
+STOP = "M5.3 1.5h5.4l3.8 3.8v5.4l-3.8 3.8H5.3l-3.8-3.8V5.3zM8 4.8v3.7m0 2.6v.1"
+CROSS = "m4 4 8 8m0-8-8 8"
+
+_lower = lazy(lambda words: str(words).lower(), str)
 OCHRE = "#8a5a00"
 LOOKS = {
-    Status.PLANNED: Look(pgettext_lazy("diagram", "planned"), "○", svg.BLUE, "open"),
-    Status.SWITCHING: Look(pgettext_lazy("diagram", "being switched"), "◐", OCHRE, "hatched"),
-    Status.UNTESTED: Look(pgettext_lazy("diagram", "untested"), "?", OCHRE, "hatched"),
-    Status.SECURED: Look(pgettext_lazy("diagram", "secured"), "✓", svg.GREEN, "solid"),
-    Status.OVERDUE: Look(pgettext_lazy("diagram", "overdue"), "!", svg.RED, "solid"),
-    Status.LIFTING: Look(pgettext_lazy("diagram", "being lifted"), "↑", svg.BLUE, "hatched"),
-    Status.UNPROTECTED: Look(pgettext_lazy("diagram", "unprotected"), "✕", svg.RED, "solid"),
-    Status.AVAILABLE: Look(pgettext_lazy("diagram", "can be planned"), "✓", svg.GREEN, "solid"),
-    Status.PARTIAL: Look(pgettext_lazy("diagram", "some types only"), "◐", OCHRE, "hatched"),
-    Status.MISSING: Look(pgettext_lazy("diagram", "cannot be planned"), "✕", svg.RED, "open"),
+    Status.PLANNED: Look(_lower(LaStatus.PLANNED.label), RING, svg.BLUE, "open"),
+    Status.SWITCHING: Look(_lower(LaStatus.SWITCHING.label), HALF, OCHRE, "hatched"),
+    Status.UNTESTED: Look(_lower(LaStatus.UNTESTED.label), DIAMOND, OCHRE, "hatched"),
+    Status.SECURED: Look(_lower(LaStatus.SECURED.label), CHECK, svg.GREEN, "solid"),
+    Status.OVERDUE: Look(_lower(LaStatus.OVERDUE.label), CLOCK, svg.RED, "solid"),
+    Status.LIFTING: Look(_lower(LaStatus.LIFTING.label), UP, svg.BLUE, "hatched"),
+    Status.UNPROTECTED: Look(_lower(LaStatus.UNPROTECTED.label), STOP, svg.RED, "solid"),
+    Status.AVAILABLE: Look(pgettext_lazy("diagram", "can be planned"), CHECK, svg.GREEN, "solid"),
+    Status.PARTIAL: Look(pgettext_lazy("diagram", "some types only"), HALF, OCHRE, "hatched"),
+    Status.MISSING: Look(pgettext_lazy("diagram", "cannot be planned"), CROSS, svg.RED, "open"),
 }
 
 
@@ -190,13 +203,14 @@ class _Row:
 def _label(mark: Mark, lines: tuple[str, str], x: float, y: float, width: float) -> Markup:
     look = LOOKS[Status(mark.status)]
     ground, ink = (look.colour, svg.PAPER) if look.bar == "solid" else (svg.PAPER, look.colour)
+    at = f"translate({x + 2.6:.1f} {y + 6.6:.1f}) scale(.8)"
     linked = url_has_allowed_host_and_scheme(mark.link, allowed_hosts=None)
     return svg.element(
         "a" if linked else "g",
         svg.element("title", svg.words(f"{mark.label} · {look.name} · {lines[1]}")),
         svg.rect(x, y, width, 26, svg.PAPER, class_="label", rx=3, stroke=look.colour, stroke_width=0.8),
         svg.rect(x, y, 18, 26, ground, rx=3, stroke=look.colour),
-        svg.text(x + 9, y + 18, look.symbol, "middle", font_size=14, font_weight="bold", fill=ink),
+        svg.path(look.symbol, ink, 1.7, class_="symbol", stroke_linecap="round", transform=at),
         svg.text(x + 23, y + 11.5, lines[0], font_weight="bold"),
         svg.text(x + 23, y + 22, lines[1], font_size=9, fill=svg.MUTED),
         href=mark.link if linked else None,

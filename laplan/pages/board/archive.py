@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 from laplan.operations import archive, board, exports, history
 from laplan.pages.board.forms import MomentForm, SearchForm
 from laplan.pages.board.picture import figures_of
+from laplan.pages.board.rows import la_rows
 from laplan.pages.common import Request, current_revision, paginate, render_form
 from laplan.plans.models import PlanCondition
 from laplan.plans.register import railway_of
@@ -41,7 +42,11 @@ def past(request: Request) -> HttpResponse:
     if request.GET.get("export") in exports.CONTENT_TYPES:
         name = f"laplan-{timezone.localtime(moment):%Y-%m-%d-%H%M}"
         return _download(request, exports.past_sheets(state), name)
-    context = {"past": state, "all_la": state.la, "figures": figures_of(state.revision, state.la)}
+    context = {
+        "past": state,
+        "all_la": la_rows(state.la, may_plan=False),
+        "figures": figures_of(state.revision, state.la),
+    }
     return render_form(request, "board/past.html", {**context, "form": form, "hidden": hidden})
 
 

@@ -1,6 +1,5 @@
 """The board. Everyone may read it; the coordinator closes its alerts."""
 
-from collections import defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -18,6 +17,7 @@ from laplan.operations.locks.inspections import inspections_due
 from laplan.pages.board.forms import ClosingForm
 from laplan.pages.board.keeping import kept
 from laplan.pages.board.picture import counts_of, figures_of
+from laplan.pages.board.rows import la_rows, switched_rows
 from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
 from laplan.plans.models import Alert
 from laplan.plans.permissions import PLANNERS
@@ -48,19 +48,16 @@ def _live(request: Request) -> dict[str, Any]:
 
     def context(now: datetime) -> dict[str, Any]:
         all_la, hidden = board.all_la(now), board.hidden_from(user)
-        held = defaultdict(list)
-        for la in all_la:
-            held[la.condition.holder_id].append(la.condition)
         switched = board.switched_groups(hidden)
         return {
             **may,
-            "all_la": all_la,
+            "all_la": la_rows(all_la, may_plan=may["may_plan"]),
             "counts": counts_of(all_la),
             "figures": figures_of(current_revision(request), all_la),
             "alerts": board.open_alerts(),
             "deviations": [each for each in board.open_deviations() if each.relay_group not in hidden],
             "inspections": inspections_due(now, within=timedelta()),
-            "switched": [(each, held[each.plan.pk] if each.plan else []) for each in switched],
+            "switched": switched_rows(switched, all_la),
             "switched_count": sum(len(each.groups) for each in switched),
             "hidden": hidden,
             "not_reached": board.not_reached().exclude(recipient=user).count() if may["may_close"] else 0,

@@ -46,7 +46,6 @@ OFFERS = {
 BADGES = {
     Urgency.DANGER: ("danger", _("Danger")),
     Urgency.NOW: ("warn", _("Now")),
-    Urgency.SOON: ("info", _("Soon")),
 }
 
 

@@ -11,6 +11,7 @@ from laplan.accounts.models import Role, User
 from laplan.operations import board, inbox
 from laplan.pages.board.keeping import kept
 from laplan.pages.board.picture import counts_of
+from laplan.pages.board.rows import la_rows
 from laplan.pages.common import Request, current_revision
 from laplan.pages.home.items import line_for
 from laplan.plans.permissions import PLANNERS
@@ -31,7 +32,7 @@ def home(request: Request) -> HttpResponse:
             ],
             "roles": user.roles,
             "may_plan": may_plan and has_network,
-            "all_la": la,
+            "all_la": la_rows(la, may_plan=True),
             "counts": counts_of(la),
         }
 

@@ -1,0 +1,79 @@
+"""One type B plan through all four roles, each from their own start page, to the sealed PDF."""
+
+from collections import Counter
+
+import pytest
+from playwright.sync_api import expect
+
+from laplan.demo.network import training_network
+from laplan.documents.verification import verify_pdf
+from laplan.plans import audit
+from laplan.plans.models import Plan
+from laplan.plans.positions import recorded_positions
+from tests.browser.checks import assert_sound
+from tests.browser.on_site import sign, switch_groups
+from tests.database import publish
+from tests.documents.support import Paper
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_type_b_plan_from_the_form_to_the_sealed_pdf(open_page, people):
+    publish(training_network())
+
+    def start(user, action, size="desktop"):
+        page = open_page(None, size)
+        page.get_by_label("Username").fill(user.username)
+        page.get_by_label("Password").fill("demo")
+        page.get_by_role("button", name="Log in").click()
+        link = page.get_by_role("main").get_by_role("link", name=action)
+        expect(link).to_be_visible()
+        assert_sound(page)
+        link.click()
+        return page
+
+    planner = start(people.planner, "New La")
+    planner.locator("[name=track][value='2']").check()
+    planner.get_by_label("From km").fill("8,4")
+    planner.get_by_label("To km").fill("8.500")
+    planner.get_by_label("Speed, km/h").fill("50")
+    planner.get_by_label("Cause").fill("Sætning i dæmning")
+    expect(planner.locator(".type").filter(has_text="Groups to turn")).to_have_count(3)
+    planner.locator("[name=type][value=B]").check()
+    planner.get_by_role("button", name="Go on to signing").click()
+    sign(planner, "Sign")
+    expect(planner.get_by_text("You have signed plan")).to_be_visible()
+    plan = Plan.objects.get(type="B")
+
+    validator = start(people.validator, "Check the calculation")
+    sign(validator, "Validate the plan")
+    expect(validator.get_by_text("You have validated plan")).to_be_visible()
+
+    technician = start(people.technician, "Begin switching", "tablet")
+    for number, count in enumerate(Counter(plan.groups.values_list("relay_house", flat=True)).values()):
+        if number:
+            technician.get_by_role("button", name="I am in").click()
+        switch_groups(technician, count)
+    technician.get_by_role("link", name="Check and sign").click()
+    with technician.expect_navigation():
+        sign(technician, "Sign the switching")
+
+    master = start(people.stationmaster, "Open the test sheet", "tablet")
+    for reading in master.locator("[data-verdict=passed]").all():
+        reading.click()
+    master.get_by_label("Train number").fill("41235")
+    master.get_by_role("button", name="Save the readings").click()
+    sign(master, "Accept the plan")
+    expect(master.get_by_role("heading", name="Accepted by")).to_be_visible()
+
+    planner.goto("/")
+    expect(planner.get_by_role("row", name="Secured")).to_contain_text("km 8.400–8.500")
+    planner.get_by_role("link", name=plan.number).click()
+    address = planner.get_by_role("link", name="PDF").first.get_attribute("href")
+    content = planner.request.get(address, timeout=120_000).body()
+    verdict, paper = verify_pdf(content), Paper(content)
+    assert (verdict.intact, verdict.current, verdict.plan) == (True, True, plan)
+    for words in (plan.number, "Sætning i dæmning", "ØVELSE", "41235", "PLA,", "VAL,", "TEK,", "STB,"):
+        assert words in paper.text
+    assert recorded_positions() == dict(plan.groups.values_list("relay_group", "planned")) != {}
+    assert audit.faults() == []
