@@ -106,4 +106,4 @@ def discard(*, actor: User, draft: Draft) -> None:
             before={"data": draft.data_digest},
         )
         draft.delete()
-        revisions.discard_draft(draft.revision)
+    revisions.discard_draft(draft.revision)

@@ -103,6 +103,8 @@ def edit_row(
                 before={"table": table, "cells": before},
                 after={"table": table, "cells": typed, "data": draft.data_digest},
             )
+    if revision.is_draft and revision != draft.revision:
+        revisions.discard_draft(revision)  # It is slow, so no other writer waits for it.
     return draft
 
 
@@ -171,5 +173,4 @@ def _replace_revision(draft: Draft, actor: User, dataset: Dataset, warnings: Ite
         draft.revision, draft.data_digest, draft.warnings = new, digest, unread + problems.stored(warnings)
         draft.unfinished, draft.errors = {}, []
         draft.save()
-        revisions.discard_draft(old)
     return draft

@@ -90,8 +90,9 @@ def test_nothing_claims_a_validation_or_a_test(crew, client):
 def test_the_other_pages_and_the_sealed_pdf_bear_such_a_plan(crew, client):
     plan = enter(crew, la("B"))
     client.force_login(crew.coordinator)
-    for view in ("plans:pictures", "plans:events", "field:labels", "testing:sheet"):
+    for view in ("plans:pictures", "plans:events", "field:labels"):
         assert client.get(reverse(view, args=[plan.pk])).status_code == 200
+    assert client.get(reverse("testing:sheet", args=[plan.pk])).url == reverse("plans:detail", args=[plan.pk])
     for view in ("home", "board:board", "board:archive", "lalist:day"):
         assert client.get(reverse(view)).status_code == 200
     pages = Paper(client.get(reverse("documents:pdf", args=[plan.pk])).getvalue()).pages

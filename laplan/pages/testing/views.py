@@ -32,6 +32,8 @@ LISTED_BY_THE_PAGE = ("routes_left", "deviations_unnoted")
 
 def sheet(request: Request, pk: int) -> HttpResponse:
     plan = plan_or_404(pk)
+    if "paper" in plan.content:  # Its test is on the paper plan.
+        return redirect("plans:detail", pk)
     if request.method != "POST":
         return _show(request, plan)
     form = ReadingsForm(request.POST, runs=runs_of(current_sheet(plan)), round=plan.switching_round)
