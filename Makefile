@@ -2,15 +2,17 @@ PORT ?= 8000
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: help demo test test-postgres lint messages requirements dev
+.PHONY: help demo test test-postgres bench lint messages requirements stored-demo dev
 
 help:
 	@echo "make demo [PORT=N]   set up and serve a training installation"
 	@echo "make test [ARGS=..]  run every test on SQLite"
 	@echo "make test-postgres   run the database tests on the PostgreSQL in DATABASE_URL"
+	@echo "make bench [ARGS=..] measure the speed targets, or those named"
 	@echo "make lint            ruff, mypy, import-linter and missing migrations"
 	@echo "make messages        update and compile the Danish catalogue"
 	@echo "make requirements    pin what pyproject.toml asks for"
+	@echo "make stored-demo     store this version's demo, for later versions to open"
 
 demo:
 	@scripts/setup run
@@ -26,6 +28,9 @@ test-postgres: dev
 	@test -n "$$DATABASE_URL" || { echo "Set DATABASE_URL to a PostgreSQL where the user may create databases."; exit 2; }
 	$(PYTEST) -m "postgres or (database and not browser and not process)" $(ARGS)
 
+bench: dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
 lint: dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
@@ -35,6 +40,9 @@ lint: dev
 
 messages: dev
 	$(BIN)/python scripts/messages.py
+
+stored-demo: dev
+	$(BIN)/python -m tests.hosting.stored_demos
 
 requirements: dev
 	$(BIN)/uv pip compile -q --no-header --no-annotate pyproject.toml -o requirements.txt

@@ -1,6 +1,7 @@
 """Real processes on loopback, each with a log file, for tests to start, question and kill."""
 
 import contextlib
+import itertools
 import os
 import signal
 import socket
@@ -14,12 +15,17 @@ import requests
 ROOT = Path(__file__).resolve().parents[2]
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
 OUR_VARIABLES = ("LAPLAN_", "DJANGO_", "CELERY_", "DATABASE_URL", "EMAIL_URL", "PG", "PYTHONPATH")
+# With this set, each of the many processes compiles Django and WeasyPrint anew.
+LEFT_OUT = (*OUR_VARIABLES, "PYTHONDONTWRITEBYTECODE")
 PATIENCE_SECONDS = 120
+NETWORK = ROOT / "tests" / "cases" / "straight" / "network"
+
+_ports = itertools.count(12_000 + os.getpid() % 200 * 100)  # Parallel test processes start far apart.
 
 
 def environment(**own):
     """This process's environment without Laplan's settings, and then the given ones."""
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith(OUR_VARIABLES)}
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(LEFT_OUT)}
     return inherited | {"no_proxy": "127.0.0.1"} | {name: str(value) for name, value in own.items()}
 
 
@@ -31,18 +37,26 @@ def run(command, env, *, expect=0, **options):
     return done
 
 
+def laplan(data, *arguments, expect=0, **settings):
+    """A command on the SQLite installation in that folder."""
+    return run([*MANAGE, *arguments], environment(LAPLAN_DATA=data, **settings), expect=expect)
+
+
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """From below the range that the system hands out, so that it stays free while its server is down."""
+    while True:
+        with socket.socket() as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", next(_ports)))
+            return probe.getsockname()[1]
 
 
 def wait_for(condition, what="the condition"):
     """The condition's first true value."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    started = time.monotonic()
     while not (found := condition()):
-        assert time.monotonic() < deadline, f"Gave up waiting for {what}"
-        time.sleep(0.1)
+        waited = time.monotonic() - started
+        assert waited < PATIENCE_SECONDS, f"Gave up waiting for {what}"
+        time.sleep(min(1, 0.05 + waited / 10))  # Asking often only slows a busy machine.
     return found
 
 

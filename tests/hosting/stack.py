@@ -5,6 +5,8 @@ with Stack() as stack:            # PostgreSQL and Redis
     stack.start("web", "worker", "beat")
     stack["worker"].kill()        # also stop(), start(), restart() and log
     stack.python("from laplan.accounts.models import User; print(User.objects.count())")
+
+"second web" and "second worker" are more of the same. PostgreSQL knows each service by its name.
 """
 
 import os
@@ -14,6 +16,7 @@ import shutil
 import signal
 import sys
 import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
@@ -24,6 +27,7 @@ from tests.hosting.processes import MANAGE, ROOT, Process, environment, free_por
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 SERVICES = COMPOSE["services"]
+WORKERS = ("worker", "second worker")
 
 
 def compose_command(service):
@@ -41,8 +45,9 @@ class Stack:
     def __init__(self, **settings):
         self.folder = Path(tempfile.mkdtemp(prefix="laplan-stack-"))
         self.folder.chmod(0o711)  # PostgreSQL may run as another user.
-        self.ports = {name: free_port() for name in ("web", "postgres", "redis")}
+        self.ports = {name: free_port() for name in ("web", "second web", "postgres", "redis")}
         self.url = f"http://127.0.0.1:{self.ports['web']}"
+        self.second_url = f"http://127.0.0.1:{self.ports['second web']}"
         self.data = self.folder / "data"
         own = {
             "PATH": os.pathsep.join(
@@ -65,7 +70,17 @@ class Stack:
                 "redis", self._redis_answers, "--bind", "127.0.0.1", "--port", self.ports["redis"]
             ),
             "web": self._process("web", lambda: status_of(f"{self.url}/health/live") == 200),
-            "worker": self._process("worker", self._worker_listens),
+            "second web": self._process(
+                "second web",
+                lambda: status_of(f"{self.second_url}/health/live") == 200,
+                *("--bind", f"127.0.0.1:{self.ports['second web']}", "--workers", 1),
+            ),
+            "worker": self._process("worker", lambda: self.listening_workers() >= self._running_workers()),
+            "second worker": self._process(
+                "second worker",
+                lambda: self.listening_workers() >= self._running_workers(),
+                *("--hostname", "second@%h", "--concurrency", 1),
+            ),
             "beat": self._process("beat", (self.folder / "laplan-beat").exists),
         }
 
@@ -79,7 +94,7 @@ class Stack:
         return self
 
     def __exit__(self, *error):
-        for name in ("beat", "worker", "web", "redis"):
+        for name in self.processes.keys() - {"postgres"}:
             self[name].kill()
         self["postgres"].stop()
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -111,21 +126,38 @@ class Stack:
         check = check.replace(":8000/", f":{self.ports['web']}/")
         return run(["sh", "-c", check], self.env, expect=None, cwd=self.folder).returncode == 0
 
+    @contextmanager
+    def second_web(self, **settings):
+        """One more web server, as its URL."""
+        web = self["second web"]
+        usual, web.env = web.env, web.env | settings
+        try:
+            web.start()
+            yield self.second_url
+        finally:
+            web.kill()
+            web.env = usual
+
+    def listening_workers(self, database=0):
+        with redis.Redis("127.0.0.1", self.ports["redis"]) as client:
+            return sum((each["cmd"], int(each["db"])) == ("brpop", database) for each in client.client_list())
+
     def database_url(self, name):
         return f"postgres://laplan@127.0.0.1:{self.ports['postgres']}/{name}"
 
-    def sql(self, statement, database="laplan"):
+    def sql(self, statement, database="laplan", *, values=None):
         with psycopg.connect(self.database_url(database), autocommit=True) as connection:
-            cursor = connection.execute(statement)
+            cursor = connection.execute(statement, values)
             return cursor.fetchall() if cursor.description else []
 
-    def create_database(self, name):
-        self.sql(f"CREATE DATABASE {name}", "postgres")
+    def create_database(self, name, template="template1"):
+        self.sql(f"CREATE DATABASE {name} TEMPLATE {template}", "postgres")
         return self.database_url(name)
 
     def _process(self, service, ready, *more):
         log = self.folder / f"{service}.log"
-        return Process([*compose_command(service), *more], self.env, log, ready=ready, cwd=self.folder)
+        command = [*compose_command(service.removeprefix("second ")), *more]
+        return Process(command, self.env | {"PGAPPNAME": service}, log, ready=ready, cwd=self.folder)
 
     def _command_folder(self):
         """`laplan`, as the image has it, for this checkout."""
@@ -177,6 +209,5 @@ class Stack:
         except redis.ConnectionError:
             return False
 
-    def _worker_listens(self):
-        with redis.Redis("127.0.0.1", self.ports["redis"]) as client:
-            return any(each["cmd"] == "brpop" for each in client.client_list())
+    def _running_workers(self):
+        return sum(self[name].running for name in WORKERS)

@@ -10,17 +10,14 @@ from contextlib import closing
 import pytest
 import requests
 
-from tests.hosting.processes import MANAGE, ROOT, environment, run, serving_demo
+from laplan.documents.keys import write_private
+from tests.hosting.processes import MANAGE, ROOT, environment, laplan, run, serving_demo
 
 pytestmark = pytest.mark.process
 
 CASE = ROOT / "tests" / "cases" / "straight"
 SERVE = [sys.executable, "-c", "import laplan.wsgi"]
 ROLES = ["admin", "coordinator", "planner", "stationmaster", "technician", "validator"]
-
-
-def laplan(data, *arguments, expect=0, **settings):
-    return run([*MANAGE, *arguments], environment(LAPLAN_DATA=data, **settings), expect=expect)
 
 
 def column(data, query):
@@ -38,9 +35,17 @@ def keys_in(data):
 
 
 @pytest.fixture(scope="module")
-def first_run(tmp_path_factory):
+def imported(tmp_path_factory):
+    """A new folder after `import_network`. Migrating takes seconds, so the demo starts from this too."""
+    data = tmp_path_factory.mktemp("imported") / "data på tværs #1"
+    laplan(data, "import_network", CASE / "network")
+    return data
+
+
+@pytest.fixture(scope="module")
+def first_run(imported, tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    data = folder / "data på tværs #1"
+    data = shutil.copytree(imported, folder / imported.name)
     with serving_demo(MANAGE, environment(LAPLAN_DATA=data), folder, "--network", CASE / "network") as demo:
         assert demo.url in demo.log
         assert all(role in demo.log for role in ROLES)
@@ -67,7 +72,7 @@ def test_the_demo_runs_again_and_keeps_what_was_stored(data, tmp_path):
     assert sorted(column(data, "SELECT username FROM accounts_user")) == ROLES
     assert column(data, "SELECT phone FROM accounts_user WHERE username = 'planner'") == ["changed"]
     assert column(data, "SELECT type FROM accounts_approval") == ["C"]
-    assert column(data, "SELECT number FROM stations_revision") == [1]
+    assert column(data, "SELECT number FROM stations_revision WHERE number IS NOT NULL") == [1]
     assert column(data, "SELECT id FROM plans_plan") == []
     assert keys_in(data) == keys
 
@@ -116,10 +121,9 @@ def test_commands_that_need_no_installation_write_nothing(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_network_can_be_imported_into_a_new_folder(tmp_path):
+def test_a_network_can_be_imported_into_a_new_folder(imported, tmp_path):
     assert "laplan migrate" in laplan(tmp_path / "data", "check_record", expect=2).stderr
-    laplan(tmp_path / "data", "import_network", CASE / "network")
-    assert len(column(tmp_path / "data", "SELECT id FROM stations_revision")) == 1
+    assert len(column(imported, "SELECT id FROM stations_revision")) == 1
 
 
 def test_a_backup_restores_rows_triggers_and_keys(first_run, archive, tmp_path):
@@ -133,7 +137,7 @@ def test_a_backup_restores_rows_triggers_and_keys(first_run, archive, tmp_path):
 def test_neither_command_replaces_anything(data, archive, tmp_path):
     assert "there already" in laplan(data, "backup", archive, expect=2).stderr
     assert "not empty" in laplan(data, "restore", archive, expect=2).stderr
-    laplan(tmp_path / "other", "make_keys")
-    keys = keys_in(tmp_path / "other")
-    assert "another installation" in laplan(tmp_path / "other", "restore", archive, expect=2).stderr
-    assert keys_in(tmp_path / "other") == keys
+    other = tmp_path / "other"
+    write_private(other / "keys" / "seal.pem", b"another key")
+    assert "another installation" in laplan(other, "restore", archive, expect=2).stderr
+    assert keys_in(other) == {"seal.pem": b"another key"}

@@ -10,15 +10,11 @@ import requests
 from uv import find_uv_bin
 
 from tests.hosting.processes import ROOT, environment, run, serving_demo, status_of
+from tests.hosting.visitor import Visitor, seal_of
 
 pytestmark = pytest.mark.process
 
-FETCH_A_PDF = """
-from laplan.documents.seal import inspect_seal
-from laplan.documents.services import edition_pdf
-from laplan.plans.models import Edition
-print(inspect_seal(edition_pdf(Edition.objects.first()).content).code)
-"""
+UV = find_uv_bin()
 
 
 @pytest.fixture(scope="module")
@@ -37,34 +33,44 @@ def repository(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def python(tmp_path_factory):
+def python(repository, tmp_path_factory):
+    """An environment with only what the package asks for. uv fetches that, since pip takes minutes."""
     folder = tmp_path_factory.mktemp("environment")
-    run([find_uv_bin(), "venv", "--seed", "--python", sys.executable, folder], environment())
-    return folder / "bin" / "python"
+    python = folder / "bin" / "python"
+    run([UV, "venv", "--seed", "--python", sys.executable, folder], environment())
+    wanted = ["-r", repository / "pyproject.toml", "-c", ROOT / "requirements.txt"]
+    run([UV, "pip", "install", "--python", python, *wanted], environment())
+    return python
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """Whichever install comes first sets the demo up here, and the other finds it as it was left."""
+    return tmp_path_factory.mktemp("home")
 
 
 @pytest.fixture(params=["wheel", "git"])
 def laplan(request, repository, python, tmp_path):
-    """The environment gets only what the package asks for. uv fetches that, since pip takes minutes."""
-    uv, env = find_uv_bin(), environment()
-    install = [uv, "pip", "install", "--python", python, "-c", ROOT / "requirements.txt"]
+    env = environment()
     if request.param == "wheel":
-        run([uv, "build", "--wheel", "--python", python, "--out-dir", tmp_path / "dist", repository], env)
-        run([*install, *(tmp_path / "dist").glob("*.whl")], env)
+        run([UV, "build", "--wheel", "--python", python, "--out-dir", tmp_path / "dist", repository], env)
+        run([UV, "pip", "install", "--python", python, *(tmp_path / "dist").glob("*.whl")], env)
     else:
-        run([*install, "-r", repository / "pyproject.toml"], env)
-        run([python, "-m", "pip", "install", f"git+{repository.as_uri()}"], env)
+        run([python, "-m", "pip", "install", "--no-compile", f"git+{repository.as_uri()}"], env)
     yield python.with_name("laplan")
-    run([uv, "pip", "uninstall", "--python", python, "laplan"], env)
+    run([UV, "pip", "uninstall", "--python", python, "laplan"], env)
 
 
-def test_the_installed_command_runs_the_demo_and_seals_a_pdf_from_any_folder(laplan, tmp_path):
-    env = environment(XDG_DATA_HOME=tmp_path / "share", HOME=tmp_path)
-    with serving_demo([laplan], env, tmp_path) as demo:
+def test_the_installed_command_runs_the_demo_and_seals_a_pdf_from_any_folder(laplan, home, tmp_path):
+    with serving_demo([laplan], environment(XDG_DATA_HOME=home / "share", HOME=home), tmp_path) as demo:
         page = requests.get(demo.url)
         assert page.status_code == 200
         assert "adgangskode" in page.text.lower()
         assets = re.findall(r'"(/static/[^"]+)"', page.text)
         assert {status_of(demo.url + asset) for asset in assets} == {200}
-        assert Path(re.search(r"Data: +(.*)", demo.log)[1]).is_relative_to(tmp_path)
-    assert run([laplan, "shell", "-v0", "-c", FETCH_A_PDF], env, cwd=tmp_path).stdout.strip() == "intact"
+        data = Path(re.search(r"Data: +(.*)", demo.log)[1])
+        assert data.is_relative_to(home)
+        # A draft's PDF is never stored, so each install makes its own.
+        planner = Visitor(demo.url, "planner")
+        pdf = planner.pdf(planner.ask("plans/?state=draft")["results"][0])
+    assert seal_of(pdf, data).intact
