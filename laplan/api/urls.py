@@ -5,13 +5,13 @@ from laplan.api import conditions, description, documents, events, notices, posi
 from laplan.api.operations import board, la_list, locks, transitions
 from laplan.api.plans.existing import PaperPlans
 from laplan.api.plans.views import Plans
+from laplan.api.protocol.views import Endpoint
 from laplan.api.register import drafts, revisions, tables
 from stations.tables import TABLES
 
 app_name = "api"
 
-router = SimpleRouter(use_regex_path=False)
-for prefix, view in {
+ENDPOINTS: dict[str, type[Endpoint]] = {
     "tokens": tokens.Tokens,
     "plans": Plans,
     "conditions": conditions.Conditions,
@@ -31,7 +31,10 @@ for prefix, view in {
     "imports": drafts.Imports,
     "drafts": drafts.Drafts,
     **{f"register/{name.replace('_', '-')}": tables.table_view(table) for name, table in TABLES.items()},
-}.items():
+}
+
+router = SimpleRouter(use_regex_path=False)
+for prefix, view in ENDPOINTS.items():
     router.register(prefix, view, basename=prefix.replace("/", "-"))
 
 urlpatterns = [

@@ -17,6 +17,7 @@ def test_a_condition_may_be_written_in_several_ways(api):
         {"line": 81, "track": 1},
         {"from_km": 12.35, "to_km": 12.05},
         {"from_km": "12,35", "to_km": "12+050"},
+        {"starts": "2031-03-02T20:00+23:00"},
         {"speed": 30.0, "starts": "2031-03-01T21:00Z"},
         {"ends": None, "locked_points": None, "omitted_routes": [], "omitted_by": ""},
     ):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 from django.db.models import QuerySet
@@ -170,7 +170,7 @@ def read_moment(value: object, *, in_query: bool) -> datetime:
     with suppress(ValueError):
         if isinstance(value, str) and (moment := datetime.fromisoformat(value.upper())).tzinfo:
             _require_year(moment.year)
-            return moment
+            return moment.astimezone(UTC)  # PostgreSQL takes no offset beyond 16 hours.
     raise ValidationError(_("Give a time with its offset, such as 2026-03-29T22:00:00+02:00 or …T20:00:00Z."))
 
 

@@ -34,7 +34,8 @@ ERRORS = {
 
 class AutoSchema(openapi.AutoSchema):
     def get_operation_id(self) -> str:
-        return f"{self.view.basename}_{self.view.action}".replace("-", "_")
+        view: Any = self.view
+        return f"{view.basename}_{view.action}".replace("-", "_")
 
     def get_summary(self) -> str:
         return re.split(r"(?<=\.)\s", self.get_description())[0]

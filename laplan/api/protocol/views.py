@@ -1,6 +1,6 @@
 """How a service becomes a call."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any, cast
 
@@ -122,9 +122,7 @@ def file_response(content: bytes, media_type: str, filename: str) -> HttpRespons
     return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})
 
 
-def _read(
-    form: type[serializers.Serializer], data: Mapping[str, Any] | None, **context: bool
-) -> dict[str, Any]:
+def _read(form: type[serializers.Serializer], data: object, **context: bool) -> dict[str, Any]:
     given = form(data={} if data is None else data, context=context)
     given.is_valid(raise_exception=True)
     return dict(given.validated_data)
