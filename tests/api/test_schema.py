@@ -203,6 +203,7 @@ def test_one_odd_value_in_a_good_request(world):
 @pytest.fixture
 def application():
     """The real WSGI application, kept from closing the connection that holds the test's transaction."""
+    schema()  # Fetched first, because Django's test client connects the signals again.
     signals = (request_started, request_finished)
     for signal in signals:
         signal.disconnect(close_old_connections)
