@@ -73,7 +73,9 @@ def test_a_type_b_plan_from_the_form_to_the_sealed_pdf(open_page, people):
     content = planner.request.get(address, timeout=120_000).body()
     verdict, paper = verify_pdf(content), Paper(content)
     assert (verdict.intact, verdict.current, verdict.plan) == (True, True, plan)
-    for words in (plan.number, "Sætning i dæmning", "ØVELSE", "41235", "PLA,", "VAL,", "TEK,", "STB,"):
+    for words in (plan.number, "Sætning i dæmning", "ØVELSE", "41235"):
         assert words in paper.text
+    for signer in (people.planner, people.validator, people.technician, people.stationmaster):
+        assert signer.phone in paper.text
     assert recorded_positions() == dict(plan.groups.values_list("relay_group", "planned")) != {}
     assert audit.faults() == []

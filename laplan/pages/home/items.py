@@ -66,7 +66,7 @@ def line_for(item: Item) -> Line:
     elif item.kind == Kind.ALERT:
         url = f"{reverse(offer.view)}#alert-{item.target}"
     elif offer.view == "plans:lift":
-        query = {"condition": [each.pk for each in item.conditions], "restore": item.groups}
+        query = {"condition": [str(each.pk) for each in item.conditions], "restore": list(item.groups)}
         url = f"{reverse(offer.view)}?{urlencode(query, doseq=True)}"
     else:
         url = reverse(offer.view, args=[item.target])

@@ -117,7 +117,12 @@ class Deviation(models.Model):
 
     class Meta:
         ordering = ["pk"]
-        indexes = [models.Index(name="open_deviations", fields=["id"], condition=Q(is_open=True))]
+        indexes = [
+            models.Index(name="open_deviations", fields=["id"], condition=Q(is_open=True)),
+            models.Index(
+                name="standing_deviations", fields=["id"], condition=Q(is_open=True) | Q(holds=True)
+            ),
+        ]
 
     @property
     def message(self) -> str:

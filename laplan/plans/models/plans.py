@@ -77,13 +77,7 @@ class Plan(models.Model):
                 | (~Q(state=State.REPLACED) & Q(replaced_by=None)),
             ),
         ]
-        indexes = [
-            models.Index(
-                name="liftings_to_receive",
-                fields=["id"],
-                condition=Q(purpose="lift", state=State.ACCEPTED, received_at=None),
-            )
-        ]
+        indexes = [models.Index(name="liftings_to_receive", fields=["purpose", "state", "received_at"])]
 
     def __str__(self) -> str:
         return self.number
