@@ -2,7 +2,7 @@ PORT ?= 8000
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: help demo test test-postgres bench lint messages requirements stored-demo dev
+.PHONY: help demo test test-postgres bench lint messages screenshots requirements stored-demo dev
 
 help:
 	@echo "make demo [PORT=N]   set up and serve a training installation"
@@ -11,6 +11,7 @@ help:
 	@echo "make bench [ARGS=..] measure the speed targets, or those named"
 	@echo "make lint            ruff, mypy, import-linter and missing migrations"
 	@echo "make messages        update and compile the Danish catalogue"
+	@echo "make screenshots     remake the pictures in the README"
 	@echo "make requirements    pin what pyproject.toml asks for"
 	@echo "make stored-demo     store this version's demo, for later versions to open"
 
@@ -40,6 +41,9 @@ lint: dev
 
 messages: dev
 	$(BIN)/python scripts/messages.py
+
+screenshots: dev
+	$(BIN)/python -m scripts.screenshots
 
 stored-demo: dev
 	$(BIN)/python -m tests.hosting.stored_demos
