@@ -64,7 +64,9 @@ class RevisionRefused(Exception):
 
 
 def current() -> Revision | None:
-    return Revision.objects.filter(number__isnull=False).order_by("-number").first()
+    """Every page and service asks, and the ORM takes longer to write this query than to run it."""
+    newest = "SELECT * FROM stations_revision WHERE number IS NOT NULL ORDER BY number DESC LIMIT 1"
+    return next(iter(Revision.objects.raw(newest)), None)
 
 
 @transaction.atomic

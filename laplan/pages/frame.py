@@ -3,11 +3,11 @@
 from functools import cached_property
 from typing import Any
 
+from django.db import connection
 from django.http import HttpRequest
 
 from laplan.pages import navigation
 from laplan.pages.common import current_revision
-from laplan.plans.models import Notification
 
 
 class Frame:
@@ -30,8 +30,14 @@ class Frame:
 
     @cached_property
     def unacknowledged(self) -> int:
-        own = Notification.objects.filter(recipient=self.request.user.pk)
-        return own.filter(acknowledged_at=None, outdated_at=None).count()
+        """In SQL, since the ORM would take a sixth of a plain page's time to write it."""
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT COUNT(*) FROM plans_notification"
+                " WHERE recipient_id = %s AND acknowledged_at IS NULL AND outdated_at IS NULL",
+                [self.request.user.pk],
+            )
+            return cursor.fetchone()[0]
 
 
 def frame(request: HttpRequest) -> dict[str, Frame]:

@@ -78,6 +78,13 @@ def signature_digest(signature: Signature) -> str:
     )
 
 
+def last_link() -> tuple[int, str]:
+    """The number and hash of the newest event. Every write asks, so the ORM is spared."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT number, hash FROM plans_event ORDER BY number DESC LIMIT 1")
+        return cursor.fetchone() or (0, FIRST_HASH)
+
+
 def record(
     *,
     actor: User | None,
@@ -88,7 +95,7 @@ def record(
     after: Mapping[str, Any] | None = None,
 ) -> Event:
     """Append an event. Call it inside `writing()`, with JSON values and no floats."""
-    number, previous = Event.objects.values_list("number", "hash").last() or (0, FIRST_HASH)
+    number, previous = last_link()
     event = Event(
         number=number + 1,
         at=timezone.now(),

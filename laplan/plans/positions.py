@@ -24,7 +24,8 @@ def recorded_positions(groups: Collection[str] | None = None) -> dict[str, Posit
 
 
 def recorded_position(group: str) -> Position:
-    return recorded_positions([group]).get(group, Position.N_H)
+    found = RecordedPosition.objects.filter(relay_group=group).values_list("position", flat=True)
+    return Position(next(iter(found), Position.N_H))
 
 
 def positions_to_keep(groups: Collection[str]) -> dict[str, Position]:
@@ -41,15 +42,14 @@ def record_position(
 ) -> None:
     """Store a technician's report. The plan worked on is the cause only if it set the position."""
     before = recorded_position(group)
-    RecordedPosition.objects.update_or_create(
-        relay_group=group,
-        defaults={
-            "position": position,
-            "plan": plan if set_by_plan else None,
-            "reported_by": actor,
-            "reported_at": timezone.now(),
-        },
-    )
+    report = {
+        "position": position,
+        "plan": plan if set_by_plan else None,
+        "reported_by": actor,
+        "reported_at": timezone.now(),
+    }
+    if not RecordedPosition.objects.filter(relay_group=group).update(**report):
+        RecordedPosition.objects.create(relay_group=group, **report)
     passed = [each for each in Position if not no_higher(position, each)]
     Deviation.objects.filter(relay_group=group, holds=True, found__in=passed).update(holds=False)
     ledger.record(

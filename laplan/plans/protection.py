@@ -36,7 +36,11 @@ def protected_by(plan: Plan) -> list[Condition]:
 
 def outcome_positions(plan: Plan) -> dict[str, Position]:
     """The positions that a plan under way will leave."""
-    outcome = recorded_positions()
+    return _as_left_by(plan, recorded_positions())
+
+
+def _as_left_by(plan: Plan, positions: Mapping[str, Position]) -> dict[str, Position]:
+    outcome = dict(positions)
     for row in plan.groups.filter(switched_at=None):
         standing = outcome.get(row.relay_group, Position.N_H)
         outcome[row.relay_group] = row.after if row.found or plan.is_lifting else lowest(standing, row.after)
@@ -52,10 +56,15 @@ def exposures(plan: Plan, network: Network) -> dict[Condition, crosscheck.Findin
 
     While groups are turned one at a time, La, normal, La cannot be avoided; it is judged on the outcome.
     """
-    positions = recorded_positions()
+    return _exposures(plan, network, protected_by(plan), recorded_positions())
+
+
+def _exposures(
+    plan: Plan, network: Network, conditions: list[Condition], positions: Mapping[str, Position]
+) -> dict[Condition, crosscheck.Finding]:
     passing = {crosscheck.Kind.SEQUENCE} if plan.state == State.SWITCHING else set()
     found = {}
-    for condition in protected_by(plan):
+    for condition in conditions:
         findings = findings_for(network, [condition], positions) if condition.accepted_at else ()
         if first := next((finding for finding in findings if finding.kind not in passing), None):
             found[condition] = first
@@ -64,14 +73,16 @@ def exposures(plan: Plan, network: Network) -> dict[Condition, crosscheck.Findin
 
 def review(plan: Plan, *, actor: User | None) -> None:
     """Alert the coordinator to each La of the plan that is not protected, or will not be."""
-    network = current_railway().network
+    if not (conditions := protected_by(plan)):
+        return
+    network, positions = current_railway().network, recorded_positions()
     standing = Alert.objects.filter(closed_at=None)
-    for condition, finding in exposures(plan, network).items():
+    for condition, finding in _exposures(plan, network, conditions, positions).items():
         if not standing.filter(kind=AlertKind.UNPROTECTED, condition=condition).exists():
             template = gettext_noop("%(condition)s is not protected. %(finding)s")
             words = text(template, condition=describe(condition), finding=stored(finding.message))
             raise_alert(AlertKind.UNPROTECTED, words, actor=actor, plan=plan, condition=condition)
-    findings = outcome_findings(plan, network) if plan.is_under_way else ()
+    findings = findings_for(network, conditions, _as_left_by(plan, positions)) if plan.is_under_way else ()
     if findings and not standing.filter(kind=AlertKind.FOLLOW_UP, plan=plan).exists():
         template = gettext_noop("Plan %(number)s needs a follow-up plan. %(finding)s")
         words = text(template, number=plan.number, finding=stored(findings[0].message))

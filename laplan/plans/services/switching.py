@@ -22,12 +22,13 @@ def report_found(*, actor: User, plan: Plan, relay_group: str, found: str) -> Pl
     """Record how the group stood. The answer's `target` is the position to turn it to."""
     with acting(actor, plan, Action.FOUND) as plan:
         position = clean_position(found, "found")
-        _require_not_found(_row(plan, relay_group))
+        row = _row(plan, relay_group)
+        _require_not_found(row)
         first = plan.begun_at is None
         if first:
             begin(plan, actor)
             move(plan, State.SWITCHING, actor, "begin")
-        row = _row(plan, relay_group)
+            row.refresh_from_db()
         recorded = recorded_position(relay_group)
         ledger.record(
             actor=actor,
@@ -40,7 +41,7 @@ def report_found(*, actor: User, plan: Plan, relay_group: str, found: str) -> Pl
         note_finding(actor=actor, group=relay_group, found=position, plan=plan, note_on=plan)
         row.found, row.found_by, row.found_at, row.untested = position, actor, timezone.now(), True
         row.target = target_for(plan, row, position)
-        row.save()
+        row.save(update_fields=["found", "found_by", "found_at", "untested", "target"])
         if first or position != recorded:
             _review(relay_group, actor)
     return row
@@ -68,7 +69,7 @@ def report_switched(
             message = _("Groups are lowered before any is raised. First switch %(groups)s.")
             raise Conflict("lower_first", message % {"groups": ", ".join(first)})
         row.switched_by, row.switched_at = actor, timezone.now()
-        row.save()
+        row.save(update_fields=["switched_by", "switched_at"])
         record_position(actor=actor, group=relay_group, position=turned_to, plan=plan, set_by_plan=True)
         _review(relay_group, actor)
     return plan
