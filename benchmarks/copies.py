@@ -1,7 +1,7 @@
 """Past plans in bulk: copies of the few that the real services made, spread over ten earlier years.
 
 A copy has its own version, conditions, groups, deviations, tests, events and notifications, and the
-chain stays whole. It has no signatures, editions or PDFs, and its version leaves out the workings.
+chain stays whole. It has no signatures, editions or PDFs, and its version leaves out the calculation.
 """
 
 import json
@@ -27,20 +27,25 @@ from laplan.plans.models import (
     RouteTest,
 )
 
-COPIED = (Plan, PlanVersion, Condition, PlanCondition, PlanGroup, Deviation, RouteTest, Notification)
+AS_THEY_ARE = (Condition, PlanCondition, PlanGroup, Deviation, RouteTest)
+COPIED = (Plan, PlanVersion, Notification, *AS_THEY_ARE)
 DAYS = 3650
+NO_CALCULATION = {"groups": [], "routes": [], "workings": []}
 Row = dict[str, Any]
 
 
 def copy_plans(*, times: int) -> None:
     """Every plan in the database, that many times. They must leave every group in N-H."""
     copier = Copier(times)
+    if connection.vendor == "sqlite":  # For this connection only: room for the indexes while they grow.
+        connection.cursor().execute("PRAGMA cache_size = -500000")
     with ledger.writing():
         for model, rows in (
             (Plan, copier.plans()),
             (PlanVersion, copier.versions()),
+            (Notification, copier.notifications()),
             (Event, copier.events()),
-            *((model, copier.rows(model)) for model in COPIED[2:]),
+            *((model, copier.rows(model)) for model in AS_THEY_ARE),
         ):
             _insert(model, (row for _copy, row in rows))
         for statement in connection.ops.sequence_reset_sql(no_style(), COPIED):
@@ -51,7 +56,8 @@ class Copier:
     def __init__(self, times: int) -> None:
         self.times = times
         self.originals = {model: list(model.objects.order_by("pk").values()) for model in COPIED}
-        self.originals[Event] = list(Event.objects.exclude(plan=None).values())
+        # For a replacement, `check_record` would ask for the edition that it issued.
+        self.originals[Event] = list(Event.objects.exclude(plan=None).exclude(action="replaced").values())
         self.last_event = Event.objects.last()
         self.strides = {model: max(row["id"] for row in self.originals[model]) for model in COPIED}
         self.numbers: dict[int, str] = {}
@@ -79,9 +85,13 @@ class Copier:
 
     def versions(self) -> Iterator[tuple[int, Row]]:
         for copy, row in self.rows(PlanVersion):
-            content = row["content"] | {"number": self.numbers[row["plan_id"]], "workings": []}
+            content = row["content"] | NO_CALCULATION | {"number": self.numbers[row["plan_id"]]}
             digest = self.digests[copy, row["digest"]] = ledger.digest_of(content)
             yield copy, row | {"content": content, "digest": digest}
+
+    def notifications(self) -> Iterator[tuple[int, Row]]:
+        for copy, row in self.rows(Notification):
+            yield copy, row | {"key": row["key"] and f"{row['key']}:copy {copy}"}
 
     def events(self) -> Iterator[tuple[int, Row]]:
         number, previous = self.last_event.number, self.last_event.hash

@@ -15,6 +15,7 @@ from django.conf import settings
 from django.db import connection
 
 from benchmarks import usual
+from laplan.hosting import database
 from tests.hosting.processes import environment
 from tests.hosting.stack import Stack
 
@@ -55,6 +56,7 @@ class Installations(ExitStack):
         """A copy, so that no benchmark sees what another wrote."""
         folder = shutil.copytree(self._filled(size), self.scratch / size.name)
         with opened(sqlite_in(folder)) as installation:
+            installation.call(database.migrate)  # Kept data may be older than the code.
             yield installation
         shutil.rmtree(folder)
 
