@@ -93,7 +93,7 @@ OTHERS = [
 ]
 OPEN_TO_ALL = {"token/", "tokens/1/revoke/", "notifications/1/acknowledge/", "documents/verify/"}
 # A refused report from a device is kept, and raised with the coordinator.
-KEPT_OF_A_STRAY_REPORT = {"FieldReport", "Event", "Alert", "Notification"}
+KEPT_OF_A_STRAY_REPORT = {"FieldReport", "FieldReport_events", "Event", "Alert", "Notification"}
 
 
 def expected(situation, action, role):
