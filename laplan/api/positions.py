@@ -32,6 +32,9 @@ class QueuedReport(Sighting):
     plan = Reference(Plan.objects.all(), required=False, help_text="Needed for `found` and `switch`.")
     labelled = Flag(required=False)
     logged = Flag(required=False)
+    confirmed_by_phone = Flag(
+        required=False, help_text="Raised offline, on the coordinator's word that the plan still held."
+    )
     made_at = Moment(required=False, help_text="When the group was seen. Now, if left out.")
 
 
@@ -54,6 +57,7 @@ class ReportSerializer(serializers.Serializer):
     relay_group = serializers.CharField()
     position = PositionField()
     remark = serializers.CharField()
+    confirmed_by_phone = serializers.BooleanField()
     reported_by = serializers.CharField()
     made_at = serializers.DateTimeField()
     received_at = serializers.DateTimeField()

@@ -18,6 +18,7 @@ ACTIONS = {
     "position": _("Position recorded"),
     "report": _("Position reported outside a plan"),
     "unrecorded_report": _("Report kept, but not recorded as the position"),
+    "confirmed_by_phone": _("Raised offline, on the coordinator's word by phone"),
     "reopen": _("Groups sent back to the technician"),
     "sign_switching": _("Switching signed"),
     "note_deviations": _("Deviations noted"),

@@ -137,7 +137,10 @@ def test_reports_on_a_plan_that_was_cancelled_meanwhile_are_kept_and_raised(open
     expect(page.get_by_text("It is kept as a field report")).to_have_count(2)
     expect(page.get_by_text("Turn nothing on this plan")).to_be_visible()
     assert list(recorded_positions().values()) == ["La-L"]
-    assert set(open_alerts()) == {"stray_report"}
+    assert open_alerts() == ["stray_report"]
+    assert_fit_for_gloves(page)
+    page.get_by_role("button", name="Understood").click()
+    expect(page.get_by_text("It is kept as a field report")).to_have_count(0)
 
 
 def test_raising_needs_a_begun_plan_and_then_a_connection_or_the_coordinators_word(open_plan, crew):
@@ -156,6 +159,13 @@ def test_raising_needs_a_begun_plan_and_then_a_connection_or_the_coordinators_wo
     assert "Turn to" not in page.locator("main").inner_text()
     confirmation.click()
     expect(page.get_by_role("heading", name="Turn to N-H")).to_be_visible()
+    finish_group(page)
+    page.context.set_offline(False)
+    wait_until(page, f"{UNSENT} === 0")
+    switched = FieldReport.objects.filter(kind="switch")
+    assert [report.confirmed_by_phone for report in switched] == [False, True]
+    page.goto(f"/field/logbooks/{switched[0].plan.groups.first().relay_house}/")
+    expect(page.get_by_text("on the coordinator's word by phone")).to_have_count(1)
 
 
 def test_a_queue_outlives_the_session_and_waits_for_its_owner(open_plan, crew):

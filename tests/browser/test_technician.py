@@ -78,6 +78,7 @@ def test_moving_on_to_another_relay_house_is_said_first(open_page, crew):
     page = open_page(crew.technician, "tablet", f"/field/plans/{make(crew, to=State.READY).pk}/")
     switch_groups(page, 1)
     expect(page.locator("#find")).to_be_hidden()
+    page.reload()
     page.get_by_role("button", name="I am in Relæhus Øst").click()
     expect(page.locator("#find")).to_be_visible()
 
@@ -95,11 +96,13 @@ def test_a_position_that_was_sent_wrongly_can_be_corrected(open_page, crew):
     page = open_page(crew.technician, "tablet", f"/field/plans/{plan.pk}/")
     find(page, "N-L")
     expect(page.get_by_role("heading", name="Turn to La-L")).to_be_visible()
+    expect(page.locator("#stays-lower:visible")).to_contain_text("The plan says La-H")
     page.get_by_role("button", name="Correct that").click()
     find(page, "N-H")
     expect(page.get_by_role("button", name="Tap both switches")).to_be_visible()
     find(page, "N-H")
     expect(page.get_by_role("heading", name="Turn to La-H")).to_be_visible()
+    expect(page.locator("#stays-lower")).to_be_hidden()
 
 
 def test_from_the_labels_to_a_group_its_house_and_the_logbook(open_page, crew, size):

@@ -12,7 +12,7 @@ from laplan.plans import audit
 from laplan.plans.models import Alert, Deviation, Event, FieldReport, State
 from laplan.plans.positions import recorded_position
 from laplan.plans.prospects import prospects
-from laplan.plans.services import deviations, planning, reports, switching
+from laplan.plans.services import alerts, deviations, planning, reports, switching
 from laplan.plans.texts import say
 from tests.plans.support import added, la, la_for_c, lift, make, open_alerts, refused, secure
 from tests.plans.test_races import race
@@ -87,6 +87,45 @@ def test_a_report_on_a_cancelled_plan_is_kept_and_raised_once(crew, send, plan, 
     assert open_alerts() == ["stray_report"]
     assert plan.number in say(Alert.objects.get().text)
     assert report.reason in reports.explain(report)
+
+
+def test_a_queue_on_a_cancelled_plan_is_one_alert_and_loses_nothing(crew, send, plan):
+    planning.cancel(actor=crew.planner, plan=plan, reason="Udsat")
+    planned = dict(plan.groups.values_list("relay_group", "planned"))
+    for group, position in planned.items():
+        send("found", "N-H", minutes_ago=9, relay_group=group)
+        send("switch", position, minutes_ago=8, relay_group=group)
+    assert open_alerts() == ["stray_report"]
+    assert dict(Deviation.objects.filter(is_open=True).values_list("relay_group", "found")) == planned
+    assert FieldReport.objects.filter(outcome="stray").count() == 2 * len(planned) > 2
+
+
+@pytest.mark.parametrize("since", ["closed", "long ago", "someone else"])
+def test_a_new_batch_is_alerted_anew(crew, send, plan, colleague, since):
+    planning.cancel(actor=crew.planner, plan=plan, reason="Udsat")
+    send("found", "N-H")
+    if since == "closed":
+        alerts.close_alert(actor=crew.coordinator, alert=Alert.objects.get(), note="Ringet")
+    elif since == "long ago":
+        Alert.objects.update(raised_at=timezone.now() - reports.ONE_BATCH * 2)
+    colleague.name = "Kollega"
+    send("switch", "La-L", actor=colleague if since == "someone else" else crew.technician)
+    assert Alert.objects.count() == 2
+
+
+def test_a_group_found_higher_has_its_own_alert_within_a_batch(crew, send, plan):
+    planning.cancel(actor=crew.planner, plan=plan, reason="Udsat")
+    send("switch", "La-L")
+    send("found", "N-H")
+    assert sorted(open_alerts()) == ["found_higher", "stray_report"]
+
+
+def test_the_coordinators_word_is_recorded_once_even_if_the_report_does_not_fit(send, plan, group):
+    for _attempt in range(2):
+        report = send("switch", "N-H", minutes_ago=5, key="same", confirmed_by_phone=True)
+    event = plan.events.get(action=reports.PHONE_EVENT)
+    assert (report.outcome, report.confirmed_by_phone) == ("stray", True)
+    assert (event.subject, event.after["position"], audit.faults()) == (group, "N-H", [])
 
 
 def test_a_stale_plan_is_not_begun_by_a_queued_report(crew, send, plan):

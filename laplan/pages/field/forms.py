@@ -24,6 +24,7 @@ class ReportForm(forms.Form):
     labelled = forms.BooleanField(required=False)
     logged = forms.BooleanField(required=False)
     remark = forms.CharField(required=False)
+    confirmed_by_phone = forms.BooleanField(required=False)
     age = forms.FloatField(
         required=False, help_text="Seconds since it was made: a device's clock may be wrong."
     )

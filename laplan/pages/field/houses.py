@@ -20,7 +20,7 @@ from laplan.pages.field.state import WORKABLE
 from laplan.plans.labels import action_label
 from laplan.plans.models import Deviation, Event, Plan, PlanGroup, RecordedPosition
 from laplan.plans.positions import POSITION_EVENT
-from laplan.plans.services.reports import UNRECORDED_EVENT
+from laplan.plans.services.reports import PHONE_EVENT, UNRECORDED_EVENT
 
 LOGGED = (POSITION_EVENT, "report", UNRECORDED_EVENT)
 
@@ -121,7 +121,10 @@ def logbook(request: Request, house: str) -> HttpResponse:
     groups = directory.groups_in(house)
     events = Event.objects.filter(action__in=LOGGED, subject__in=list(groups)).order_by("-number")
     columns = ("at", "field_reports__made_at", "action", "subject", "before", "after", "name", "plan__number")
-    page = paginate(request, events.values(*columns), per_page=20)
+    events = events.exclude(action=POSITION_EVENT, plan=None)  # Its report has a line already.
+    page = paginate(
+        request, events.values(*columns, by_phone=F("field_reports__confirmed_by_phone")), per_page=20
+    )
     entries = [_entry(event, groups[event["subject"]]) for event in page]
     context = {"house": directory.houses[house], "page": page, "entries": entries}
     return render_for_device(request, "field/logbook.html", context)
@@ -135,6 +138,8 @@ def _entry(event: dict[str, Any], group: dict[str, str]) -> tuple[object, ...]:
         notes = [action_label(event["action"]), after["remark"]]
     else:
         notes = [] if after["set"] else [_("Found so")]
+    if event["by_phone"]:
+        notes.append(action_label(PHONE_EVENT))
     return (
         event["field_reports__made_at"] or event["at"],
         group["words"],

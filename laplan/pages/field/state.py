@@ -11,10 +11,11 @@ from laplan.errors import ServiceError
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
 from laplan.plans.content import GroupEntry
-from laplan.plans.models import Deviation, Plan, PlanGroup, State
+from laplan.plans.models import Deviation, Outcome, Plan, PlanGroup, State
 from laplan.plans.prospects import Prospect, prospects
 from laplan.plans.services.steps import require_ready_to_begin
 from laplan.plans.services.switching import still_to_lower
+from laplan.plans.services.testing import runs_sent_back
 from laplan.plans.sheet import sent
 
 WORKABLE = (State.READY, State.SWITCHING)
@@ -34,6 +35,7 @@ def work_state(plan: Plan, *, check: bool) -> dict[str, Any]:
         "begun": plan.begun_at is not None,
         "checked": check or plan.state != State.READY,
         "obstacle": _obstacle(plan, check=check),
+        "failure": _failure(plan),
         "groups": [
             _group(row, entries[row.relay_group], table[row.relay_group], row.relay_group in to_lower)
             for row in rows
@@ -56,6 +58,7 @@ def _group(
         "place": place_of(entry),
         "kind": entry["kind"],
         "sections": sections,
+        "planned": row.planned,
         "found": row.found,
         "done": row.done,
         "toLower": to_lower,
@@ -71,6 +74,24 @@ def _group(
             for found, each in table.items()
         },
     }
+
+
+def _failure(plan: Plan) -> str:
+    """Why groups have come back. What was due is left out, for it would give away what to find."""
+    readings = (entry for test in runs_sent_back(plan) for entry in test.readings)
+    too_high = {entry["interval"] for entry in readings if entry["outcome"] == Outcome.FAILED}
+    if not too_high:
+        return ""
+    steps = (step for route in plan.content["routes"] for step in route["steps"])
+    places = dict.fromkeys(
+        f"{step['isolation'] or step['interval']} ({step['relay_group']})"
+        for step in steps
+        if step["interval"] in too_high
+    )
+    return _(
+        "The test failed: the reading was too high in HKT section %(sections)s. "
+        "Check the groups on the route again, and look for the cause."
+    ) % {"sections": ", ".join(places)}
 
 
 def _obstacle(plan: Plan, *, check: bool) -> dict[str, str] | None:

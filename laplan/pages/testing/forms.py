@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy
 
 from laplan.plans.inputs import LONGEST_TEXT
 from laplan.plans.models import Method, Outcome
+from laplan.plans.services.testing import RouteReadings
 from laplan.plans.sheet import READINGS, STOP, SheetLine, SheetRoute, judge
 
 
@@ -43,14 +44,6 @@ class Run:
         return f"train-{self.direction}"
 
 
-@dataclass(frozen=True)
-class Entered:
-    run: Run
-    train: str
-    readings: dict[str, str]
-    fails: bool
-
-
 class ReadingsForm(forms.Form):
     """The whole sheet is one form, so that nobody has to save while the train runs on."""
 
@@ -59,7 +52,7 @@ class ReadingsForm(forms.Form):
     def __init__(self, data: QueryDict | None, *, runs: list[Run], round: int, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
         self.runs, self.current_round = runs, round
-        self.entered: list[Entered] = []
+        self.entered: list[tuple[Run, RouteReadings]] = []
         self.unfinished: list[str] = []
 
     def typed(self, name: str) -> str:
@@ -75,8 +68,6 @@ class ReadingsForm(forms.Form):
             self._read(run)
         if not self.entered and not self.unfinished:
             raise forms.ValidationError(_("Tap a reading for each interval of a route, then save."))
-        # A failed route ends the testing, so the others are saved first.
-        self.entered.sort(key=lambda each: each.fails)
 
     def _read(self, run: Run) -> None:
         read = {name: self.typed(name) for name in run.lines}
@@ -93,8 +84,16 @@ class ReadingsForm(forms.Form):
             self.unfinished.append(_("Route %(route)s is not saved: give the train's number.") % values)
         else:
             readings = {line.step["interval"]: read[name] for name, line in run.lines.items()}
-            fails = any(judge(line, read[name]) == Outcome.FAILED for name, line in run.lines.items())
-            self.entered.append(Entered(run, train, readings, fails))
+            self.entered.append((run, RouteReadings(run.route.name, readings, train)))
+            return
+        for name, line in run.lines.items():
+            if read[name] in READINGS and judge(line, read[name]) == Outcome.FAILED:
+                words = _(
+                    "%(section)s read %(read)s, which is too high, and nobody has been alerted to it. "
+                    "Save its route now, or call the fault coordinator."
+                )
+                section = line.step["isolation"] or line.step["interval"]
+                self.unfinished.append(words % {"section": section, "read": read[name]})
 
     def forget(self, run: Run) -> None:
         """A saved route's readings must not be offered again as if they were new."""

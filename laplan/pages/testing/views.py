@@ -99,20 +99,15 @@ def copy(request: Request, pk: int, house: str) -> HttpResponse:
 
 def _record(request: Request, plan: Plan, form: ReadingsForm) -> None:
     """Save each finished route. What cannot be saved stays on the form, with the reason."""
-    outcomes, failed = [], False
-    for entered in form.entered:
-        name = entered.run.route.name
-        if failed:
-            words = _("Route %(route)s failed too, but the plan had already gone back. Tell the technician.")
-            messages.error(request, words % {"route": name})
-            continue
+    outcomes = []
+    if form.entered:
         with errors_on(form):
-            test = testing.record_readings(
-                actor=request.user, plan=plan, route=name, readings=entered.readings, train=entered.train
+            tests = testing.record_runs(
+                actor=request.user, plan=plan, runs=[read for _run, read in form.entered]
             )
-            form.forget(entered.run)
-            outcomes.append(test.outcome)
-            failed = test.outcome == Outcome.FAILED
+            outcomes = [test.outcome for test in tests]
+            for run, _read in form.entered:
+                form.forget(run)
     for reason in form.unfinished:
         form.add_error(None, reason)
     if count := outcomes.count(Outcome.PASSED):
@@ -138,7 +133,6 @@ def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
     railway = railway_of(revision) if revision else None
     sections = lay_out(plan, user, readings, tests, railway, request.GET.get("again", ""))
     left = [run for run in runs if run.outcome != Outcome.PASSED]
-    sent_back = plan.state == State.SWITCHING and tests and tests[-1].outcome == Outcome.FAILED
     names = {"reporter": F("reported_by__name"), "noter": F("noted_by__initials")}
     found = list(plan.deviations.annotate(**names, cause_number=F("cause_plan__number")))
     context = {
@@ -152,7 +146,7 @@ def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
         "set_up": any(each["open"] and each["method"] == Method.INDICATOR for each in sections),
         "left": left,
         **{f"left_by_{each}": [run.route.name for run in left if run.method == each] for each in Method},
-        "failed": tests[-1] if sent_back else None,
+        "failed": testing.runs_sent_back(plan),
         "deviations": found,
         "unnoted": sum(each.noted_at is None for each in found),
     }
@@ -182,6 +176,7 @@ def _signatures(plan: Plan) -> dict[str, object]:
     standing = {(each.kind, each.relay_house): each for each in signatures if each.stands_on(plan)}
     return {
         "copies": [(house, names[house], standing.get((SignatureKind.COPY, house))) for house in houses],
+        "copy_unsigned": any((SignatureKind.COPY, house) not in standing for house in houses),
         "acceptance": standing.get((SignatureKind.ACCEPTANCE, "")),
     }
 

@@ -30,6 +30,9 @@ class FieldReport(models.Model):
     relay_group = models.TextField(db_index=True)
     position = models.CharField(max_length=4, choices=POSITIONS)
     remark = models.TextField(blank=True)
+    confirmed_by_phone = models.BooleanField(
+        default=False, help_text="Raised offline, on the coordinator's word that the plan still held."
+    )
     made_at = models.DateTimeField()
     received_at = models.DateTimeField()
 

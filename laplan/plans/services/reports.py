@@ -11,7 +11,7 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Invalid, ServiceError
 from laplan.plans import ledger, notices
 from laplan.plans.inputs import clean_position, clean_text
-from laplan.plans.models import AlertKind, Event, FieldReport, Plan, ReportKind, ReportOutcome
+from laplan.plans.models import Alert, AlertKind, Event, FieldReport, Plan, ReportKind, ReportOutcome
 from laplan.plans.permissions import Action, require_role
 from laplan.plans.positions import POSITION_EVENT, recorded_position
 from laplan.plans.register import current_railway
@@ -23,6 +23,13 @@ LONGEST_KEY = 100
 SIGHTINGS = (Action.FOUND, POSITION_EVENT, "report")
 """The events that tell how a group stood."""
 UNRECORDED_EVENT = "unrecorded_report"
+PHONE_EVENT = "confirmed_by_phone"
+ONE_BATCH = timedelta(minutes=10)
+"""For so long, an open alert covers the same technician's further reports that do not fit the same plan."""
+DOES_NOT_FIT = gettext_noop(
+    "What %(name)s reports does not fit plan %(number)s, beginning with %(group)s. "
+    "Every position is recorded as a field report, and each one that changed is an open deviation."
+)
 TIME_ON_THE_WAY = timedelta(minutes=2)
 """A slow request makes its report seem this much younger at most. It must not overtake its own sequel."""
 
@@ -38,6 +45,7 @@ def deliver(
     labelled: bool = False,
     logged: bool = False,
     remark: str = "",
+    confirmed_by_phone: bool = False,
     made_at: datetime | None = None,
 ) -> FieldReport:
     """The switch stands as the technician left it, so a report is never refused for not fitting the plan.
@@ -54,6 +62,7 @@ def deliver(
         relay_group=clean_text(relay_group, "relay_group", missing=_("Name the relay group.")),
         position=clean_position(position, "position"),
         remark=clean_text(remark, "remark"),
+        confirmed_by_phone=confirmed_by_phone,
         made_at=min(made_at or now, now),
         received_at=now,
         outcome=ReportOutcome.APPLIED,
@@ -65,6 +74,8 @@ def deliver(
             return earlier
         sightings = Event.objects.filter(action__in=SIGHTINGS, subject=report.relay_group)
         last = sightings.values_list("number", flat=True).last() or 0
+        if confirmed_by_phone:
+            _log_phone_call(report)
         if made_at and _is_overtaken(report, sightings):
             _set_aside(report)
         else:
@@ -112,7 +123,14 @@ def _clean_kind(kind: str, plan: Plan | None) -> str:
 
 
 def _substance(report: FieldReport) -> tuple[object, ...]:
-    return (report.kind, report.plan_id, report.relay_group, report.position, report.remark)
+    return (
+        report.kind,
+        report.plan_id,
+        report.relay_group,
+        report.position,
+        report.remark,
+        report.confirmed_by_phone,
+    )
 
 
 def _is_overtaken(report: FieldReport, sightings: QuerySet[Event]) -> bool:
@@ -159,14 +177,28 @@ def _keep_as_stray(report: FieldReport, refusal: ServiceError) -> None:
             position=report.position,
             remark=report.remark or refusal.message,
         )
-        template = gettext_noop(
-            "%(name)s reported %(group)s in %(position)s, which does not fit plan %(number)s. "
-            "The position is recorded as a field report."
-        )
+        if not _batch_is_alerted(report):
+            _alert(report, DOES_NOT_FIT)
     else:
         _log_unrecorded(report)
-        template = gettext_noop("%(name)s reported %(group)s in %(position)s, but it is not in the register.")
-    _alert(report, template)
+        _alert(
+            report,
+            gettext_noop("%(name)s reported %(group)s in %(position)s, but it is not in the register."),
+        )
+
+
+def _batch_is_alerted(report: FieldReport) -> bool:
+    """A group that stands higher than recorded has an alert of its own all the same."""
+    recent = Alert.objects.filter(
+        kind=AlertKind.STRAY_REPORT,
+        plan=report.plan,
+        closed_at=None,
+        raised_at__gte=report.received_at - ONE_BATCH,
+    )
+    return any(
+        words["text"] == DOES_NOT_FIT and words["values"]["name"] == report.reported_by.name
+        for words in recent.values_list("text", flat=True)
+    )
 
 
 def _set_aside(report: FieldReport) -> None:
@@ -178,6 +210,17 @@ def _set_aside(report: FieldReport) -> None:
         "which stands. Have the group checked on site."
     )
     _alert(report, template)
+
+
+def _log_phone_call(report: FieldReport) -> None:
+    """Laplan could not check the plan, so the record must say on whose word the group was raised."""
+    ledger.record(
+        actor=report.reported_by,
+        action=PHONE_EVENT,
+        plan=report.plan,
+        subject=report.relay_group,
+        after={"position": report.position, "made_at": ledger.stamp(report.made_at)},
+    )
 
 
 def _log_unrecorded(report: FieldReport) -> None:

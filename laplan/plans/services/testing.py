@@ -1,6 +1,7 @@
 """Test readings, and the technician's signature on the relay house copies (§11.4, 12.4, 13.4)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -10,7 +11,7 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden, Invalid
 from laplan.plans import ledger, notices
 from laplan.plans.inputs import clean_text
-from laplan.plans.models import AlertKind, Method, Outcome, Plan, RouteTest, SignatureKind
+from laplan.plans.models import AlertKind, Method, Outcome, Plan, RouteTest, SignatureKind, State
 from laplan.plans.permissions import Action, require_station
 from laplan.plans.progress import ReadingEntry, current_sheet
 from laplan.plans.services.steps import acting, add_signature, reopen, signing
@@ -20,47 +21,33 @@ from laplan.plans.texts import text
 READERS = {Method.TRAIN: Role.STATION_MASTER, Method.INDICATOR: Role.TECHNICIAN}
 
 
+@dataclass(frozen=True)
+class RouteReadings:
+    """What was read along one route, by interval."""
+
+    route: str
+    readings: Mapping[str, str]
+    train: str = ""
+
+
 def record_readings(
     *, actor: User, plan: Plan, route: str, readings: Mapping[str, str], train: str = ""
 ) -> RouteTest:
     """One run along a route. A failed one is stored too, and sends its groups back to the technician."""
+    return record_runs(actor=actor, plan=plan, runs=[RouteReadings(route, readings, train)])[0]
+
+
+def record_runs(*, actor: User, plan: Plan, runs: Iterable[RouteReadings]) -> list[RouteTest]:
+    """All or none. A failure ends the testing, so every run is stored before any group is sent back."""
     with acting(actor, plan, Action.READINGS) as plan:
-        sheet = next((each for each in current_sheet(plan) if each.name == route), None)
-        if sheet is None:
-            message = _("Route %(route)s is not on this plan's test sheet.") % {"route": route}
-            raise Invalid("invalid_request", message, field="route")
-        method = _method(actor, sheet, by_train=bool(train.strip()))
-        if method == Method.TRAIN:
-            require_station(actor, plan)
-        train = clean_text(
-            train, "train", missing=_("Give the train's number.") if method == Method.TRAIN else None
-        )
-        entries = _judged(sheet, method, readings)
-        outcomes = {entry["outcome"] for entry in entries}
-        outcome = next(
-            each for each in (Outcome.FAILED, Outcome.INCONCLUSIVE, Outcome.PASSED) if each in outcomes
-        )
-        test = RouteTest.objects.create(
-            plan=plan,
-            route=route,
-            method=method,
-            train=train,
-            readings=entries,
-            outcome=outcome,
-            tested_by=actor,
-            tested_at=timezone.now(),
-        )
-        ledger.record(
-            actor=actor,
-            action=Action.READINGS,
-            plan=plan,
-            subject=route,
-            before={"outcome": sheet.outcomes[method]},
-            after={"outcome": outcome, "method": method, "train": train, "readings": entries},
-        )
-        if outcome == Outcome.FAILED:
-            _fail(plan, sheet, entries, actor)
-    return test
+        routes = {route.name: route for route in current_sheet(plan)}
+        tests = [_store(plan, routes, run, actor) for run in runs]
+        failed = [test for test in tests if test.outcome == Outcome.FAILED]
+        for test in failed:
+            _alert(plan, test, actor)
+        if groups := [line.step["relay_group"] for test in failed for line in routes[test.route].lines]:
+            reopen(plan, groups, actor)
+    return tests
 
 
 def sign_copy(*, actor: User, plan: Plan, relay_house: str, digest: str, password: str) -> Plan:
@@ -86,6 +73,15 @@ def sign_copy(*, actor: User, plan: Plan, relay_house: str, digest: str, passwor
         signed = add_signature(plan, actor, SignatureKind.COPY, relay_house)
         ledger.record(actor=actor, action=Action.SIGN_COPY, plan=plan, subject=relay_house, after=signed)
     return plan
+
+
+def runs_sent_back(plan: Plan) -> list[RouteTest]:
+    """The failed runs for which the plan is with the technician again."""
+    if plan.state != State.SWITCHING or plan.switching_round == 1:
+        return []
+    failed = plan.route_tests.filter(outcome=Outcome.FAILED)
+    signed = plan.signatures.filter(kind=SignatureKind.SWITCHING).order_by("pk").last()
+    return list(failed.filter(tested_at__gte=signed.signed_at) if signed else failed)
 
 
 def indicator_groups(plan: Plan) -> dict[str, set[str]]:
@@ -141,15 +137,51 @@ def _judged(sheet: SheetRoute, method: Method, readings: Mapping[str, str]) -> l
     return entries
 
 
-def _fail(plan: Plan, sheet: SheetRoute, entries: list[ReadingEntry], actor: User) -> None:
-    first = next(entry for entry in entries if entry["outcome"] == Outcome.FAILED)
+def _store(plan: Plan, routes: Mapping[str, SheetRoute], run: RouteReadings, actor: User) -> RouteTest:
+    sheet = routes.get(run.route)
+    if sheet is None:
+        message = _("Route %(route)s is not on this plan's test sheet.") % {"route": run.route}
+        raise Invalid("invalid_request", message, field="route")
+    method = _method(actor, sheet, by_train=bool(run.train.strip()))
+    if method == Method.TRAIN:
+        require_station(actor, plan)
+    train = clean_text(
+        run.train, "train", missing=_("Give the train's number.") if method == Method.TRAIN else None
+    )
+    entries = _judged(sheet, method, run.readings)
+    outcomes = {entry["outcome"] for entry in entries}
+    outcome = next(
+        each for each in (Outcome.FAILED, Outcome.INCONCLUSIVE, Outcome.PASSED) if each in outcomes
+    )
+    test = RouteTest.objects.create(
+        plan=plan,
+        route=run.route,
+        method=method,
+        train=train,
+        readings=entries,
+        outcome=outcome,
+        tested_by=actor,
+        tested_at=timezone.now(),
+    )
+    ledger.record(
+        actor=actor,
+        action=Action.READINGS,
+        plan=plan,
+        subject=run.route,
+        before={"outcome": sheet.outcomes[method]},
+        after={"outcome": outcome, "method": method, "train": train, "readings": entries},
+    )
+    return test
+
+
+def _alert(plan: Plan, test: RouteTest, actor: User) -> None:
+    first = next(entry for entry in test.readings if entry["outcome"] == Outcome.FAILED)
     words = text(
         gettext_noop("Route %(route)s failed on plan %(number)s: %(interval)s read %(read)s, not %(due)s."),
-        route=sheet.name,
+        route=test.route,
         number=plan.number,
         interval=first["interval"],
         read=first["read"],
         due=first["expected"] or "?",
     )
     notices.raise_alert(AlertKind.TEST_FAILED, words, actor=actor, plan=plan)
-    reopen(plan, [line.step["relay_group"] for line in sheet.lines], actor)

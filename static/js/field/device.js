@@ -44,13 +44,32 @@
   let knownAt = storedAt || Date.now();
   let renewsItself = false;
 
+  // All the reports that one plan turned away are one piece of news.
+  function batches() {
+    const byCause = new Map();
+    for (const each of [...view.notices].sort((one, other) => one.order - other.order)) {
+      const cause = (each.outcome === "stray" && each.fields.plan) || each.key;
+      byCause.set(cause, [...(byCause.get(cause) ?? []), each]);
+    }
+    return [...byCause.values()];
+  }
+
+  function notice(batch) {
+    const [first, ...more] = batch;
+    const element = write(clone(first.unreadable ? "device-unreadable" : "device-notice"), first);
+    const button = element.querySelector("button");
+    button.dataset.dismiss = batch.map((each) => each.key).join(" ");
+    if (more.length) {
+      const rest = write(clone("device-more"), { count: more.length });
+      rest.querySelector("ul").append(...more.map((each) => item(each.message)));
+      button.before(rest);
+    }
+    return element;
+  }
+
   function notices() {
     const isCopy = storedAt && !renewsItself;
-    const parts = view.notices.map((notice) => {
-      const element = write(clone(notice.unreadable ? "device-unreadable" : "device-notice"), notice);
-      element.querySelector("button").dataset.dismiss = notice.key;
-      return element;
-    });
+    const parts = batches().map(notice);
     if (view.contact === "login") {
       parts.push(clone("device-login"));
       parts.at(-1).querySelector("a").search = new URLSearchParams({ next: location.pathname });
@@ -69,9 +88,12 @@
   }
 
   let toldOf = 0;
+  let drawn = "";
   function render() {
     const parts = notices();
-    if (parts.map((part) => part.outerHTML).join("") !== banner.innerHTML) banner.replaceChildren(...parts);
+    const markup = parts.map((part) => part.outerHTML).join("");
+    if (markup !== drawn) banner.replaceChildren(...parts);
+    drawn = markup;
     if (view.notices.length > toldOf) scrollTo(0, 0);
     toldOf = view.notices.length;
     renderQueue();
@@ -145,7 +167,7 @@
     event.preventDefault();
     logOut(event.target);
   });
-  banner.addEventListener("click", ({ target }) => target.dataset.dismiss && outbox.dismiss(target.dataset.dismiss));
+  banner.addEventListener("click", ({ target }) => target.dataset.dismiss?.split(" ").forEach(outbox.dismiss));
 
   // What one person opened is not left for the next, even if the first never logged out.
   async function takeOver() {

@@ -103,7 +103,7 @@
       const { outcome, message, work } = reply.answer;
       await transact(async (stores) => {
         stores.reports.delete(report.order);
-        if (outcome !== "applied") stores.notices.put({ ...report, message, unreadable });
+        if (outcome !== "applied") stores.notices.put({ ...report, outcome, message, unreadable });
         if (work) await putPlan(stores, work, Date.now());
       });
       setContact("online");

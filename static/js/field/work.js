@@ -21,6 +21,7 @@
   let travelling = false; // Every house has a 1.2, so moving on to another is said first.
   let raiseCleared = false; // The current group's raise has been shown on a live connection.
   let confirmedHouse; // Where the coordinator has vouched for the plan by phone.
+  let raisedOnWord = false; // The current group's raise was first shown on that word alone.
   let shown = { step: "", list: "" };
 
   function overlay() {
@@ -69,7 +70,7 @@
   function choose(group) {
     travelling = Boolean(group && current() && group.house !== current().house && !group.done);
     currentId = group?.id;
-    correcting = raiseCleared = false;
+    correcting = raiseCleared = raisedOnWord = false;
     render();
     const heading = element(group ? "group-title" : "finished-title");
     heading.focus({ preventScroll: true });
@@ -78,14 +79,23 @@
 
   const current = () => plan.groups.find((group) => group.id === currentId);
 
+  // A page that is opened between two relay houses also says so first.
+  function resume() {
+    const group = next();
+    const before = plan.groups[plan.groups.indexOf(group) - 1];
+    travelling = Boolean(before?.done && before.house !== group.house && !group.found);
+    currentId = group?.id;
+  }
+
   function render() {
     plan = overlay();
     device.showsStateOf(plan.receivedAt);
-    if (!current()) currentId = next()?.id;
+    if (!current()) resume();
     const done = plan.groups.filter((group) => group.done).length;
     const finished = done === plan.groups.length;
     const group = plan.obstacle ? undefined : current();
     renderObstacle(plan.obstacle);
+    Object.assign(element("failure"), { textContent: plan.failure ?? "", hidden: !plan.failure });
     element("unchecked").hidden = !group || plan.begun || plan.online;
     element("group").hidden = !group;
     element("finished").hidden = !finished || Boolean(plan.obstacle);
@@ -111,6 +121,7 @@
     const step = stepOf(group);
     const card = element("group");
     if (step === "set" && plan.live) raiseCleared = true;
+    if (step === "set" && group.raises && !raiseCleared) raisedOnWord = true;
     const target = group.set ?? group.target;
     const sends = group.sends[target];
     const toLower = plan.toLower.map((each) => `${each.houseName} ${each.place}`).join(", ");
@@ -118,6 +129,7 @@
     device.write(card, {
       ...group, toLower, number: texts.number,
       target: mayShowTarget ? target : "",
+      planned: mayShowTarget ? group.planned : "",
       entry: mayShowTarget ? `${target}${sends ? ` (${sends})` : ""}` : "",
     });
     for (const part of card.querySelectorAll("[data-step]")) part.hidden = !part.dataset.step.split(" ").includes(step);
@@ -125,6 +137,7 @@
     element("correcting").hidden = !correcting;
     element("turn").hidden = target === group.found;
     element("leave").hidden = target !== group.found;
+    element("stays-lower").hidden = target === group.planned;
     element("label-on").hidden = target === "N-H";
     element("label-off").hidden = target !== "N-H";
     switches.show(element("target"), mayShowTarget ? target : "");
@@ -197,7 +210,7 @@
     const group = current();
     const { labelled, logged } = event.target.elements;
     const fields = { kind: "switch", position: group.target, labelled: labelled.checked, logged: logged.checked };
-    report(group, fields, () => choose(next(group)));
+    report(group, { ...fields, confirmed_by_phone: raisedOnWord }, () => choose(next(group)));
   });
 
   const actions = {

@@ -57,7 +57,8 @@ def test_the_logbook_dates_a_late_report_by_when_it_was_made(technician, crew, h
     reports.deliver(
         actor=crew.technician, key="k", kind="position", relay_group="U80", position="La-M", made_at=made_at
     )
-    at, _place, *change = technician.get(reverse("field:logbook", args=[house])).context["entries"][0][:5]
+    (entry,) = technician.get(reverse("field:logbook", args=[house])).context["entries"]
+    at, _place, *change = entry[:5]
     assert (at, change) == (made_at, ["N-H", "La-M", "≤ La50"])
 
 

@@ -7,7 +7,7 @@ from laplan.demo.rehearsal import fresh
 from laplan.pages.testing.sheet import runs_of
 from laplan.plans.models import State
 from laplan.plans.progress import current_sheet
-from laplan.plans.services import testing
+from laplan.plans.services import deviations, testing
 from tests.plans.support import la, la_for_c, make, open_alerts, secure
 
 
@@ -79,12 +79,50 @@ def test_finished_routes_are_saved_and_an_unfinished_one_is_kept(master, plan):
     assert len(outcomes(plan)) == len(current_sheet(plan)) - 1
 
 
-def test_a_failed_route_is_saved_last_and_explained(master, plan):
+def test_a_failed_route_is_saved_with_the_others_and_explained(master, plan):
     first = next(iter(runs_of(current_sheet(plan))[0].lines))
     response = master.post(url("sheet", plan), {**as_due(plan), first: "La70"}, follow=True)
-    assert outcomes(plan) == ["passed"] * (len(current_sheet(plan)) - 1) + ["failed"]
+    assert outcomes(plan) == ["failed"] + ["passed"] * (len(current_sheet(plan)) - 1)
     assert (fresh(plan).state, open_alerts()) == (State.SWITCHING, ["test_failed"])
     assert "gone back to the technician" in response.text
+
+
+def test_every_route_that_fails_in_one_save_is_stored_alerted_and_sent_back(master, plan):
+    first, *_others, last = runs_of(current_sheet(plan))
+    too_high = {next(iter(run.lines)): "120" for run in (first, last)}
+    page = master.post(url("sheet", plan), {**as_due(plan), **too_high}, follow=True).text
+    assert outcomes(plan) == ["failed", *["passed"] * (len(current_sheet(plan)) - 2), "failed"]
+    assert open_alerts() == ["test_failed"] * 2
+    assert set(plan.groups.filter(found="").values_list("relay_group", flat=True)) == {
+        line.step["relay_group"] for run in (first, last) for line in run.lines.values()
+    }
+    assert all(f"Route {run.route.name} failed" in page for run in (first, last))
+
+
+def test_the_technician_is_told_where_this_test_failed_but_not_what_was_due(master, crew, plan):
+    first, *_others, last = runs_of(current_sheet(plan))
+    told = []
+    for run in (first, last):
+        master.force_login(crew.stationmaster)
+        master.post(url("sheet", plan), {**as_due(fresh(plan)), next(iter(run.lines)): "120"})
+        master.force_login(crew.technician)
+        failure = master.get(reverse("field:state", args=[plan.pk])).json()["failure"]
+        assert "La30" not in failure
+        told.append(re.findall(r"\((\w+)\)", failure))
+        crew.switch(fresh(plan))
+    assert told == [[next(iter(run.lines.values())).step["relay_group"]] for run in (first, last)]
+
+
+def test_a_too_high_reading_that_is_not_saved_is_not_passed_over(master, plan):
+    run = max(runs_of(current_sheet(plan)), key=lambda run: len(run.lines))
+    entered = {"round": 1, run.train_field: "41235", next(iter(run.lines)): "120"}
+    assert "read 120, which is too high, and nobody" in master.post(url("sheet", plan), entered).text
+    assert outcomes(plan) == []
+
+
+def test_no_two_parts_of_the_sheet_share_an_id(master, plan):
+    ids = re.findall(r' id="([^"]+)"', master.get(url("sheet", plan)).text)
+    assert len(ids) == len(set(ids))
 
 
 def test_an_inconclusive_route_is_offered_again(master, plan):
@@ -126,7 +164,8 @@ def test_the_technician_tests_by_indicator_and_an_unsigned_copy_does_not_block(m
     (house,) = testing.unsigned_copies(plan)
     master.force_login(crew.technician)
     assert "LF2" in master.get(url("sheet", plan)).text
-    master.post(url("sheet", plan), as_due(plan, train=""))
+    assert "Before you leave" not in master.get(url("sheet", plan)).text
+    assert "Before you leave" in master.post(url("sheet", plan), as_due(plan, train=""), follow=True).text
     master.force_login(crew.stationmaster)
     signature = {"digest": fresh(plan).digest, "password": "demo"}
     page = master.post(url("accept", plan), signature, follow=True).text
@@ -145,3 +184,11 @@ def test_the_stations_plans_are_sorted_by_what_they_need(master, crew, plan):
     context = master.get(reverse("testing:stations")).context
     listed = [[row["plan"] for row in context[name]] for name in ("waiting", "coming", "in_force")]
     assert listed == [[plan], [coming], [in_force]]
+
+
+def test_the_technicians_remark_on_a_deviation_is_shown(master, crew, plan):
+    group = plan.groups.first().relay_group
+    deviations.report_position(actor=crew.technician, relay_group=group, position="N-H", remark="Tastefejl")
+    assert "Tastefejl" in master.get(url("sheet", plan)).text
+    master.force_login(crew.technician)
+    assert "Tastefejl" in master.get(reverse("field:sign", args=[plan.pk])).text
