@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
 from laplan.plans.positions import recorded_position, recorded_positions
+from laplan.plans.progress import current_sheet
 from laplan.plans.register import current_railway
 from laplan.plans.services import deviations, testing
 from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
@@ -122,4 +123,16 @@ def test_from_the_labels_to_a_group_its_house_and_the_logbook(open_page, crew, s
     assert_fit_for_gloves(page)
     page.get_by_role("link", name="Logbook").click()
     expect(page.get_by_text("Udvekslet")).to_be_visible()
+    assert_fit_for_gloves(page)
+
+
+def test_groups_that_come_back_from_a_failed_test_say_why(open_page, crew):
+    plan = make(crew, to=State.AWAITING_TEST)
+    route = current_sheet(plan)[0]
+    readings = {line.step["interval"]: "120" for line in route.lines}
+    testing.record_readings(
+        actor=crew.stationmaster, plan=plan, route=route.name, readings=readings, train="1"
+    )
+    page = open_page(crew.technician, "tablet", f"/field/plans/{plan.pk}/")
+    expect(page.locator("#failure:visible")).to_contain_text(route.lines[0].step["relay_group"])
     assert_fit_for_gloves(page)
