@@ -45,7 +45,7 @@ def take_pictures(browser: Browser, url: str, folder: Path) -> None:
     save(technician, "technician")
 
     pdf = folder / "plan.pdf"
-    pdf.write_bytes(planner.request.get(f"/documents/plans/{ACCEPTED_TYPE_C}/pdf/", timeout=120_000).body())
+    pdf.write_bytes(planner.request.get(f"/documents/{ACCEPTED_TYPE_C}/", timeout=120_000).body())
     subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "110", pdf, IMAGES / "pdf"], check=True)
 
 

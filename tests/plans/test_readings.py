@@ -86,6 +86,14 @@ def test_incomplete_readings_are_refused(crew, straight, changes):
     assert not plan.route_tests.exists()
 
 
+def test_one_reading_is_enough_to_fail_a_route(crew, straight):
+    plan = make(crew, to=State.AWAITING_TEST)
+    assert (
+        read(crew.stationmaster, plan, "U-4", train="", U120="120", U122=None, U124=None).outcome == "failed"
+    )
+    assert (fresh(plan).state, open_alerts()) == (State.SWITCHING, ["test_failed"])
+
+
 def test_a_technician_does_not_enter_a_train_test(crew, straight):
     with refused("wrong_role"):
         read(crew.technician, make(crew, to=State.AWAITING_TEST), "U-4")

@@ -70,30 +70,22 @@ class ReadingsForm(forms.Form):
             raise forms.ValidationError(_("Tap a reading for each interval of a route, then save."))
 
     def _read(self, run: Run) -> None:
-        read = {name: self.typed(name) for name in run.lines}
-        if not any(read.values()):
+        """A run that the service would refuse is held back, so that it does not stop the others."""
+        if not any(self.typed(name) for name in run.lines):
             return
+        read = {name: self.typed(name) for name in run.lines if self.typed(name) in READINGS}
         train = self.typed(run.train_field) if run.method == Method.TRAIN else ""
+        failed = any(judge(run.lines[name], reading) == Outcome.FAILED for name, reading in read.items())
+        missing = [line.step for name, line in run.lines.items() if name not in read]
         values = {"route": run.route.name}
-        if missing := [line for name, line in run.lines.items() if read[name] not in READINGS]:
-            values["sections"] = ", ".join(
-                line.step["isolation"] or line.step["interval"] for line in missing
-            )
+        if missing and not failed:
+            values["sections"] = ", ".join(step["isolation"] or step["interval"] for step in missing)
             self.unfinished.append(_("Route %(route)s is not saved: %(sections)s has no reading.") % values)
-        elif run.method == Method.TRAIN and not train:
+        elif run.method == Method.TRAIN and not train and not failed:
             self.unfinished.append(_("Route %(route)s is not saved: give the train's number.") % values)
         else:
-            readings = {line.step["interval"]: read[name] for name, line in run.lines.items()}
+            readings = {run.lines[name].step["interval"]: reading for name, reading in read.items()}
             self.entered.append((run, RouteReadings(run.route.name, readings, train)))
-            return
-        for name, line in run.lines.items():
-            if read[name] in READINGS and judge(line, read[name]) == Outcome.FAILED:
-                words = _(
-                    "%(section)s read %(read)s, which is too high, and nobody has been alerted to it. "
-                    "Save its route now, or call the fault coordinator."
-                )
-                section = line.step["isolation"] or line.step["interval"]
-                self.unfinished.append(words % {"section": section, "read": read[name]})
 
     def forget(self, run: Run) -> None:
         """A saved route's readings must not be offered again as if they were new."""

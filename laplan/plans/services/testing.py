@@ -115,15 +115,12 @@ def _method(actor: User, sheet: SheetRoute, *, by_train: bool) -> Method:
     raise Forbidden("wrong_role", _("A technician tests this route with the indicator."))
 
 
-def _judged(sheet: SheetRoute, method: Method, readings: Mapping[str, str]) -> list[ReadingEntry]:
-    """Each of the method's intervals needs a reading. One for the other method is judged all the same."""
+def _judged(sheet: SheetRoute, readings: Mapping[str, str]) -> list[ReadingEntry]:
+    """Every reading given, also one on an interval that the other method is to test."""
     lines = {line.step["interval"]: line for line in sheet.lines}
     if unknown := [interval for interval in readings if interval not in lines]:
         message = _("These intervals are not on the route's test sheet: %(intervals)s.")
         raise Invalid("invalid_request", message % {"intervals": ", ".join(unknown)}, field="readings")
-    if missing := [name for name, line in lines.items() if line.method == method and name not in readings]:
-        message = _("These intervals have no reading: %(intervals)s.")
-        raise Invalid("invalid_request", message % {"intervals": ", ".join(missing)}, field="readings")
     entries: list[ReadingEntry] = []
     for name in (name for name in lines if name in readings):
         read, line = parse_reading(readings[name]), lines[name]
@@ -137,6 +134,16 @@ def _judged(sheet: SheetRoute, method: Method, readings: Mapping[str, str]) -> l
     return entries
 
 
+def _require_whole(sheet: SheetRoute, method: Method, run: RouteReadings) -> None:
+    """Only a whole run can pass. One reading is enough to fail, so a danger never waits for the rest."""
+    due = [line.step["interval"] for line in sheet.lines if line.method == method]
+    if missing := [interval for interval in due if interval not in run.readings]:
+        message = _("These intervals have no reading: %(intervals)s.")
+        raise Invalid("invalid_request", message % {"intervals": ", ".join(missing)}, field="readings")
+    if method == Method.TRAIN and not run.train.strip():
+        raise Invalid("invalid_request", _("Give the train's number."), field="train")
+
+
 def _store(plan: Plan, routes: Mapping[str, SheetRoute], run: RouteReadings, actor: User) -> RouteTest:
     sheet = routes.get(run.route)
     if sheet is None:
@@ -145,11 +152,10 @@ def _store(plan: Plan, routes: Mapping[str, SheetRoute], run: RouteReadings, act
     method = _method(actor, sheet, by_train=bool(run.train.strip()))
     if method == Method.TRAIN:
         require_station(actor, plan)
-    train = clean_text(
-        run.train, "train", missing=_("Give the train's number.") if method == Method.TRAIN else None
-    )
-    entries = _judged(sheet, method, run.readings)
+    train, entries = clean_text(run.train, "train"), _judged(sheet, run.readings)
     outcomes = {entry["outcome"] for entry in entries}
+    if Outcome.FAILED not in outcomes:
+        _require_whole(sheet, method, run)
     outcome = next(
         each for each in (Outcome.FAILED, Outcome.INCONCLUSIVE, Outcome.PASSED) if each in outcomes
     )

@@ -113,11 +113,11 @@ def test_the_technician_is_told_where_this_test_failed_but_not_what_was_due(mast
     assert told == [[next(iter(run.lines.values())).step["relay_group"]] for run in (first, last)]
 
 
-def test_a_too_high_reading_that_is_not_saved_is_not_passed_over(master, plan):
+def test_a_too_high_reading_is_saved_from_a_half_read_route(master, plan):
     run = max(runs_of(current_sheet(plan)), key=lambda run: len(run.lines))
     entered = {"round": 1, run.train_field: "41235", next(iter(run.lines)): "120"}
-    assert "read 120, which is too high, and nobody" in master.post(url("sheet", plan), entered).text
-    assert outcomes(plan) == []
+    assert master.post(url("sheet", plan), entered, follow=True).status_code == 200
+    assert [test.outcome for test in plan.route_tests.all()] == ["failed"]
 
 
 def test_no_two_parts_of_the_sheet_share_an_id(master, plan):
