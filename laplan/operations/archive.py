@@ -19,12 +19,12 @@ def search(
     first_day: date | None = None,
     last_day: date | None = None,
 ) -> QuerySet[Plan]:
-    """Newest first. `words` is part of a plan's number or a La's cause, a whole relay group, or "La 12".
+    """Newest first. `words` is part of a plan's number or a La's cause, a whole relay group, or "La no. 12".
 
     The days take in each plan that was made in them, or that has a La which was in force in them.
     """
     plans = Plan.objects.defer("order", "stations")
-    if named := re.fullmatch(r"la\s*([0-9]{1,9})", words, re.IGNORECASE):
+    if named := re.fullmatch(r"la\s*(?:n[or]\.?\s*)?([0-9]{1,9})", words, re.IGNORECASE):
         plans = plans.filter(_with(Condition.objects.filter(pk=named[1])))
     elif words:
         # SQLite folds the case of A to Z only, and "Ændret" must be found by "ændret".

@@ -144,7 +144,7 @@ def _record(
 ) -> TransitionRecord:
     controller = clean_text(controller, "controller", missing=_("Name the traffic controller."))
     condition = handover.condition
-    after = {"controller": controller, "note": f"{condition}, trafikleder {controller}", **terms}
+    after = {"controller": controller, "note": f"La nr. {condition.pk}, trafikleder {controller}", **terms}
     ledger.record(
         actor=actor, action=f"transition_{step}", plan=handover.plan, subject=str(condition.pk), after=after
     )

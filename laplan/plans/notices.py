@@ -31,7 +31,7 @@ def holders_of(plan: Plan) -> list[User]:
 
 def describe(condition: Condition) -> Text:
     return text(
-        gettext_noop("La %(id)s (%(speed)s km/h %(place)s, track %(track)s, km %(from_km)s–%(to_km)s)"),
+        gettext_noop("La no. %(id)s (%(speed)s km/h %(place)s, track %(track)s, km %(from_km)s–%(to_km)s)"),
         id=condition.pk,
         speed=condition.speed,
         place=condition.place,

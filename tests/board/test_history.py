@@ -113,6 +113,7 @@ def test_the_archive_is_searched_and_filtered(crew, straight):
         ({"words": "ændret ("}, [old]),
         ({"words": other.number}, [other]),
         ({"words": f"la {added(old).pk}"}, [old]),
+        ({"words": f"La nr. {added(old).pk}"}, [old]),
         ({"words": "U120"}, [old]),
         ({"words": "%"}, []),
         ({"line": "81", "m": 10050}, [other]),

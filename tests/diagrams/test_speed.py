@@ -54,7 +54,7 @@ def test_there_is_no_path_outside_the_network():
 def test_the_chart_tells_what_the_train_is_told_in_order():
     picture = chart(railway("training"), condition("C", "85", "2", 17300, 17450))
     assert picture.findtext("desc") == "Planned information: 120, 80, La70, La50, La30, La70"
-    assert {"Towards Køge, track 2 →", "170 m", "La 30", "La50", "1473"} <= set(texts(picture))
+    assert {"Towards Køge, track 2 →", "170 m", "30 km/h", "La50", "1473"} <= set(texts(picture))
     assert len(of_class(picture, "ceiling")) == 4 + 1  # One is in the key.
 
 
@@ -63,7 +63,7 @@ def test_km_rise_to_the_right_in_both_directions(number, tail_is_right):
     picture = chart(railway("bilag1"), BILAG, number)
     places = {text.text: float(text.get("x")) for text in picture.iter("text")}
     assert places["1002"] < places["1003"] < places["1004"]
-    assert (places["170 m"] > places["La 30"]) is tail_is_right
+    assert (places["170 m"] > places["30 km/h"]) is tail_is_right
 
 
 def curve(on, la):

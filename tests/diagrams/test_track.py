@@ -127,9 +127,9 @@ def test_a_window_beyond_the_line_is_brought_back_to_it():
 def test_in_danish():
     with translation.override("da"):
         picture = parse(drawn(railway("training"), condition("A", "85", "2", 17450, 17300)))
-    assert {"La 30 · km 17,300–17,450", "Spor 2", "17,0"} <= set(texts(picture))
+    assert {"30 km/t · km 17,300–17,450", "Spor 2", "17,0"} <= set(texts(picture))
     assert picture.get("role") == "img"
-    assert "La 30: Spor 2, km 17,300–17,450" in picture.findtext("desc")
+    assert "30 km/t: Spor 2, km 17,300–17,450" in picture.findtext("desc")
 
 
 def test_a_larger_network_changes_nothing():

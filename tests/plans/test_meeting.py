@@ -177,7 +177,7 @@ def test_a_higher_speed_is_established_first_and_the_old_la_lifted_afterwards(cr
     before = recorded_positions()
     plan = crew.carry(conditions.change_condition(actor=crew.planner, condition=old, new=la(speed=70)))
     assert (recorded_positions(), added(plan).supersedes) == (before, old)
-    assert f"Now lift La {old.pk}" in say(crew.planner.notifications.filter(kind="waiting").first().text)
+    assert f"Now lift La no. {old.pk}" in say(crew.planner.notifications.filter(kind="waiting").first().text)
     lift(crew, old)
     assert set(recorded_positions().values()) == {"La-H"}
 

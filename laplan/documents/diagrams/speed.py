@@ -124,7 +124,7 @@ class _Chart:
         )
         yield svg.hatched(left, top, max(right - left, 1.5), BASE - top, svg.AMBER, svg.MUTED)
         middle = svg.centred_within((left + right) / 2, 50, LEFT, self.width)
-        yield svg.plate(middle, TOP - 7, f"La {condition.speed}", bold=True, fill=svg.AMBER)
+        yield svg.plate(middle, TOP - 7, svg.speed(condition.speed), bold=True, fill=svg.AMBER)
 
     def grid(self) -> Iterator[Markup]:
         speeds = (30, 50, 70, 90, 120)

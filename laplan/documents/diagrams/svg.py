@@ -10,6 +10,7 @@ from typing import Literal, NewType
 
 from django.utils.formats import get_format
 from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import gettext
 
 from laplan.hkt.model import Metres
 
@@ -141,6 +142,11 @@ def decimal_text(number: str) -> str:
 
 def km(m: Metres, decimals: int = 3) -> str:
     return decimal_text(f"{m / 1000:.{decimals}f}")
+
+
+def speed(value: int) -> str:
+    """With its unit, so that it is taken for neither a La's number nor the information that is sent."""
+    return f"{value} {gettext('km/h')}"
 
 
 def km_range(low: Metres, high: Metres) -> str:

@@ -169,7 +169,9 @@ class _Drawing:
         sentences = [place_text(self.railway, *window) for window in self.windows]
         for each in self.conditions:
             track = gettext("Track %(track)s") % {"track": each.track}
-            sentences.append(f"La {each.speed}: {track}, {svg.km_range(*sorted((each.from_m, each.to_m)))}")
+            sentences.append(
+                f"{svg.speed(each.speed)}: {track}, {svg.km_range(*sorted((each.from_m, each.to_m)))}"
+            )
         standing = {piece.interval.group: piece.position for piece in self.pieces if piece.position}
         sentences += [
             f"{position}: {count}" for position, count in sorted(Counter(standing.values()).items())

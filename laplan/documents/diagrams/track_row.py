@@ -151,7 +151,9 @@ class Row:
         shelves = svg.Shelves()
         for area in areas:
             condition = area.condition
-            label = f"La {condition.speed} · {svg.km_range(*sorted((condition.from_m, condition.to_m)))}"
+            label = (
+                f"{svg.speed(condition.speed)} · {svg.km_range(*sorted((condition.from_m, condition.to_m)))}"
+            )
             width = svg.text_width(label, bold=True) + 4
             middle = (self.scale.x(area.low) + self.scale.x(area.high)) / 2
             x = svg.centred_within(middle, width, LEFT, self.width - 2)

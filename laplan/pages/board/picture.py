@@ -31,7 +31,7 @@ def figures_of(revision: Revision | None, all_la: Sequence[La]) -> list[Figure]:
     marks = defaultdict(list)
     for la in all_la:
         each = la.condition
-        label = _("La %(id)s · %(speed)s km/h") % {"id": each.pk, "speed": each.speed}
+        label = _("La no. %(id)s · %(speed)s km/h") % {"id": each.pk, "speed": each.speed}
         if la.overdue and la.status != Status.OVERDUE:
             label += f" · {str(Status.OVERDUE.label).lower()}"
         link = reverse("plans:condition", args=[each.pk])

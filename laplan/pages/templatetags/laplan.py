@@ -10,9 +10,11 @@ from django.utils.translation import gettext
 
 from laplan.hkt.model import Message
 from laplan.plans.models import State
+from laplan.plans.models.conditions import la_name
 from laplan.plans.status import Status
 
 register = template.Library()
+register.filter(la_name)
 
 NOTHING = "–"
 

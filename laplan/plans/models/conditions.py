@@ -4,11 +4,16 @@ from datetime import datetime
 
 from django.db import models
 from django.db.models import F, Q
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from laplan.accounts.models import User
 from laplan.hkt import model as rules
+
+
+def la_name(id: int | str) -> str:
+    """Never the bare number: "La 30" would be read as the speed information La30."""
+    return gettext("La no. %(id)s") % {"id": id}
 
 
 class PointLock(models.Model):
@@ -83,7 +88,7 @@ class Condition(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"La {self.pk}"
+        return la_name(self.pk)
 
     def for_rules(self) -> rules.Condition:
         return rules.Condition(

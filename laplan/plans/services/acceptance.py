@@ -107,6 +107,8 @@ def _lead_on_to_lifting(plan: Plan) -> None:
     """A changed La is established first; then the old one is to be lifted."""
     changes = plan.held.filter(accepted_at__gte=plan.begun_at, supersedes__state=ConditionState.IN_FORCE)
     for condition in changes:
-        template = gettext_noop("La %(new)s is secured. Now lift La %(old)s, which it takes the place of.")
+        template = gettext_noop(
+            "La no. %(new)s is secured. Now lift La no. %(old)s, which it takes the place of."
+        )
         words = text(template, new=condition.pk, old=str(condition.supersedes_id))
         notices.notify([plan.created_by], NotificationKind.WAITING, words, plan=plan)

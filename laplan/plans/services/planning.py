@@ -68,7 +68,7 @@ def lifting_order(*, lift: Sequence[int] = (), restore: Sequence[str] = ()) -> O
     found = Condition.objects.in_bulk([pk for pk in lift if 0 < pk < 2**63])
     if unknown := [str(pk) for pk in lift if pk not in found]:
         raise Invalid(
-            "invalid_request", _("There is no La %(id)s.") % {"id": ", ".join(unknown)}, field="lift"
+            "invalid_request", _("There is no La no. %(id)s.") % {"id": ", ".join(unknown)}, field="lift"
         )
     if normal := sorted(set(restore) - recorded_positions().keys()):
         message = _("Relay group %(group)s is not recorded as switched.") % {"group": ", ".join(normal)}

@@ -1,8 +1,11 @@
+import re
+
 import pytest
 from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import translation
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Deviation, Plan, State
@@ -198,3 +201,17 @@ def test_the_list_filters_and_pages(planner, crew):
     assert listed(q="sporf") == listed(type="B") == listed(state="awaiting_validation") == [signed]
     assert listed(q=plans[3].number) == [plans[3]]
     assert "No plan matches" in planner.get("list", q="%").text
+
+
+def test_a_la_s_number_cannot_be_read_as_a_speed(planner, crew, straight):
+    plan = make(crew, la("B"))
+    condition = plan.held.get()
+    with translation.override("da"):
+        assert str(condition) == f"La nr. {condition.pk}"
+    for page in (
+        planner.get("detail", plan),
+        planner.get("review", plan),
+        planner.get("condition", condition),
+    ):
+        assert f"La no. {condition.pk}" in page.text and not re.search(r"La \d", page.text)
+    assert not re.search(r"La \d", planner.part("pictures", plan).text)

@@ -45,7 +45,11 @@ def test_a_lifting_is_made_edited_and_carried_out(planner, crew, pair):
 
 @pytest.mark.parametrize(
     ("data", "said"),
-    [({}, "at least one La"), ({"condition": "x"}, "by its number"), ({"condition": "9999"}, "no La 9999")],
+    [
+        ({}, "at least one La"),
+        ({"condition": "x"}, "by its number"),
+        ({"condition": "9999"}, "no La no. 9999"),
+    ],
 )
 def test_a_bad_choice_is_explained(planner, data, said):
     page = planner.post("lift", data=data)
