@@ -97,9 +97,10 @@ def _lines(content: Content, railway: Railway, condition: str) -> list[Line]:
             sent = information(position, step.speed, codings) if position and step.speed else None
             coded = codings if position in (Position.N_M, Position.N_L) else None
             entry = entries.get(group or "")
-            reasons = entry["reasons"] if entry else []
-            remarks = [say(each["message"]) for each in reasons if each["rule"] in EXPLAINED_UNDER_F]
             by_hand = bool(entry and entry["by_hand"])
+            # The reasons explain the calculated position, not one that was set by hand.
+            reasons = entry["reasons"] if entry and not by_hand else []
+            remarks = [say(each["message"]) for each in reasons if each["rule"] in EXPLAINED_UNDER_F]
             lines[figures] = Line(working, step, position, str(sent or ""), coded, by_hand, remarks)
         lines[figures].routes.append(working["route"])
     return sorted(

@@ -34,6 +34,14 @@
     if (performance.getEntriesByType("navigation")[0]?.type !== "navigate") refresh();
   });
 
+  // Going back, a browser puts back neither the km nor the boxes that came with a result. The address does.
+  const IN_ADDRESS = ["line", "station", "track", "from_km", "to_km", "speed", "type", "lock", "omit"];
+  form.addEventListener("submit", () => {
+    if (!("prefilledByAddress" in form.dataset)) return;
+    const typed = [...new FormData(form)].filter(([name]) => IN_ADDRESS.includes(name));
+    history.replaceState(history.state, "", `?${new URLSearchParams(typed)}`);
+  });
+
   let firstClick = null;
 
   form.addEventListener("input", ({ target }) => {

@@ -152,3 +152,15 @@ def test_connected_la_are_lifted_once_the_open_cause_is_recorded(open_page, peop
     page.get_by_role("button", name="Go on to signing").click()
     sign(page)
     assert Plan.objects.first().order["lift"] == [old.pk, added(plan).pk]
+
+
+def test_going_back_from_signing_keeps_the_form_and_points_to_the_draft(open_page, people):
+    page = open_page(people.planner, "desktop", path="/plans/new/")
+    type_place(page, "17,2", "17,45")
+    page.get_by_label("Cause").fill("Skinnebrud")
+    settled(page).get_by_role("button", name="Go on to signing").click()
+    expect(page.get_by_label("Your password")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_label("From km")).to_have_value("17,2")
+    expect(page.get_by_label("Cause")).to_have_value("Skinnebrud")
+    expect(page.get_by_role("link", name=f"Plan {Plan.objects.get().number}")).to_be_visible()

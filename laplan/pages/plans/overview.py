@@ -1,16 +1,18 @@
 """What the plan page shows, for one reader. Each part is read only when the template asks for it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
+from django.core.cache import cache
 from django.db.models import OuterRef, Q, Subquery
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import get_language
 
 from laplan.accounts.models import Role, User
-from laplan.pages.plans.wording import Deadline, pressing_deadline
+from laplan.pages.plans.wording import Deadline, describe_route, pressing_deadline
+from laplan.plans import ledger
 from laplan.plans.labels import action_label
 from laplan.plans.models import (
     Alert,
@@ -27,13 +29,16 @@ from laplan.plans.models import (
     SignatureKind,
     State,
 )
-from laplan.plans.permissions import PLANNERS, allowed_actions
+from laplan.plans.permissions import PLANNERS, Action, allowed_actions
 from laplan.plans.progress import current_sheet
+from laplan.plans.register import railway_of
 from laplan.plans.selectors import hidden_groups
 from laplan.plans.services.steps import unconfirmed_locks
 from laplan.plans.sheet import SheetRoute, sent
 from laplan.plans.status import status_of, with_status
 from laplan.plans.texts import say
+
+Rows = TypeVar("Rows")
 
 STEPS = (
     (State.DRAFT, SignatureKind.PLAN),
@@ -52,6 +57,7 @@ _CONDITIONS = with_status(Condition.objects.all()).only(
 
 class Overview:
     def __init__(self, user: User, pk: int) -> None:
+        self.newest_event = ledger.last_link()
         self.user, self.plan = user, get_object_or_404(_PLANS, pk=pk)
         self.content = self.plan.content
         self.may = allowed_actions(user, self.plan)
@@ -61,6 +67,18 @@ class Overview:
     def cache_key(self) -> str:
         """Every action on a plan is an event, so its record reads the same until the next one."""
         return f"{vars(self.plan)['last_event']} {get_language()} {bool(self.hidden)} {self.is_planner}"
+
+    def _kept(self, name: str, read: Callable[[], Rows]) -> Rows:
+        """Rows that other plans change too, so they are kept only until the next event anywhere.
+
+        That event was read before them, so they are never older than it.
+        """
+        key = f"plan-{name}-{self.plan.pk}"
+        event, rows = cache.get(key, (None, None))
+        if event != self.newest_event:
+            rows = read()
+            cache.set(key, (self.newest_event, rows))
+        return rows
 
     @cached_property
     def rows(self) -> list[PlanGroup]:
@@ -77,7 +95,7 @@ class Overview:
     def conditions(self) -> list[dict[str, Any]]:
         """As signed, but with the period and status that they have now."""
         entries, now = self.content["conditions"], timezone.now()
-        live = _CONDITIONS.in_bulk([entry["id"] for entry in entries])
+        live = self._kept("conditions", lambda: _CONDITIONS.in_bulk([entry["id"] for entry in entries]))
         return [
             {
                 **entry,
@@ -86,9 +104,25 @@ class Overview:
                 "status": status_of(live[entry["id"]], now),
                 "in_force": live[entry["id"]].state == ConditionState.IN_FORCE,
                 "part_label": Part(entry["part"]).label,
+                "omissions": [(name, self._describe_route(name)) for name in entry["omitted_routes"]],
             }
             for entry in entries
         ]
+
+    def _describe_route(self, name: str) -> str:
+        route = railway_of(self.plan.version.revision).network.routes.get(name)
+        return describe_route(route) if route else ""
+
+    @cached_property
+    def last_rejection(self) -> Event | None:
+        return self.plan.events.filter(action=Action.REJECT).last()
+
+    @cached_property
+    def rejected_as_it_stands(self) -> bool:
+        """No new version has been made since the validator sent it back."""
+        if self.plan.state != State.DRAFT or not self.plan.reason or not self.last_rejection:
+            return False
+        return self.plan.version.made_at <= self.last_rejection.at
 
     @property
     def deadline(self) -> Deadline | None:
@@ -123,7 +157,7 @@ class Overview:
 
     @cached_property
     def alerts(self) -> list[Alert]:
-        return list(self.plan.alerts.filter(closed_at=None))
+        return self._kept("alerts", lambda: list(self.plan.alerts.filter(closed_at=None)))
 
     @cached_property
     def deviations(self) -> list[Deviation]:

@@ -4,17 +4,22 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from laplan.documents.diagrams import track_diagram, window_around
 from laplan.hkt import model as rules
 from laplan.hkt import running_time
 from laplan.hkt.locks import LockSuggestion
 from laplan.pages.plans.condition_form import CALCULATED_FROM, ConditionForm
-from laplan.pages.plans.wording import DIAGRAM_WIDTH, TYPE_NAMES, Deadline, pressing_deadline
+from laplan.pages.plans.wording import (
+    DIAGRAM_WIDTH,
+    TYPE_NAMES,
+    Deadline,
+    describe_route,
+    pressing_deadline,
+    side_name,
+)
 from laplan.plans.comparison import Effort, Option, compare, lock_offers
 from laplan.plans.compose import natural
-from laplan.plans.models import Condition, ConditionState
+from laplan.plans.models import Condition, ConditionState, State
 from laplan.plans.new_conditions import NewCondition, transition_remarks
 from laplan.plans.places import describe_place, stations_around
 from laplan.plans.proposal import Standing
@@ -26,8 +31,12 @@ from stations.dataset import StationRow
 NEIGHBOURHOOD = 1500
 """Metres around the area in which other La are pointed out, and routes offered if the rules refuse."""
 
+UNUSUALLY_LONG = 3000
+"""Metres. A longer area is allowed, but a slipped comma or digit is the likelier cause."""
 
-_SIGNED = Condition.objects.filter(state=ConditionState.PLANNED, holder__state__in=SIGNED_STATES)
+_NOT_BEGUN = Condition.objects.filter(
+    state=ConditionState.PLANNED, holder__state__in=(State.DRAFT, *SIGNED_STATES)
+).select_related("holder")
 
 
 class Preview:
@@ -73,6 +82,11 @@ class Preview:
     @property
     def length(self) -> int:
         return self.area[1] - self.area[0] if self.area else 0
+
+    @property
+    def unusual_length(self) -> float | None:
+        """In km."""
+        return self.length / 1000 if self.length > UNUSUALLY_LONG else None
 
     @cached_property
     def place(self) -> str:
@@ -169,14 +183,27 @@ class Preview:
         extended = [each for added in proposal.order.add for each in transition_remarks(self.railway, added)]
         return list(dict.fromkeys(say(remark.message) for remark in (*extended, *proposal.result.notes)))
 
-    @property
-    def planned_nearby(self) -> list[Condition]:
-        """Signed but not begun: they reserve nothing, and whichever plan begins second goes stale."""
+    @cached_property
+    def _not_begun_nearby(self) -> list[Condition]:
         if not (self.chosen and self.area):
             return []
         low, high = self.area[0] - NEIGHBOURHOOD, self.area[1] + NEIGHBOURHOOD
-        near = _SIGNED.filter(line=self.line, to_m__gte=low, from_m__lte=high)
+        near = _NOT_BEGUN.filter(line=self.line, to_m__gte=low, from_m__lte=high)
         return [each for each in near if each.holder_id != self.plan_id]
+
+    @property
+    def planned_nearby(self) -> list[Condition]:
+        """Signed but not begun: they reserve nothing, and whichever plan begins second goes stale."""
+        return [each for each in self._not_begun_nearby if each.holder and each.holder.state != State.DRAFT]
+
+    @property
+    def drafts_here(self) -> list[Condition]:
+        """Whoever has gone back from signing, or takes over a shift, is about to make the same plan twice."""
+        low, high = self.area or (0, 0)
+        drafts = [each for each in self._not_begun_nearby if each.holder and each.holder.state == State.DRAFT]
+        return [
+            each for each in drafts if each.track in self.tracks and each.from_m < high and each.to_m > low
+        ]
 
     @property
     def offers(self) -> list[LockSuggestion]:
@@ -200,9 +227,13 @@ class Preview:
         }
 
     @property
-    def route_choices(self) -> list[tuple[str, bool]]:
-        omitted = set(self.form["omit"].value() or ())
-        return [(route, route in omitted) for route in sorted(self._routes | omitted, key=natural)]
+    def route_choices(self) -> list[tuple[str, str, bool]]:
+        """Each route's name, description and tick."""
+        omitted, routes = set(self.form["omit"].value() or ()), self.railway.network.routes
+        return [
+            (name, describe_route(routes[name]) if name in routes else "", name in omitted)
+            for name in sorted(self._routes | omitted, key=natural)
+        ]
 
     @cached_property
     def lock_choices(self) -> list[tuple[str, list[tuple[str, str, bool]]]]:
@@ -211,7 +242,7 @@ class Preview:
         routes = self.railway.network.routes
         names = {points for route in self._routes for points in routes[route].points}
         names |= {lock.rpartition(":")[0] for lock in locked}
-        sides = {"left": _("left"), "right": _("right")}
+        sides = {side: side_name(side) for side in ("left", "right")}
         return [
             (name, [(f"{name}:{side}", label, f"{name}:{side}" in locked) for side, label in sides.items()])
             for name in sorted(names, key=natural)

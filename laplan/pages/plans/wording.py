@@ -1,13 +1,16 @@
 """Words and rows that several of the plan pages show."""
 
 from datetime import datetime, timedelta
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from laplan.hkt.model import LaType, Position
+from laplan.hkt.model import LaType, Position, Route
 from laplan.operations.la_list import deadline_for
+from laplan.pages.templatetags.laplan import km
 from laplan.plans.compose import natural
 from laplan.plans.content import ConditionEntry
 from laplan.plans.proposal import Proposal
@@ -35,6 +38,20 @@ def pressing_deadline(starts: datetime) -> Deadline | None:
     """The La list's deadline, if it has passed or is near (SIN-G instruks 16)."""
     at, now = deadline_for(starts), timezone.now()
     return Deadline(at, at <= now) if at - now <= DEADLINE_NEAR else None
+
+
+def side_name(side: str) -> str:
+    return _("left") if side == "left" else _("right")
+
+
+def describe_route(route: Route) -> str:
+    """Where it runs, and over which points: its name alone does not show what an omission leaves out."""
+    first, last = route.steps[0], route.steps[-1]
+    tracks = " → ".join(track for track, _steps in groupby(step.interval.track for step in route.steps))
+    points = (f"{name} {side_name(side)}" for name, side in route.points.items())
+    return ", ".join(
+        [_("track %(track)s") % {"track": tracks}, f"km {km(first.start)} → {km(last.end)}", *points]
+    )
 
 
 def dated(entry: ConditionEntry) -> dict[str, Any]:

@@ -208,3 +208,28 @@ def test_only_planners_and_coordinators_get_the_form(people, straight):
 
 def test_an_empty_register_is_explained(planner):
     assert "The register is empty" in planner.get("new").text
+
+
+def test_an_area_of_several_km_is_questioned_but_still_calculated(planner, training):
+    slipped = planner.preview(typed(line="85", from_km="1,235", to_km="12,4")).text
+    assert "The area is 11.2 km long" in slipped and "track 1, km 1.235–12.400 ·" in slipped
+    assert "km long" not in planner.preview(typed(line="85", from_km="12,35", to_km="12,4")).text
+
+
+def test_a_draft_for_the_same_place_is_pointed_out(planner, straight):
+    planner.post("new", data=typed())
+    plan = Plan.objects.get()
+    again = planner.preview(typed(speed="50"))
+    assert "draft for this place" in again.text and url("detail", plan) in again.links
+    assert "Signed nearby" not in again.text
+    for elsewhere in (typed(track="2"), typed(from_km="12,35", to_km="12,5")):
+        assert "draft for this place" not in planner.preview(elsewhere).text
+    assert "draft for this place" not in planner.get("edit", plan).text
+
+
+def test_a_route_to_omit_is_told_by_its_tracks_km_and_points(planner, training):
+    place = typed(line="85", track="2", from_km="11,95", to_km="12,0")
+    route = "85.2.11800n-1.11600n"
+    told = f"{route} Track 2 → 1, km 11.800 → 11.600, Bsa01 "
+    assert told in planner.preview(place).text
+    assert told in planner.post("new", data=place | {"omit": route, "omitted_by": "Driftscenter"}).text

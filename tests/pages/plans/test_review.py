@@ -1,10 +1,15 @@
+import re
+
 import pytest
 
 from laplan.accounts.models import Approval
+from laplan.demo.network import training_network
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
 from laplan.plans.register import current_railway
 from laplan.plans.services import planning
+from laplan.plans.workings import tables_of
+from tests.database import publish
 from tests.pages.plans.support import MARKUP, Visitor
 from tests.plans.support import la, la_for_c, make, secure
 
@@ -89,3 +94,29 @@ def test_what_differs_is_shown_against_earlier_versions_and_the_replaced_plan(va
 def test_a_plain_recalculation_differs_in_nothing(validator, crew):
     plan = planning.recalculate(actor=crew.planner, plan=make(crew, la("B")))
     assert "are the same" in validator.get("review", plan).text
+
+
+def test_a_rejection_follows_the_plan_through_its_correction(validator, planner, crew):
+    plan = make(crew, la("B"), to=WAITING)
+    assert "sent this plan back" not in validator.get("review", plan).text
+    assert "You have sent plan" in validator.post("reject", plan, data={"reason": "Forkert km"}).text
+    assert "Forkert km Correct the plan" in planner.get("detail", plan).text
+    editor = planner.get("edit", plan)
+    assert "Rejected by the validator: Forkert km" in editor.text
+
+    corrected = planner.post("edit", plan, data=editor.form("speed") | {"to_km": "12,4"}).text
+    assert "An earlier version was rejected: Forkert km" in corrected and "Rejected by" not in corrected
+    crew.sign(plan)
+    assert re.search("sent this plan back on .*: Forkert km", validator.get("review", plan).text)
+
+
+def test_a_line_set_by_hand_does_not_argue_for_the_calculated_position(crew):
+    def explained(plan):
+        tables = tables_of(plan.content, current_railway())
+        return {line.working["group"] for table in tables for line in table.lines if line.remarks}
+
+    publish(training_network())
+    plan = make(crew, la("C", ("14.5", "14.9"), line="85", speed=50))
+    group = min(explained(plan))
+    planning.set_by_hand(actor=crew.planner, plan=plan, relay_group=group, position="La-L", reason="Bro")
+    assert group not in explained(fresh(plan))
