@@ -12,8 +12,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 
 from laplan.pages.common import Request, current_revision
-from laplan.plans.ledger import digest_of
-from laplan.plans.models import Event
+from laplan.plans.ledger import digest_of, last_link
 
 TOKEN_FIELD = '<input type="hidden" name="csrfmiddlewaretoken" value="{}">'
 NO_TOKEN = "kept"
@@ -27,11 +26,11 @@ def kept(
     The last event is read before the data, so a part is never older than the version that it is kept as.
     """
     now, revision = timezone.now(), current_revision(request)
-    last_event = Event.objects.values_list("hash", flat=True).last()
+    number, last_event = last_link()
     version = (last_event, revision.uid if revision else None, now.replace(second=0, microsecond=0))
     key = digest_of([template, get_language(), reader])
     kept_version, html = cache.get(key, (None, ""))
-    if kept_version != version or last_event is None:
+    if kept_version != version or number == 0:
         html = render_to_string(template, {**context(now), "csrf_token": NO_TOKEN})
         cache.set(key, (version, html))
     return mark_safe(html.replace(TOKEN_FIELD.format(NO_TOKEN), TOKEN_FIELD.format(get_token(request))))
