@@ -57,8 +57,8 @@ _CONDITIONS = with_status(Condition.objects.all()).only(
 
 class Overview:
     def __init__(self, user: User, pk: int) -> None:
-        self.newest_event = ledger.last_link()
-        self.user, self.plan = user, get_object_or_404(_PLANS, pk=pk)
+        self.user, self.pk, self.newest_event = user, pk, ledger.last_link()
+        self.plan = self._kept("plan", lambda: get_object_or_404(_PLANS, pk=pk))
         self.content = self.plan.content
         self.may = allowed_actions(user, self.plan)
         self.is_planner = user.has_role(*PLANNERS)
@@ -69,11 +69,11 @@ class Overview:
         return f"{vars(self.plan)['last_event']} {get_language()} {bool(self.hidden)} {self.is_planner}"
 
     def _kept(self, name: str, read: Callable[[], Rows]) -> Rows:
-        """Rows that other plans change too, so they are kept only until the next event anywhere.
+        """Other plans change these rows too, so they are kept only until the next event anywhere.
 
         That event was read before them, so they are never older than it.
         """
-        key = f"plan-{name}-{self.plan.pk}"
+        key = f"plan-{name}-{self.pk}"
         event, rows = cache.get(key, (None, None))
         if event != self.newest_event:
             rows = read()

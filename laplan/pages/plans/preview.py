@@ -36,7 +36,7 @@ UNUSUALLY_LONG = 3000
 
 _NOT_BEGUN = Condition.objects.filter(
     state=ConditionState.PLANNED, holder__state__in=(State.DRAFT, *SIGNED_STATES)
-).select_related("holder")
+).prefetch_related("holder")
 
 
 class Preview:
