@@ -124,7 +124,6 @@ def run(installations: Installations) -> None:
     assert database.call(stored) == before + confirmed, "What was confirmed is not what is stored."
     switched = {group: position for group, position in positions.items() if position != "N-H"}
     assert database.call(recorded_positions) == switched, "The positions are not those reported."
-    stack.laplan("check_record")
 
     kinds = ("Reading", "Writing", "Signing")
     times = {kind: [each for browser in browsers for each in browser.times[kind]] for kind in kinds}
@@ -136,5 +135,6 @@ def run(installations: Installations) -> None:
             for kind, each in times.items()
         ],
     )
+    stack.laplan("check_record")
     counts = ", ".join(f"{count} {name}" for name, count in confirmed.items())
     print(f"No error. Confirmed and stored: {counts}. The record is whole.")

@@ -11,7 +11,7 @@ from laplan.documents.seal import inspect_seal
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Edition, Plan, State
 
-ROUNDS = 5
+ROUNDS = 9
 
 
 def alone(html: str, _round: int) -> float:
