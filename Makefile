@@ -2,6 +2,9 @@ PORT ?= 8000
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
+# With this set, every test process compiles Django and WeasyPrint anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: help demo test test-postgres bench lint messages screenshots requirements stored-demo dev
 
 help:

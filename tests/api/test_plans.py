@@ -67,8 +67,9 @@ def test_a_technician_is_not_told_how_a_group_stood_until_it_is_found(api, crew)
 def test_a_failed_route_is_200_and_sends_the_plan_back(api, crew):
     plan = api.stationmaster.plan(make(crew, to=State.AWAITING_TEST))
     route = plan["tests"][0]["route"]
-    readings = dict.fromkeys(readings_of(plan, route), 120)
-    assert "train" in api.stationmaster.act(plan, "readings", 400, route=route, readings=readings)["fields"]
+    due = readings_of(plan, route)
+    assert "train" in api.stationmaster.act(plan, "readings", 400, route=route, readings=due)["fields"]
+    readings = dict.fromkeys(due, 120)
     plan = api.stationmaster.act(plan, "readings", route=route, train=41235, readings=readings)
     [run] = plan["runs"]
     assert (plan["state"], run["outcome"], run["train"]) == ("switching", "failed", "41235")

@@ -39,6 +39,7 @@ def test_from_an_alert_to_the_archive(open_page, crew, size):
     page = open_board(open_page, crew.coordinator, size)
     assert_sound(page)
     page.get_by_role("link", name="See the alert").click()
+    page.wait_for_url("**/board/*")  # While loading, the browser may move the focus to the anchor.
     expect(page.locator("[data-status=overdue]:visible")).to_have_count(1)
 
     note = page.locator(f"#alert-{alert.pk}").get_by_label("What was done?")

@@ -73,7 +73,7 @@ def test_the_place_is_clicked_and_an_offered_lock_is_taken(open_page, people, si
     before = settled(page).locator("#summary").inner_text()
 
     page.get_by_role("button", name="Count on this lock").first.click()
-    expect(page.get_by_role("checkbox", name="Und01 left")).to_be_checked()
+    expect(page.get_by_role("checkbox", name="Und01 left", exact=True)).to_be_checked()
     expect(page.locator("#summary")).not_to_have_text(before)
     assert_sound(settled(page))
     page.get_by_label("Cause").fill("Sporfejl")

@@ -1,5 +1,9 @@
-"""Random plans, actions, deviations, takeovers and liftings on the junction network."""
+"""Random plans, actions, deviations, takeovers and liftings on the junction network.
 
+Set LAPLAN_NIGHTS to try more seeds.
+"""
+
+import os
 import random
 from contextlib import suppress
 
@@ -23,6 +27,7 @@ from tests.database import publish_case
 from tests.plans.support import la, open_alerts, status
 
 STEPS = 45
+NIGHTS = int(os.environ.get("LAPLAN_NIGHTS", "5"))
 
 
 def in_force():
@@ -163,7 +168,7 @@ class Night:
             self.assert_sound()
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(NIGHTS))
 def test_whatever_happens_each_la_is_protected_or_alerted_and_all_can_be_lifted(crew, seed):
     publish_case("junction")
     night = Night(crew, seed)
