@@ -29,7 +29,6 @@ def calculate(network: Network, request: Request) -> Result:
         workings=tuple(sorted(workings, key=lambda each: (each.condition, each.route, each.index))),
         reaches={each.zones.condition.id: each.zones.reach() for each in demands},
         warnings=tuple(remark for each in demands for remark in remarks.warnings(each.zones)),
-        notes=tuple(remark for each in demands for remark in remarks.notes(each.zones)),
     )
 
 

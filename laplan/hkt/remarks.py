@@ -1,4 +1,4 @@
-"""The warnings that each signer acknowledges, and the statements that a plan must carry."""
+"""The warnings that each signer acknowledges."""
 
 from collections.abc import Iterator
 
@@ -37,6 +37,7 @@ def warnings(zones: Zones) -> Iterator[Remark]:
     yield from stranded_routes(zones.paths.network, zones.condition)
     yield from walks_cut_short(zones)
     yield from km_twice(zones)
+    yield from without_hkt(zones)
 
 
 def stranded_routes(network: Network, condition: Condition) -> Iterator[Remark]:
@@ -84,7 +85,7 @@ def km_twice(zones: Zones) -> Iterator[Remark]:
         open_steps.append(step)
 
 
-def notes(zones: Zones) -> Iterator[Remark]:
+def without_hkt(zones: Zones) -> Iterator[Remark]:
     """Switching brings trains down to speed, but cannot hold them there beyond HKT (Bilag 3 and 4)."""
     area = zones.area
     stretches: list[tuple[Metres, Metres]] = []

@@ -130,5 +130,3 @@ class Result:
     reaches: Mapping[str, Reach]
     """By condition id."""
     warnings: tuple[Remark, ...]
-    notes: tuple[Remark, ...]
-    """Such as that the La itself is to be established by other means where there is no HKT."""

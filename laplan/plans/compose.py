@@ -59,7 +59,7 @@ def compose(proposal: Proposal, *, number: str, version: int) -> form.Content:
         "old_copies": sorted(set(copies.values_list("relay_house", flat=True))),
         "workings": [_working(proposal, working) for working in result.workings],
         "warnings": [_remark(remark) for remark in result.warnings],
-        "notes": [_remark(remark) for remark in (*extended, *result.notes)],
+        "notes": [_remark(remark) for remark in extended],
         "findings": [
             {"code": str(finding.kind), "condition": finding.condition, "message": stored(finding.message)}
             for finding in proposal.findings

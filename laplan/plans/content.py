@@ -157,6 +157,7 @@ class Content(TypedDict):
     workings: list[WorkingEntry]
     warnings: list[RemarkEntry]
     notes: list[RemarkEntry]
+    """Why an area was extended across a system boundary."""
     findings: list[RemarkEntry]
     """Of the independent check. A plan with any cannot be signed."""
     paper: NotRequired[str]

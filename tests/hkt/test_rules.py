@@ -216,13 +216,13 @@ def test_trains_leave_hkt_slowly_enough_and_the_plan_says_what_is_left_to_do():
     sketch.route("R", "S", "E", " ".join(steps))
     result = sketch.calculate(la("B", 2200, 2400))
     assert result.settings == {"b": "La-H"}
-    [note] = result.notes
+    [note] = result.warnings
     assert (note.code, note.message.values["from_km"], note.message.values["to_km"]) == (
         "no_hkt",
         "2.200",
         "2.400",
     )
-    assert plain().calculate(la("B", 2000, 2100)).notes == ()
+    assert plain().calculate(la("B", 2000, 2100)).warnings == ()
 
 
 def test_trains_enter_hkt_in_la_while_the_rear_is_in_the_area():

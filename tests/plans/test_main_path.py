@@ -206,7 +206,7 @@ def test_a_station_master_acts_only_for_the_stations_served(crew):
 def test_a_plan_without_groups_comes_into_force_when_accepted(crew):
     plan = crew.sign(make(crew, la(km=("14.170", "14.300"), speed=50, track="2")))
     assert (plan.state, status(added(plan))) == (State.AWAITING_TEST, "planned")
-    assert plan.content["notes"]
+    assert [warning["code"] for warning in plan.content["warnings"]].count("no_hkt") == 1
     crew.accept(plan)
     assert status(added(plan)) == "secured"
 

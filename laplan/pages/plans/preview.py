@@ -181,7 +181,7 @@ class Preview:
             return []
         proposal = self.chosen.proposal
         extended = [each for added in proposal.order.add for each in transition_remarks(self.railway, added)]
-        return list(dict.fromkeys(say(remark.message) for remark in (*extended, *proposal.result.notes)))
+        return list(dict.fromkeys(say(remark.message) for remark in extended))
 
     @cached_property
     def _not_begun_nearby(self) -> list[Condition]:

@@ -152,7 +152,6 @@ def _as_it_stands(calculated: Proposal, standing: Mapping[str, Position]) -> Pro
             decisions={group: Decision(each, (), frozenset()) for group, each in settings.items()},
             workings=(),
             warnings=tuple(remark for remark in result.warnings if remark.condition in own),
-            notes=tuple(remark for remark in result.notes if remark.condition in own),
         ),
         settings=settings,
     )

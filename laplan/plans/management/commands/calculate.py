@@ -21,7 +21,7 @@ class Command(AnsweringCommand):
                 for group, decision in result.decisions.items()
             },
             "warnings": [_remark(remark) for remark in result.warnings],
-            "notes": [_remark(remark) for remark in (*extensions, *result.notes)],
+            "notes": [_remark(remark) for remark in extensions],
         }, True
 
 
