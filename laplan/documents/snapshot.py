@@ -16,6 +16,7 @@ from laplan.plans.models import Edition, Outcome, Plan, PlanType, PlanVersion, S
 from laplan.plans.progress import EventEntry, Progress, SignatureEntry, TestEntry, events_of, progress_of
 from laplan.plans.railway import Railway
 from laplan.plans.register import railway_of
+from laplan.training import is_training
 
 TITLE = "La-omkoblingsplan"
 
@@ -98,7 +99,7 @@ class Snapshot:
     def marks(self) -> dict[str, str]:
         """Each reason not to work by this paper: the words for every page, and a sentence for the first."""
         marks, state = {}, self.progress["state"]
-        if not self.content["revision"]["operational"]:
+        if is_training(approved=self.content["revision"]["operational"]):
             marks["ØVELSE"] = "Banedata er ikke godkendt til drift. Planen må kun bruges til øvelse."
         if self.paper:
             marks["INDFØRT FRA PAPIR"] = (

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from laplan.operations.history import Past
 from laplan.plans.models import Part, Plan, PlanType, State
 from laplan.plans.texts import say
+from laplan.training import is_training
 from stations.export import WORKBOOK_TYPE
 from stations.safe_cells import csv_bytes, workbook_cell
 
@@ -59,7 +60,7 @@ def archive_sheets(plans: QuerySet[Plan]) -> list[Sheet]:
 
 def _archive_rows(plans: QuerySet[Plan]) -> Iterator[Row]:
     types, states, parts = ({v: str(name) for v, name in each.choices} for each in (PlanType, State, Part))
-    uses = {operational: _use(training=not operational) for operational in (True, False)}
+    uses = {approved: _use(training=is_training(approved=approved)) for approved in (True, False)}
     rows = plans.order_by("-pk", "parts__condition_id").values_list(
         *("number", "latest__revision__operational", "type", "state"),
         *("created_at", "created_by__name", "replaced_by__number", "parts__part"),

@@ -21,6 +21,7 @@ from laplan.plans.models import (
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.positions import POSITION_EVENT
 from laplan.plans.status import SIGNED_STATES
+from laplan.training import is_training
 from stations.models import Revision
 
 
@@ -47,7 +48,7 @@ class Past:
 
     @property
     def training(self) -> bool:
-        return self.revision is None or not self.revision.operational
+        return self.revision is None or is_training(approved=self.revision.operational)
 
 
 def state_at(moment: datetime, hidden: frozenset[str] = frozenset()) -> Past:

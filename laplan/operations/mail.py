@@ -19,6 +19,7 @@ from django.utils.translation import gettext as _
 from laplan.documents.parts.wording import when
 from laplan.plans.models import Notification
 from laplan.plans.texts import say
+from laplan.training import is_training
 from stations import revisions
 
 logger = logging.getLogger(__name__)
@@ -49,7 +50,7 @@ def send_owed(*, only_new: bool = False) -> int:
     if not notifications:
         return 0
     revision = revisions.current()
-    training = revision is None or not revision.operational
+    training = revision is None or is_training(approved=revision.operational)
     server, sent, deadline = get_connection(), 0, time.monotonic() + ROUND_SECONDS
     try:
         for notification in notifications:

@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from laplan.pages import navigation
 from laplan.pages.common import current_revision
+from laplan.training import is_training
 
 
 class Frame:
@@ -22,7 +23,7 @@ class Frame:
     @cached_property
     def training(self) -> bool:
         revision = current_revision(self.request)
-        return revision is None or not revision.operational
+        return revision is None or is_training(approved=revision.operational)
 
     @cached_property
     def notifications_url(self) -> str:

@@ -23,6 +23,7 @@ from laplan.plans.services.steps import unconfirmed_locks
 from laplan.plans.services.testing import unsigned_copies
 from laplan.plans.sheet import sheet_of
 from laplan.plans.status import with_status
+from laplan.training import is_training
 
 CALLS = {action: action.value.replace("_", "-") for action in Action}
 HEADING = ("id", "number", "purpose", "type", "state", "digest", "stations", "replaced_by", "replaced_by_id")
@@ -49,7 +50,7 @@ class PlanSummarySerializer(serializers.Serializer):
 
 class CalculationSerializer(serializers.Serializer):
     revision = IntegerField(help_text="Of the register.")
-    training = BooleanField(help_text="The revision is not approved for operation.")
+    training = BooleanField(help_text="The revision is not approved for operation, or this is a demo.")
     settings = serializers.DictField(
         child=PositionField(), help_text="Each group on the plan → its position after, in the order of work."
     )
@@ -163,7 +164,7 @@ def _calculation(
     return {
         **content,
         "revision": content["revision"]["number"],
-        "training": not content["revision"]["operational"],
+        "training": is_training(approved=content["revision"]["operational"]),
         "groups": groups,
         "settings": settings,
         "tests": [

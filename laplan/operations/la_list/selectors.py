@@ -12,6 +12,7 @@ from laplan.operations.la_list.days import bounds, deadline_of_day, today
 from laplan.operations.la_list.rows import Row, current_rows
 from laplan.operations.models import IssuedList, ListEntry
 from laplan.plans import ledger
+from laplan.training import is_training
 from stations import revisions
 
 COLUMNS = ("Lbnr", "Station/km", "Sted", "Hastighed", "Fra", "Til", "Årsag")
@@ -59,7 +60,8 @@ def day_list(day: date) -> DayList:
     issued = IssuedList.objects.filter(day=day).first()
     if issued is None:
         revision = revisions.current()
-        return DayList(day, current_rows(day, revision), [], None, not (revision and revision.operational))
+        training = revision is None or is_training(approved=revision.operational)
+        return DayList(day, current_rows(day, revision), [], None, training)
     if day >= today():
         correct(issued)
     corrections = [Row(**each) for each in issued.corrections.values_list("row", flat=True)]

@@ -23,6 +23,7 @@ from laplan.plans.inputs import clean_text
 from laplan.plans.models import NotificationKind, PointLock
 from laplan.plans.register import current_railway, current_revision
 from laplan.plans.texts import Text, text
+from laplan.training import is_training
 
 logger = logging.getLogger(__name__)
 
@@ -104,7 +105,7 @@ def record_inspection(
             lock=lock,
             inspected_at=inspected_at or now,
             recorded_by=actor,
-            training=not current_revision().operational,
+            training=is_training(approved=current_revision().operational),
             **told,
         )
         after = {"lock": lock.pk, "inspected_at": ledger.stamp(inspection.inspected_at), **told}

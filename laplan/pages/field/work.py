@@ -25,6 +25,7 @@ from laplan.plans.models import Plan, State
 from laplan.plans.services import reports, switching
 from laplan.plans.sheet import sent
 from laplan.plans.texts import say
+from laplan.training import is_training
 
 
 def plan_or_404(pk: int) -> Plan:
@@ -38,7 +39,7 @@ def heading(plan: Plan) -> dict[str, object]:
     return {
         "plan": plan,
         "conditions": changing or conditions,
-        "training": not plan.content["revision"]["operational"],
+        "training": is_training(approved=plan.content["revision"]["operational"]),
     }
 
 
