@@ -8,13 +8,13 @@ In the area it keeps the La's own speed until its rear is out. Gradients are lef
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import sqrt
 from typing import NamedTuple
 
 from laplan.hkt.area import passage, span
 from laplan.hkt.journeys import Journey, Journeys
-from laplan.hkt.model import Condition, Message, Metres, Network, Position, Speed, gettext_noop
+from laplan.hkt.model import Condition, Message, Metres, Network, Position, Speed, Step, gettext_noop
 from laplan.hkt.results import Refusal, RefusalCode
 from laplan.hkt.switches import information
 from laplan.hkt.zones import TRAIN_LENGTH
@@ -107,14 +107,21 @@ def _by_track(conditions: Sequence[Condition]) -> Iterator[Condition]:
 def _sent(network: Network, journey: Journey, positions: Mapping[str, Position]) -> Iterator[Limit]:
     """The register has no speed without HKT, so there the journey's highest is assumed."""
     highest = max(step.speed or 0 for step in journey.steps)
-    for step, start in zip(journey.steps, journey.starts, strict=True):
-        speed, group = highest, step.interval.group
-        if group and step.speed:
-            sent = information(positions.get(group, Position.N_H), step.speed, network.groups[group].codings)
-            if sent is None:
-                raise Refusal(RefusalCode.MISSING_CODINGS, Message(UNKNOWN_SPEED, {"group": group}))
-            speed = sent.speed
-        yield Limit(start, start + step.length, speed)
+
+    def speed_in(step: Step) -> Speed:
+        group = step.interval.group
+        if not (group and step.speed):
+            return highest
+        sent = information(positions.get(group, Position.N_H), step.speed, network.groups[group].codings)
+        if sent is None:
+            raise Refusal(RefusalCode.MISSING_CODINGS, Message(UNKNOWN_SPEED, {"group": group}))
+        return sent.speed
+
+    start = journey.starts[0]
+    for speed, steps in groupby(journey.steps, speed_in):
+        end = start + sum(step.length for step in steps)
+        yield Limit(start, end, speed)
+        start = end
 
 
 def _areas(journey: Journey, conditions: Sequence[Condition]) -> Iterator[Limit]:

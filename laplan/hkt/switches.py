@@ -1,6 +1,7 @@
 """What the two switches of a relay group make it send (§5.10 to 5.12)."""
 
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 from laplan.hkt.model import Codings, Position, Speed
 
@@ -25,11 +26,13 @@ class Information:
         return f"La{self.speed}" if self.la else str(self.speed)
 
 
+@cache
 def no_higher(a: Position, b: Position) -> bool:
     """Whether going from `b` to `a` neither raises switch 26 nor turns switch 25 from La to Normal."""
     return HIGHEST_RELAY[a.level] <= HIGHEST_RELAY[b.level] and (a.is_la or not b.is_la)
 
 
+@cache
 def lowest(a: Position, b: Position) -> Position:
     """The highest position that is no higher than either."""
     return next(each for each in Position if no_higher(each, a) and no_higher(each, b))
@@ -45,6 +48,7 @@ def la_position(speed: Speed) -> Position:
     return next((each for each in LA_POSITIONS if nominal(each) <= speed), Position.LA_L)
 
 
+@lru_cache(maxsize=1024)
 def information(position: Position, speed: Speed, codings: Codings | None) -> Information | None:
     """What a step whose normal information is `speed` sends, or None if that depends on unknown codings."""
     if position is Position.N_H:

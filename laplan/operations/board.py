@@ -37,6 +37,20 @@ WEIGHT = Case(
     When(kind=NotificationKind.ALERT, then=0), When(kind=NotificationKind.SIGNED, then=2), default=1
 )
 
+# Built once, since the ORM takes longer to build these than the database takes to answer them.
+_LA = with_status(announced()).only(
+    *("type", "line", "track", "from_m", "to_m", "speed", "starts", "ends", "cause", "place"),
+    *("state", "accepted_at", "holder__number", "holder__state"),
+)
+_STANDING_DEVIATIONS = Deviation.objects.filter(Q(is_open=True) | Q(holds=True)).order_by("is_open", "pk")
+_CLAIMS = Claim.objects.order_by("plan_id").values_list("relay_group", "plan")
+_CLAIMING_PLANS = Plan.objects.filter(pk__in=Claim.objects.values("plan")).only("number")
+_TO_ACKNOWLEDGE = (
+    Notification.objects.filter(acknowledged_at=None, outdated_at=None)
+    .alias(weight=WEIGHT)
+    .order_by("weight", "-pk")
+)
+
 
 @dataclass(frozen=True)
 class La:
@@ -67,8 +81,7 @@ class La:
 
 def all_la(now: datetime) -> list[La]:
     """Those in force and those on a signed plan, the most urgent first."""
-    conditions = with_status(announced()).defer("holder__order", "holder__stations")
-    return sorted((La.of(condition, now) for condition in conditions), key=lambda la: la.order)
+    return sorted((La.of(condition, now) for condition in _LA.all()), key=lambda la: la.order)
 
 
 class Why(StrEnum):
@@ -92,12 +105,8 @@ class Switched:
 def switched_groups(hidden: frozenset[str] = frozenset()) -> list[Switched]:
     """Each group once, under the reason that most needs attention."""
     positions = {group: each for group, each in recorded_positions().items() if group not in hidden}
-    deviations = {
-        each.relay_group: each
-        for each in Deviation.objects.filter(Q(is_open=True) | Q(holds=True)).order_by("is_open", "pk")
-    }
-    claims = dict(Claim.objects.order_by("plan_id").values_list("relay_group", "plan"))
-    plans = Plan.objects.filter(pk__in=Claim.objects.values("plan")).only("number").in_bulk()
+    deviations = {each.relay_group: each for each in _STANDING_DEVIATIONS.all()}
+    claims, plans = dict(_CLAIMS.all()), _CLAIMING_PLANS.in_bulk()
     listed = dict(PlanGroup.objects.filter(plan__in=plans).values_list("relay_group", "plan"))
     reasons: dict[tuple[Why, Plan | None, Deviation | None], dict[str, Position]] = defaultdict(dict)
     for group, position in positions.items():
@@ -133,7 +142,7 @@ def open_deviations() -> QuerySet[Deviation]:
 
 def to_acknowledge(user: User) -> QuerySet[Notification]:
     """Alerts first and mere news last, so that no pile of the one buries the other. Then the newest."""
-    return user.notifications.filter(acknowledged_at=None, outdated_at=None).order_by(WEIGHT, "-pk")
+    return _TO_ACKNOWLEDGE.filter(recipient=user)
 
 
 def not_reached() -> QuerySet[Notification]:

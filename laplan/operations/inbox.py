@@ -37,6 +37,24 @@ from laplan.plans.texts import say
 
 MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED)
 
+# Built once, since the ORM takes longer to build these than the database takes to answer them.
+_OPEN_PLANS = Plan.objects.filter(state__in=OPEN_STATES).defer("order")
+_SUPERSEDED = superseded_conditions()
+_TO_RESTORE = groups_to_restore()
+_COPY_SIGNED = Signature.objects.filter(
+    plan=OuterRef("plan"),
+    kind=SignatureKind.COPY,
+    relay_house=OuterRef("relay_house"),
+    draft_round=F("plan__draft_round"),
+    switching_round=F("plan__switching_round"),
+)
+_HOLDERS = Condition.objects.filter(state=ConditionState.IN_FORCE).values("holder")
+_UNSIGNED_COPIES = (
+    PlanGroup.objects.filter(plan__in=_HOLDERS, by_indicator=True)
+    .exclude(Exists(_COPY_SIGNED))
+    .values_list("plan", "relay_house")
+)
+
 
 class Urgency(IntEnum):
     DANGER = 0
@@ -107,7 +125,7 @@ class _Work:
 
     @cached_property
     def open_plans(self) -> dict[int, Plan]:
-        return Plan.objects.filter(state__in=OPEN_STATES).defer("order").in_bulk()
+        return _OPEN_PLANS.in_bulk()
 
     @cached_property
     def parts(self) -> dict[int, list[PlanCondition]]:
@@ -130,6 +148,8 @@ class _Work:
             if part.part == Part.ADDED and self.open_plans[plan].begun_at is None
             for lock in sorted(part.condition.locked_points.items())
         ]
+        if not wanted:
+            return {}
         ties = Condition.locks.through.objects.filter(pointlock__released_at=None)
         confirmed = set(ties.values_list("condition", "pointlock__points", "pointlock__position"))
         found = defaultdict(list)
@@ -180,7 +200,7 @@ class _Work:
         planned = PlanGroup.objects.filter(
             plan__in=[pk for pk, plan in self.open_plans.items() if plan.is_lifting]
         )
-        if strays := list(groups_to_restore().exclude(relay_group__in=planned.values("relay_group"))):
+        if strays := list(_TO_RESTORE.exclude(relay_group__in=planned.values("relay_group"))):
             groups = tuple(each.relay_group for each in strays)
             since = min(each.reported_at for each in strays)
             yield Item(Kind.RESTORE, Urgency.LATER, 0, since, groups=groups, detail=", ".join(groups))
@@ -211,7 +231,7 @@ class _Work:
             if part.part == Part.LIFTED
         }
         overdue = Condition.objects.filter(state=ConditionState.IN_FORCE, ends__lte=self.now)
-        kinds = dict.fromkeys(overdue, Kind.OVERDUE) | dict.fromkeys(superseded_conditions(), Kind.SUPERSEDED)
+        kinds = dict.fromkeys(overdue, Kind.OVERDUE) | dict.fromkeys(_SUPERSEDED.all(), Kind.SUPERSEDED)
         for la, kind in kinds.items():
             lifting = liftings.get(la.pk)
             if lifting is None or lifting.state == State.DRAFT:
@@ -278,17 +298,8 @@ class _Work:
 
 def _unsigned_copies() -> dict[Plan, list[str]]:
     """The relay houses that still lack a signed copy of a plan that is switched and not replaced."""
-    signed = Signature.objects.filter(
-        plan=OuterRef("plan"),
-        kind=SignatureKind.COPY,
-        relay_house=OuterRef("relay_house"),
-        draft_round=F("plan__draft_round"),
-        switching_round=F("plan__switching_round"),
-    )
-    holders = Condition.objects.filter(state=ConditionState.IN_FORCE).values("holder")
-    rows = PlanGroup.objects.filter(plan__in=holders, by_indicator=True).exclude(Exists(signed))
     houses = defaultdict(set)
-    for plan, house in rows.values_list("plan", "relay_house"):
+    for plan, house in _UNSIGNED_COPIES.all():
         houses[plan].add(house)
     plans = Plan.objects.filter(pk__in=houses).exclude(state=State.SWITCHING)
     return {plan: sorted(houses[plan.pk]) for plan in plans}

@@ -1,13 +1,15 @@
 """What base.html shows around every page. Each part is worked out only if the template asks for it."""
 
 from functools import cached_property
-from typing import Any
 
 from django.db import connection
 from django.http import HttpRequest
+from django.utils.safestring import SafeString
 
+from laplan.accounts.models import Role
 from laplan.pages import navigation
 from laplan.pages.common import current_revision
+from laplan.pages.fragments import fragment
 from laplan.training import is_training
 
 
@@ -16,9 +18,14 @@ class Frame:
         self.request = request
 
     @cached_property
-    def links(self) -> dict[str, Any]:
+    def menu(self) -> SafeString:
         bar, more = navigation.links_for(frozenset(getattr(self.request.user, "roles", ())))
-        return {"bar": bar, "more": more, "current": navigation.current_url(bar + more, self.request.path)}
+        current = navigation.current_url(bar + more, self.request.path)
+        return fragment("parts/menu.html", bar=bar, more=more, current=current)
+
+    @cached_property
+    def is_technician(self) -> bool:
+        return Role.TECHNICIAN in getattr(self.request.user, "roles", ())
 
     @cached_property
     def training(self) -> bool:

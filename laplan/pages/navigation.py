@@ -32,8 +32,10 @@ LINKS: list[tuple[str, Promise | str, tuple[Role, ...]]] = [
 OWN_ROLES_ONLY = {"plans:new", "testing:stations", "accounts:people"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Link:
+    """Compared by identity, since hashing the label would translate it."""
+
     url: str
     label: Promise | str
 
@@ -47,7 +49,7 @@ def url_of(name: str) -> str:
 
 
 @cache
-def links_for(roles: frozenset[str]) -> tuple[list[Link], list[Link]]:
+def links_for(roles: frozenset[str]) -> tuple[tuple[Link, ...], tuple[Link, ...]]:
     """The links in the bar, and those under "More"."""
     bar, more = [], []
     for name, label, holders in LINKS:
@@ -57,10 +59,10 @@ def links_for(roles: frozenset[str]) -> tuple[list[Link], list[Link]]:
             bar.append(Link(url_of(name), label))
         elif name not in OWN_ROLES_ONLY:
             more.append(Link(url_of(name), label))
-    return bar, more
+    return tuple(bar), tuple(more)
 
 
-def current_url(links: list[Link], path: str) -> str:
+def current_url(links: tuple[Link, ...], path: str) -> str:
     """The link that leads closest to this page."""
     leading = [
         link.url for link in links if path == link.url or (link.url != "/" and path.startswith(link.url))

@@ -8,6 +8,7 @@ from laplan.accounts.models import User
 from laplan.hkt.model import Position
 from laplan.hkt.switches import lowest, no_higher
 from laplan.plans import ledger
+from laplan.plans.lookups import rows_with
 from laplan.plans.models import Deviation, Plan, RecordedPosition
 
 POSITION_EVENT = "position"
@@ -15,12 +16,12 @@ POSITION_EVENT = "position"
 
 def recorded_positions(groups: Collection[str] | None = None) -> dict[str, Position]:
     """Those of `groups`, or of all, that do not stand in N-H."""
-    rows = RecordedPosition.objects.exclude(position=Position.N_H)
-    if groups is not None:
-        rows = rows.filter(relay_group__in=groups)
-    return {
-        group: Position(position) for group, position in sorted(rows.values_list("relay_group", "position"))
-    }
+    wanted = "relay_group", "position"
+    if groups is None:
+        rows = list(RecordedPosition.objects.exclude(position=Position.N_H).values_list(*wanted))
+    else:
+        rows = rows_with(RecordedPosition, "relay_group", groups, *wanted)
+    return {group: Position(position) for group, position in sorted(rows) if position != Position.N_H}
 
 
 def recorded_position(group: str) -> Position:

@@ -12,6 +12,7 @@ from laplan.errors import Conflict, Invalid
 from laplan.hkt.calculator import calculate, reach
 from laplan.hkt.model import Position, Purpose, Request
 from laplan.hkt.results import Refusal, Result
+from laplan.plans.lookups import rows_with
 from laplan.plans.models import Claim, Condition, ConditionState, Deviation, Plan, PlanGroup, PlanType
 from laplan.plans.positions import positions_to_keep, recorded_positions
 from laplan.plans.railway import Railway
@@ -153,10 +154,10 @@ def surroundings(groups: Iterable[str], conditions: Iterable[Condition]) -> Surr
     reached = set(groups)
     plans = {condition.holder_id for condition in conditions}
     while True:
-        plans.update(Claim.objects.filter(relay_group__in=reached).values_list("plan_id", flat=True))
+        plans.update(plan for (plan,) in rows_with(Claim, "relay_group", reached, "plan_id"))
         if not plans:
             return Surroundings((), (), frozenset(reached))
-        claimed = set(Claim.objects.filter(plan__in=plans).values_list("relay_group", flat=True))
+        claimed = {group for (group,) in rows_with(Claim, "plan_id", plans, "relay_group")}
         if claimed <= reached:
             break
         reached |= claimed

@@ -34,13 +34,18 @@ def figures_of(revision: Revision | None, all_la: Sequence[La]) -> list[Figure]:
         label = _("La no. %(id)s · %(speed)s km/h") % {"id": each.pk, "speed": each.speed}
         if la.overdue and la.status != Status.OVERDUE:
             label += f" · {str(Status.OVERDUE.label).lower()}"
-        link = reverse("plans:condition", args=[each.pk])
+        link = _link(each.pk)
         marks[each.line].append(Mark(each.from_m, each.to_m, each.track, label, la.status.value, link))
     if revision is None:
         return []
     return [
         _figure(revision, revision.uid, line, tuple(marks[line]), get_language()) for line in sorted(marks)
     ]
+
+
+@lru_cache(maxsize=1024)
+def _link(condition: int) -> str:
+    return reverse("plans:condition", args=[condition])
 
 
 @lru_cache(maxsize=64)

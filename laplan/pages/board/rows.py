@@ -1,30 +1,21 @@
 """The board's rows. An event changes few of them, so each is kept under all that it shows."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 
-from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
-from django.utils.translation import get_language
 
 from laplan.operations.board import La, Switched
+from laplan.pages.fragments import fragment
 from laplan.plans.texts import say
 
 SHOWN = ("id", "type", "line", "track", "from_m", "to_m", "speed", "starts", "ends", "cause", "holder_id")
 
 
-@lru_cache(maxsize=2048)
-def _row(template: str, _language: str, **context: Hashable) -> SafeString:
-    return render_to_string(template, context)
-
-
 def la_rows(all_la: Sequence[La], *, may_plan: bool) -> list[SafeString]:
-    language = get_language()
     return [
-        _row(
+        fragment(
             "board/la_row.html",
-            language,
             **{name: getattr(la.condition, name) for name in SHOWN},
             place=say(la.condition.place),
             number=la.condition.holder.number,
@@ -39,13 +30,12 @@ def la_rows(all_la: Sequence[La], *, may_plan: bool) -> list[SafeString]:
 
 
 def switched_rows(switched: Sequence[Switched], all_la: Sequence[La]) -> list[SafeString]:
-    language, held = get_language(), defaultdict(list)
+    held = defaultdict(list)
     for la in all_la:
         held[la.condition.holder_id].append(str(la.condition))
     return [
-        _row(
+        fragment(
             "board/switched_row.html",
-            language,
             why=each.why,
             groups=tuple(each.groups.items()),
             cause=each.deviation.cause if each.deviation else "",

@@ -66,7 +66,7 @@ def _live(request: Request) -> dict[str, Any]:
     return {
         "now": timezone.now(),
         "picture": kept(request, "board/picture.html", [may, may["may_close"] and user.pk], context),
-        "notifications": board.to_acknowledge(user)[:NOTIFICATIONS_SHOWN],
+        "notifications": board.to_acknowledge(user).values("pk", "text", "created_at")[:NOTIFICATIONS_SHOWN],
     }
 
 

@@ -44,15 +44,14 @@ def home(request: Request) -> HttpResponse:
 
 def _register_drafts(user: User, now: datetime) -> list[inbox.Item]:
     """Administrators see them all, planners their own, and approvers those that they had no part in."""
-    drafts = Draft.objects.filter(revision__number=None)
+    drafts = Draft.objects.filter(revision__number=None).values_list("pk", "revision__note")
     found: dict[int, str] = {}
-    for roles, theirs in (
-        ((Role.ADMIN,), drafts),
-        ((Role.PLANNER,), drafts.filter(makers=user)),
-        (APPROVERS, drafts.filter(unfinished={}).exclude(makers=user)),
-    ):
-        if user.has_role(*roles):
-            found.update(theirs.values_list("pk", "revision__note"))
+    if user.has_role(Role.ADMIN):
+        found.update(drafts)
+    if user.has_role(Role.PLANNER):
+        found.update(drafts.filter(makers=user))
+    if user.has_role(*APPROVERS):
+        found.update(drafts.filter(unfinished={}).exclude(makers=user))
     return [
         inbox.Item(
             inbox.Kind.REGISTER, inbox.Urgency.LATER, pk, now, detail=f"{Draft(pk=pk)} · {note}".strip(" ·")

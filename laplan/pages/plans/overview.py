@@ -30,11 +30,10 @@ from laplan.plans.models import (
     State,
 )
 from laplan.plans.permissions import PLANNERS, Action, allowed_actions
-from laplan.plans.progress import current_sheet
 from laplan.plans.register import railway_of
 from laplan.plans.selectors import hidden_groups
 from laplan.plans.services.steps import unconfirmed_locks
-from laplan.plans.sheet import SheetRoute, sent
+from laplan.plans.sheet import SheetRoute, sent, sheet_of
 from laplan.plans.status import status_of, with_status
 from laplan.plans.texts import say
 
@@ -192,7 +191,7 @@ class Overview:
 
     @cached_property
     def sheet(self) -> list[SheetRoute]:
-        return current_sheet(self.plan)
+        return sheet_of(self.content, {row.relay_group: row.after for row in self.rows}, self.tests)
 
     @cached_property
     def tests(self) -> list[RouteTest]:

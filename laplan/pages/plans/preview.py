@@ -34,9 +34,11 @@ NEIGHBOURHOOD = 1500
 UNUSUALLY_LONG = 3000
 """Metres. A longer area is allowed, but a slipped comma or digit is the likelier cause."""
 
-_NOT_BEGUN = Condition.objects.filter(
-    state=ConditionState.PLANNED, holder__state__in=(State.DRAFT, *SIGNED_STATES)
-).prefetch_related("holder")
+_NOT_BEGUN = (
+    Condition.objects.filter(state=ConditionState.PLANNED, holder__state__in=(State.DRAFT, *SIGNED_STATES))
+    .select_related("holder")
+    .only("line", "track", "from_m", "to_m", "speed", "place", "holder__number", "holder__state")
+)
 
 
 class Preview:
