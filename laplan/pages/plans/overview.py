@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from django.core.cache import cache
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import F, OuterRef, Q, Subquery
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import get_language
@@ -81,7 +81,7 @@ class Overview:
 
     @cached_property
     def rows(self) -> list[PlanGroup]:
-        return list(self.plan.groups.select_related("switched_by"))
+        return list(self.plan.groups.annotate(initials=F("switched_by__initials")))
 
     @cached_property
     def hidden(self) -> set[str]:
@@ -163,7 +163,7 @@ class Overview:
         if not self.plan.begun_at:
             return []
         found = Deviation.objects.filter(Q(plan=self.plan) | Q(note_on=self.plan))
-        found = found.select_related("cause_plan", "noted_by")
+        found = found.annotate(cause_number=F("cause_plan__number"), initials=F("noted_by__initials"))
         return [deviation for deviation in found if deviation.relay_group not in self.hidden]
 
     @cached_property
@@ -195,7 +195,7 @@ class Overview:
 
     @cached_property
     def tests(self) -> list[RouteTest]:
-        return list(self.plan.route_tests.select_related("tested_by"))
+        return list(self.plan.route_tests.annotate(initials=F("tested_by__initials")))
 
     @property
     def routes_passed(self) -> int:
