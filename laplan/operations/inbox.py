@@ -13,11 +13,11 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role, User
 from laplan.operations import transitions
+from laplan.operations.follow_ups import Need, needs_of
 from laplan.operations.locks.inspections import inspections_due
 from laplan.operations.reminders import SOON, lapse_text, lapsing_approvals
 from laplan.plans.models import (
     Alert,
-    AlertKind,
     Condition,
     ConditionState,
     Deviation,
@@ -34,8 +34,6 @@ from laplan.plans.permissions import PLANNERS
 from laplan.plans.register import current_railway
 from laplan.plans.selectors import groups_to_restore, superseded_conditions
 from laplan.plans.texts import say
-
-MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED)
 
 # Built once, since the ORM takes longer to build these than the database takes to answer them.
 _OPEN_PLANS = Plan.objects.filter(state__in=OPEN_STATES).defer("order")
@@ -104,7 +102,7 @@ class Item:
 
 
 def waiting_for(user: User, now: datetime) -> list[Item]:
-    """The most urgent first. Texts are in the active language."""
+    """The most urgent first, and a mend before the alerts. Texts are in the active language."""
     work = _Work(user, now)
     sources = (
         ((Role.COORDINATOR,), work.for_coordinator),
@@ -116,7 +114,7 @@ def waiting_for(user: User, now: datetime) -> list[Item]:
         ((Role.ADMIN,), work.for_administrator),
     )
     items = [item for roles, source in sources if user.has_role(*roles) for item in source()]
-    return sorted(items, key=lambda item: (item.urgency, item.at, item.target))
+    return sorted(items, key=lambda item: (item.urgency, item.kind != Kind.FOLLOW_UP, item.at, item.target))
 
 
 class _Work:
@@ -137,6 +135,10 @@ class _Work:
     @cached_property
     def alerts(self) -> list[Alert]:
         return list(Alert.objects.filter(closed_at=None).select_related("plan").order_by("pk"))
+
+    @cached_property
+    def needs(self) -> list[Need]:
+        return needs_of(self.alerts)
 
     @cached_property
     def unconfirmed(self) -> dict[int, list[str]]:
@@ -174,7 +176,9 @@ class _Work:
         return Item(kind, urgency, plan.pk, starts or plan.state_since, plan, conditions, detail=detail)
 
     def for_coordinator(self) -> Iterator[Item]:
-        for alert in self.alerts:
+        """A coordinator also plans, so an alert that a follow-up mends stands in that row alone."""
+        mended = {alert for need in self.needs for alert in need.alerts}
+        for alert in (each for each in self.alerts if each not in mended):
             yield Item(
                 Kind.ALERT, Urgency.DANGER, alert.pk, alert.raised_at, alert.plan, detail=say(alert.text)
             )
@@ -206,21 +210,10 @@ class _Work:
             yield Item(Kind.RESTORE, Urgency.LATER, 0, since, groups=groups, detail=", ".join(groups))
 
     def _follow_ups(self) -> Iterator[Item]:
-        takes_over = {
-            part.condition.holder_id: self.open_plans[plan]
-            for plan, parts in self.parts.items()
-            for part in parts
-            if part.condition.holder_id != plan and part.condition.state == ConditionState.IN_FORCE
-        }
-        latest = {alert.plan: alert for alert in self.alerts if alert.kind in MENDED_BY_FOLLOW_UP}
-        for plan, alert in latest.items():
-            if plan is not None:
-                # An alert from before the first switch came with the plan that this one took over.
-                inherited = plan.begun_at is not None and alert.raised_at < plan.begun_at
-                item = Item(
-                    Kind.FOLLOW_UP, Urgency.DANGER, plan.pk, alert.raised_at, plan, detail=say(alert.text)
-                )
-                yield replace(item, mended_by=takes_over.get(plan.pk, plan if inherited else None))
+        for need in self.needs:
+            plan, since = need.plan, need.alerts[0].raised_at
+            item = Item(Kind.FOLLOW_UP, Urgency.DANGER, plan.pk, since, plan, need.unprotected)
+            yield replace(item, detail=need.findings, mended_by=need.mended_by)
 
     def _to_lift(self) -> Iterator[Item]:
         """Until a lifting is signed."""

@@ -110,7 +110,7 @@ def test_a_stray_group_needs_a_cause_and_then_restoring(crew, straight, get):
 def test_a_follow_up_is_offered_once_and_with_a_token_of_the_session(crew, straight):
     plan = secure(crew)
     deviations.report_position(actor=crew.technician, relay_group="U120", position="N-H")
-    assert sorted(kinds(crew.coordinator)[:3]) == [Kind.ALERT, Kind.ALERT, Kind.FOLLOW_UP]
+    assert kinds(crew.coordinator) == [Kind.FOLLOW_UP, Kind.ALERT, Kind.CAUSE]
     address = reverse("plans:follow_up", args=[plan.pk])
     for _session in range(2):
         client = Client(enforce_csrf_checks=True)

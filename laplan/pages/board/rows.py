@@ -5,14 +5,19 @@ from collections.abc import Sequence
 
 from django.utils.safestring import SafeString
 
-from laplan.operations.board import La, Switched
+from laplan.operations.board import La, Switched, open_alerts
+from laplan.operations.follow_ups import needs_of
 from laplan.pages.fragments import fragment
+from laplan.plans.status import Status
 from laplan.plans.texts import say
 
 SHOWN = ("id", "type", "line", "track", "from_m", "to_m", "speed", "starts", "ends", "cause", "holder_id")
 
 
 def la_rows(all_la: Sequence[La], *, may_plan: bool) -> list[SafeString]:
+    exposed = may_plan and any(la.status == Status.UNPROTECTED for la in all_la)
+    needs = needs_of(open_alerts()) if exposed else []
+    mends = {need.plan.pk: (need.mended_by.pk, need.mended_by.number) for need in needs if need.mended_by}
     return [
         fragment(
             "board/la_row.html",
@@ -23,6 +28,7 @@ def la_rows(all_la: Sequence[La], *, may_plan: bool) -> list[SafeString]:
             overdue=la.overdue,
             late=la.late,
             can_be_lifted=la.can_be_lifted,
+            mended_by=mends.get(la.condition.holder_id),
             may_plan=may_plan,
         )
         for la in all_la

@@ -6,11 +6,10 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
+from laplan.operations.follow_ups import needs_of
 from laplan.pages.plans.overview import Overview
-from laplan.plans.models import AlertKind, State
+from laplan.plans.models import State
 from laplan.plans.permissions import Action
-
-MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED)
 
 
 @dataclass(frozen=True)
@@ -32,8 +31,12 @@ def next_step(page: Overview) -> NextStep:
         label = _("Open plan %(number)s") % {"number": plan.replaced_by}
         text = _("Nothing more is done on this plan.")
         return NextStep(text, label, reverse("plans:detail", args=[plan.replaced_by_id]))
-    if any(alert.kind in MENDED_BY_FOLLOW_UP for alert in page.alerts) and Action.FOLLOW_UP in page.may:
+    needs = needs_of(page.alerts) if Action.FOLLOW_UP in page.may else []
+    if needs and needs[0].mended_by != plan:
         text = _("The switches do not protect the La. A follow-up plan takes it over from how they stand.")
+        if made := needs[0].mended_by:
+            label = _("Open plan %(number)s") % {"number": made}
+            return NextStep(text, label, reverse("plans:detail", args=[made.pk]))
         return step(text, Action.FOLLOW_UP, _("Make a follow-up plan"), "plans:follow_up", posts=True)
     if plan.state in (State.READY, State.AWAITING_TEST) and page.unconfirmed_locks:
         text = _("The station master must first confirm that points %(points)s are locked.")
