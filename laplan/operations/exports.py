@@ -119,7 +119,7 @@ def _workbook(sheets: Sequence[Sheet]) -> bytes:
 
 
 def _local(value: object) -> object:
-    """A workbook knows no time zones."""
+    """Excel knows no time zones, and takes a time with an offset for text."""
     return timezone.make_naive(value).replace(microsecond=0) if isinstance(value, datetime) else value
 
 
@@ -129,7 +129,7 @@ def _csv(sheets: Sequence[Sheet]) -> bytes:
 
     def cell(value: object) -> object:
         if isinstance(value, datetime):
-            return timezone.localtime(value).isoformat(" ", "seconds")
+            return str(_local(value))
         return _DanishNumber(value) if danish and isinstance(value, Decimal) else value
 
     def lines() -> Iterator[Row]:

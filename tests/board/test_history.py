@@ -140,4 +140,5 @@ def test_the_export_follows_the_filter_and_keeps_text_as_text(crew, straight, ge
 
     danish = client.get("/archive/?type=A&export=csv", headers={"Accept-Language": "da"})
     _heading, cells = csv.reader(io.StringIO(danish.content.decode("utf-8-sig")), delimiter=";")
+    assert f"{timezone.localtime(plan.created_at):%Y-%m-%d %H:%M:%S}" in cells
     assert {"12,050", f"'{HOSTILE}", "ØVELSE"} <= set(cells)
