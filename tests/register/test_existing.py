@@ -197,5 +197,10 @@ def test_the_page_lists_checks_and_signs(crew, client):
     typed |= {"digest": checked.context["form"]["digest"].value(), "password": PASSWORD}
     assert client.post(address, typed | {"speed": "50"}).status_code == 409
     assert not Plan.objects.exists()
-    assert client.post(address, typed).status_code == 302
+    signed = client.post(address, typed)
+    # A check leads to its result, and signing to the top of the plan page, where the dangers stand.
+    anchor = 'id="{}"'.format(checked.text.split(f'action="{address}#')[1].split('"')[0])
+    assert f"{anchor}><h2>Sign the entry" in checked.text
+    assert f"{anchor}><h2>How the switches stand" in wrong.text
+    assert anchor not in client.get(signed.url).text
     assert recorded_positions() == positions | {"U80": "La-M"}
