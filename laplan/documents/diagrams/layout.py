@@ -1,6 +1,5 @@
 """What a track diagram takes in: stretches of line, and the places where routes change track."""
 
-import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +11,7 @@ from laplan.hkt.area import passage, span
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Condition, Interval, LaType, Metres, Network, Step
 from laplan.hkt.routes import Paths, walk
+from laplan.plans.compose import natural
 from laplan.plans.railway import Railway
 from stations.dataset import PointsRow
 
@@ -94,7 +94,7 @@ class LineIndex:
             known = self.extents.get(line, (low, high))
             self.extents[line] = (min(low, known[0]), max(high, known[1]))
         for tracks in self.tracks.values():
-            tracks.sort(key=natural_order)
+            tracks.sort(key=natural)
         for row in sorted(railway.dataset.points, key=lambda row: row.m):
             self.points[row.line].append(row)
 
@@ -106,11 +106,6 @@ def index_of(railway: Railway) -> LineIndex:
     if railway not in _indexes:
         _indexes[railway] = LineIndex(railway)
     return _indexes[railway]
-
-
-def natural_order(name: str) -> list[str]:
-    """Track 2 comes before track 10."""
-    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def window_around(railway: Railway, line: str, m: Metres, reach: Metres = 1500) -> Window:
@@ -195,7 +190,7 @@ def _merged(windows: Iterable[Window]) -> list[Window]:
 def _depth(railway: Railway, end: End) -> float:
     """How far down its line's tracks an end is drawn. A link crosses fewest if the deeper end is above."""
     near = intervals_in(railway, Window(end.line, end.m - 1, end.m + 1))
-    tracks = sorted({end.track, *(interval.track for interval in near)}, key=natural_order)
+    tracks = sorted({end.track, *(interval.track for interval in near)}, key=natural)
     return (tracks.index(end.track) + 0.5) / len(tracks)
 
 

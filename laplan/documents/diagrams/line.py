@@ -13,11 +13,12 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext, pgettext_lazy
 
 from laplan.documents.diagrams import svg
-from laplan.documents.diagrams.layout import index_of, natural_order
+from laplan.documents.diagrams.layout import index_of
 from laplan.documents.diagrams.svg import Markup
 from laplan.documents.diagrams.symbols import LEFT, RIGHT, rail, track_name
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Metres
+from laplan.plans.compose import natural
 from laplan.plans.railway import Railway
 from laplan.plans.status import Status as LaStatus
 
@@ -93,7 +94,7 @@ def line_diagram(
     """True to scale. A line with many marks or stations is drawn in several rows."""
     ordered = sorted(marks, key=lambda mark: (mark.span, mark.track, mark.label))
     index, stations = index_of(railway), railway.stations_on_line.get(line, [])
-    tracks = sorted({*index.tracks.get(line, ()), *(mark.track for mark in ordered)}, key=natural_order)
+    tracks = sorted({*index.tracks.get(line, ()), *(mark.track for mark in ordered)}, key=natural)
     places = [*index.extents.get(line, ()), *(each.m for each in stations)]
     places += [m for mark in ordered for m in mark.span]
     low = min(places, default=0)

@@ -10,6 +10,7 @@ from laplan.hkt.area import span
 from laplan.hkt.journeys import Journey, Journeys, changes_of_track
 from laplan.hkt.model import Condition, Metres, Step
 from laplan.plans.railway import Railway
+from laplan.plans.workings import direction
 
 BEFORE: Metres = 1500
 AFTER: Metres = 450
@@ -38,7 +39,7 @@ def paths_through(railway: Railway, condition: Condition) -> list[Path]:
     """Towards higher km, then towards lower: the straightest path first, then those that join or leave it."""
     paths = []
     for ascending in (True, False):
-        direction = _direction(railway, condition, ascending)
+        towards = _direction(railway, condition, ascending)
         seen: set[object] = set()
         labels = set()
         journeys = Journeys(railway.network, condition, ascending, BEFORE, AFTER)
@@ -46,7 +47,7 @@ def paths_through(railway: Railway, condition: Condition) -> list[Path]:
             looks = tuple((step.interval.id, step.start, step.end, step.speed) for step in journey.steps)
             if looks in seen:
                 continue
-            label = f"{direction}, {_way(railway, journey)}"
+            label = f"{towards}, {_way(railway, journey)}"
             if label in labels:
                 label += f" ({len(seen) + 1})"
             paths.append(Path(f"{'up' if ascending else 'down'}-{len(seen)}", label, not seen, journey))
@@ -58,12 +59,11 @@ def paths_through(railway: Railway, condition: Condition) -> list[Path]:
 
 
 def _direction(railway: Railway, condition: Condition, ascending: bool) -> str:
-    """By the last station that way, as on the train."""
+    """By the last station that way, unless the La lies beyond it."""
     stations = railway.stations_on_line.get(condition.line, [])
     low, high = span(condition)
-    if len(stations) > 1 and (stations[-1].m > low if ascending else stations[0].m < high):
-        return gettext("Towards %(station)s") % {"station": stations[-1 if ascending else 0].name}
-    return gettext("Towards higher km") if ascending else gettext("Towards lower km")
+    ahead = stations and (stations[-1].m > low if ascending else stations[0].m < high)
+    return direction(stations if ahead else [], ascending)
 
 
 def _way(railway: Railway, journey: Journey) -> str:
