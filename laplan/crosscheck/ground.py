@@ -40,7 +40,7 @@ class Ground:
 
     @cached_property
     def area(self) -> tuple[Metres, Metres]:
-        """From low to high km. A single point is widened by 1 m each way."""
+        """From low to high km. Equal ends give 2 m, centred on that place."""
         low, high = sorted((self.condition.from_m, self.condition.to_m))
         return (low - 1, high + 1) if low == high else (low, high)
 

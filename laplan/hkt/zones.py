@@ -57,7 +57,7 @@ def approach(paths: Paths, area: Area, horizon: Metres) -> dict[Step, Metres]:
 
 
 def tail(paths: Paths, area: Area) -> dict[Step, Metres]:
-    """Steps that the front enters while the rear is still in the area (§10, §12.2).
+    """Steps that a train reaches before its whole length has cleared the area (§10, §12.2).
 
     A path that meets the area again stops there, since the train's length is then counted anew.
     """

@@ -87,7 +87,7 @@ class Proposal:
 
     @property
     def type(self) -> PlanType:
-        """Only what a plan adds decides its type, so an urgent type A never waits for a validator."""
+        """Only what a plan adds decides its type: a connected B or C must not hold up an urgent A."""
         deciding = self.order.add or self.continuing
         return PlanType(max(condition.type for condition in deciding)) if deciding else PlanType.LIFT
 
