@@ -8,7 +8,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("plans", "0003_field_reports"),
+        ("plans", "0002_freeze_the_record"),
     ]
 
     operations = [

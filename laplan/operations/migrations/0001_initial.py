@@ -9,7 +9,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("plans", "0004_entry_from_paper"),
+        ("plans", "0002_freeze_the_record"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
