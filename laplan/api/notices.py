@@ -49,7 +49,7 @@ class Alerts(Reads):
 
     @call("post", roles=(Role.COORDINATOR,), body=Closing, answer=AlertSerializer)
     def close(self, alert: Alert, note: str) -> Alert:
-        """Close an alert. It is refused while the independent check still finds the danger."""
+        """Close an alert. It is refused while the danger may remain."""
         alerts.close_alert(actor=self.user, alert=alert, note=note)
         return self.get_object()
 

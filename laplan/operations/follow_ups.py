@@ -10,7 +10,7 @@ from laplan.plans.models import Alert, AlertKind, Condition, ConditionState, Pla
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.texts import say
 
-MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED)
+MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED, AlertKind.UNTESTED)
 
 
 @dataclass(frozen=True)

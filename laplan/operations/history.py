@@ -18,6 +18,7 @@ from laplan.plans.models import (
     PlanCondition,
     PlanVersion,
 )
+from laplan.plans.models.notices import CASTING_DOUBT
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.positions import POSITION_EVENT
 from laplan.plans.status import SIGNED_STATES
@@ -57,7 +58,7 @@ def state_at(moment: datetime, hidden: frozenset[str] = frozenset()) -> Past:
     conditions = [*_in_force(moment), *_planned(moment)]
     _rewind_periods(conditions, moment)
     exposed = {alert.condition_id for alert in alerts if alert.kind == AlertKind.UNPROTECTED}
-    doubted = _plans_with([alert for alert in alerts if alert.kind == AlertKind.TEST_FAILED], moment)
+    doubted = _plans_with([alert for alert in alerts if alert.kind in CASTING_DOUBT], moment)
     for condition in conditions:
         vars(condition).update(exposed=condition.pk in exposed, doubted=condition.holder_id in doubted)
     return Past(

@@ -9,13 +9,14 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, QueryDict
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
 from django_htmx.middleware import HtmxDetails
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Forbidden, ServiceError
 from laplan.pages.fields import SignatureForm
+from laplan.plans.models import Plan
 from stations import revisions
 from stations.models import Revision
 
@@ -96,3 +97,7 @@ def current_revision(request: HttpRequest) -> Revision | None:
     if not hasattr(request, "_revision"):
         request._revision = revisions.current()  # type: ignore[attr-defined]
     return request._revision  # type: ignore[attr-defined]
+
+
+def plan_or_404(pk: int) -> Plan:
+    return get_object_or_404(Plan.objects.select_related("latest"), pk=pk)

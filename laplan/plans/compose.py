@@ -1,13 +1,11 @@
 """Write a proposal down as a version's content."""
 
-import re
 from collections.abc import Iterable
 from decimal import Decimal
 
 from laplan.hkt import model as rules
 from laplan.hkt.calculator import reach
 from laplan.hkt.results import Reach, Reason, Refusal, Remark, Working
-from laplan.hkt.routes import remains
 from laplan.hkt.switches import no_higher
 from laplan.plans import content as form
 from laplan.plans.ledger import optional_stamp, stamp
@@ -15,6 +13,8 @@ from laplan.plans.models import Condition, Method, Part, Signature, SignatureKin
 from laplan.plans.new_conditions import transition_remarks
 from laplan.plans.places import stations_around
 from laplan.plans.proposal import Proposal
+from laplan.plans.routes import is_to_be_tested, routes_through, steps_of
+from laplan.plans.sorting import natural
 from laplan.plans.texts import stored
 
 
@@ -106,11 +106,6 @@ def _reach_of_lifted(proposal: Proposal, condition: Condition) -> Reach | None:
         return None
 
 
-def _steps_of(network: rules.Network, group: str) -> list[rules.Step]:
-    intervals = network.intervals_of_group.get(group, ())
-    return [step for interval in intervals for step in network.steps_in_interval.get(interval.id, ())]
-
-
 def _group(proposal: Proposal, group: str) -> form.GroupEntry:
     railway, network = proposal.railway, proposal.railway.network
     row = railway.relay_groups[group]
@@ -130,7 +125,7 @@ def _group(proposal: Proposal, group: str) -> form.GroupEntry:
         "intervals": intervals,
         "isolations": list(dict.fromkeys(railway.intervals[name].isolation for name in intervals)),
         "codings": list(codings) if codings else None,
-        "speed": max((step.speed for step in _steps_of(network, group) if step.speed), default=None),
+        "speed": max((step.speed for step in steps_of(network, group) if step.speed), default=None),
         "before": proposal.before(group).value,
         "calculated": calculated.value,
         "after": after.value,
@@ -151,11 +146,6 @@ def _method(proposal: Proposal, group: str) -> Method:
     return Method.INDICATOR if rules.LaType.C in types else Method.TRAIN
 
 
-def natural(name: str) -> list[str | int]:
-    """A sort key under which field 2 comes before field 10."""
-    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))]
-
-
 def _work_order(group: form.GroupEntry) -> tuple[object, ...]:
     raised = not no_higher(rules.Position(group["after"]), rules.Position(group["before"]))
     return (raised, *(natural(name) for name in (group["relay_house"], group["field"], group["shelf"])))
@@ -163,19 +153,10 @@ def _work_order(group: form.GroupEntry) -> tuple[object, ...]:
 
 def _routes(proposal: Proposal, conditions: list[rules.Condition]) -> tuple[list[form.RouteEntry], list[str]]:
     """The routes through the plan's groups: those to test, and those left out."""
-    network = proposal.railway.network
-    names = sorted({step.route for group in proposal.settings for step in _steps_of(network, group)})
-    left_out = [name for name in names if not _is_tested(network.routes[name], conditions)]
-    entries = [_route(proposal, network.routes[name]) for name in names if name not in left_out]
+    routes = routes_through(proposal.railway.network, proposal.settings)
+    left_out = [route.id for route in routes if not is_to_be_tested(route, conditions)]
+    entries = [_route(proposal, route) for route in routes if route.id not in left_out]
     return sorted(entries, key=_travel_order), left_out
-
-
-def _is_tested(route: rules.Route, conditions: list[rules.Condition]) -> bool:
-    """No train can run against locked points. An omission counts only if every condition makes it."""
-    locked = {points: position for each in conditions for points, position in each.locked_points.items()}
-    if any(locked.get(points, position) != position for points, position in route.points.items()):
-        return False
-    return not conditions or any(remains(route, condition) for condition in conditions)
 
 
 def _route(proposal: Proposal, route: rules.Route) -> form.RouteEntry:

@@ -11,10 +11,21 @@ from laplan.hkt.calculator import reach
 from laplan.hkt.model import Network, Position, Request
 from laplan.hkt.results import Refusal
 from laplan.hkt.switches import lowest
-from laplan.plans.models import Alert, AlertKind, Claim, Condition, ConditionState, Part, Plan, State
+from laplan.plans.models import (
+    Alert,
+    AlertKind,
+    Claim,
+    Condition,
+    ConditionState,
+    Part,
+    Plan,
+    PointLock,
+    State,
+)
 from laplan.plans.notices import describe, raise_alert
 from laplan.plans.positions import recorded_positions
-from laplan.plans.register import current_railway
+from laplan.plans.register import current_railway, current_revision, railway_of
+from laplan.plans.routes import missing_from_sheet, runs_against
 from laplan.plans.texts import stored, text
 
 
@@ -89,6 +100,48 @@ def review(plan: Plan, *, actor: User | None) -> None:
         raise_alert(AlertKind.FOLLOW_UP, words, actor=actor, plan=plan)
 
 
+def routes_added_since(plan: Plan) -> list[str]:
+    """Routes through the groups of a plan under way that a later revision has brought."""
+    revision = current_revision()
+    if revision.pk == plan.version.revision_id:
+        return []
+    return [route.id for route in missing_from_sheet(plan, railway_of(revision).network)]
+
+
+def needs_held_down(plan: Plan, group: str, position: Position) -> crosscheck.Finding | None:
+    """What forbids a raise that the plan's revision allowed: a later one may make a La need the group."""
+    revision = current_revision()
+    if revision.pk == plan.version.revision_id:
+        return None
+    conditions = [condition for each in claimants(group) for condition in protected_by(each)]
+    findings = findings_for(
+        railway_of(revision).network, conditions, outcome_positions(plan) | {group: position}
+    )
+    return next((finding for finding in findings if finding.group == group), None)
+
+
+def review_after_release(lock: PointLock, *, actor: User) -> None:
+    """Trains may now take routes that the lock kept off the test sheet of a La in force."""
+    network = current_railway().network
+    locked = dict(PointLock.objects.filter(released_at=None).values_list("points", "position"))
+    for plan in live_plans():
+        opened = [
+            route.id
+            for route in missing_from_sheet(plan, network)
+            if route.id in plan.content["routes_left_out"]
+            and lock.points in route.points
+            and not runs_against(route, locked)
+        ]
+        if opened:
+            _alert_untested(plan, opened, actor)
+
+
+def _alert_untested(plan: Plan, routes: list[str], actor: User | None) -> None:
+    template = gettext_noop("Plan %(number)s has not tested routes %(routes)s. A follow-up plan tests them.")
+    words = text(template, number=plan.number, routes=", ".join(routes))
+    raise_alert(AlertKind.UNTESTED, words, actor=actor, plan=plan)
+
+
 def claimants(group: str) -> list[Plan]:
     return list(Plan.objects.filter(claims__relay_group=group).order_by("pk"))
 
@@ -119,3 +172,5 @@ def review_after_revision(*, actor: User | None) -> None:
             except Refusal:
                 continue  # The review reports it: the check refuses the same.
         review(plan, actor=actor)
+        if plan.is_under_way and (routes := routes_added_since(plan)):
+            _alert_untested(plan, routes, actor)

@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import pgettext_lazy
 
 from laplan.plans.models import Alert, AlertKind, Condition, ConditionState, Part, PlanCondition, State
+from laplan.plans.models.notices import CASTING_DOUBT
 
 SIGNED_STATES = (State.AWAITING_VALIDATION, State.READY, State.AWAITING_TEST)
 
@@ -28,7 +29,7 @@ def with_status(conditions: QuerySet[Condition]) -> QuerySet[Condition]:
     standing = Alert.objects.filter(closed_at=None)
     return conditions.select_related("holder").annotate(
         exposed=Exists(standing.filter(kind=AlertKind.UNPROTECTED, condition=OuterRef("pk"))),
-        doubted=Exists(standing.filter(kind=AlertKind.TEST_FAILED, plan=OuterRef("holder"))),
+        doubted=Exists(standing.filter(kind__in=CASTING_DOUBT, plan=OuterRef("holder"))),
         being_lifted=Exists(
             PlanCondition.objects.filter(condition=OuterRef("pk"), plan=OuterRef("holder"), part=Part.LIFTED)
         ),

@@ -76,8 +76,12 @@ def test_a_failed_route_is_200_and_sends_the_plan_back(api, crew):
 
     [alert] = api.coordinator.rows("alerts/", open="true", plan=plan["id"])
     assert route in alert["message"]
-    assert api.coordinator.post(f"alerts/{alert['id']}/close/", note="Ringet op")["closed_by"]
-    assert api.coordinator.rows("alerts/", open="true") == []
+    api.coordinator.post(f"alerts/{alert['id']}/close/", 409, note="Ringet op")
+
+    api.technician.post("positions/", relay_group=next(iter(plan["settings"])), position="N-H")
+    [higher] = [each for each in api.coordinator.rows("alerts/", open="true") if each != alert]
+    assert api.coordinator.post(f"alerts/{higher['id']}/close/", note="Ringet op")["closed_by"]
+    assert api.coordinator.rows("alerts/", open="true") == [alert]
 
 
 def test_the_indicator_needs_no_train_and_its_reader_signs_the_copy(api, crew):

@@ -8,7 +8,7 @@ from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Claim, State
 from laplan.plans.positions import recorded_positions
 from laplan.plans.progress import current_sheet
-from laplan.plans.services import acceptance, conditions, deviations, planning, switching
+from laplan.plans.services import acceptance, alerts, conditions, deviations, planning, switching
 from laplan.plans.texts import say
 from tests.database import publish_case
 from tests.plans.support import (
@@ -161,6 +161,8 @@ def test_taking_over_a_half_done_lifting_protects_its_la_again(crew):
         "unprotected",
         ["unprotected"],
     )
+    with refused("still_unprotected"):
+        alerts.close_alert(actor=crew.coordinator, alert=crew.switch(urgent).alerts.get(), note="Omkoblet")
     crew.carry(urgent)
     assert (status(added(old)), open_alerts()) == ("secured", [])
 

@@ -3,7 +3,7 @@ import pytest
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Deviation, Method, State
 from laplan.plans.progress import current_sheet
-from laplan.plans.services import testing
+from laplan.plans.services import alerts, testing
 from laplan.plans.sheet import SheetLine, judge, parse_reading
 from tests.database import publish_case
 from tests.plans.support import added, la, la_for_c, make, open_alerts, refused, secure, status
@@ -63,6 +63,8 @@ def test_a_failed_test_puts_an_older_la_on_the_plan_in_doubt(crew, straight):
     old = secure(crew, la(speed=70))
     plan = make(crew, to=State.AWAITING_TEST)
     read(crew.stationmaster, plan, "U-4", U122="120")
+    with refused("still_unprotected"):
+        alerts.close_alert(actor=crew.coordinator, alert=plan.alerts.get(), note="Set")
     assert status(added(old)) == "switching"
 
 

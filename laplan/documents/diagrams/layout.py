@@ -11,8 +11,8 @@ from laplan.hkt.area import passage, span
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Condition, Interval, LaType, Metres, Network, Step
 from laplan.hkt.routes import Paths, walk
-from laplan.plans.compose import natural
 from laplan.plans.railway import Railway
+from laplan.plans.sorting import natural
 from stations.dataset import PointsRow
 
 BEFORE_AREA, AFTER_AREA = 1250, 300

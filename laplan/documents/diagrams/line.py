@@ -18,8 +18,8 @@ from laplan.documents.diagrams.svg import Markup
 from laplan.documents.diagrams.symbols import LEFT, RIGHT, rail, track_name
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Metres
-from laplan.plans.compose import natural
 from laplan.plans.railway import Railway
+from laplan.plans.sorting import natural
 from laplan.plans.status import Status as LaStatus
 
 TRACK_PITCH, LABEL_HEIGHT, LEAST_BAR = 20, 30, 9

@@ -6,9 +6,9 @@ from laplan.documents.parts.form import CAUSE_IN_COLUMN
 from laplan.documents.parts.wording import listed, period, side, when
 from laplan.documents.snapshot import Snapshot
 from laplan.hkt.model import Position
-from laplan.plans.compose import natural
 from laplan.plans.models import Part, Resolution, State
 from laplan.plans.progress import DeviationEntry
+from laplan.plans.sorting import natural
 from laplan.plans.texts import say
 
 Remark = tuple[str, str]

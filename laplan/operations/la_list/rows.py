@@ -14,10 +14,10 @@ from laplan.hkt.results import Refusal
 from laplan.operations.la_list import wording
 from laplan.operations.la_list.days import Hours, bounds, hours_on
 from laplan.operations.models import Direction, ListEntry
-from laplan.plans.compose import natural
 from laplan.plans.models import Condition, ConditionState
 from laplan.plans.railway import Railway
 from laplan.plans.register import railway_of
+from laplan.plans.sorting import natural
 from laplan.plans.status import announced
 from laplan.plans.workings import direction
 from stations.models import Revision

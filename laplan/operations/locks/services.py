@@ -14,14 +14,14 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden, Invalid
 from laplan.operations.locks.table import DRIVES, Case, holders_in, known_drives
 from laplan.operations.models import Branch, MissingDrive
-from laplan.plans import ledger
+from laplan.plans import ledger, protection
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import Plan, PointLock
 from laplan.plans.permissions import Action, require_role
 from laplan.plans.register import current_railway
 from laplan.plans.selectors import conditions_counting_on
 from laplan.plans.services import approval
-from laplan.plans.services.steps import acting, unconfirmed_locks
+from laplan.plans.services.steps import acting
 
 KEEPERS = (Role.STATION_MASTER, Role.TECHNICIAN, Role.COORDINATOR)
 
@@ -115,16 +115,7 @@ def confirm_plan_locks(
     with acting(actor, plan, Action.CONFIRM_LOCKS, digest=digest) as plan:
         for details in new:
             _register(actor, NewLock(**details))
-        locks = PointLock.objects.filter(points__in=unconfirmed_locks(plan), released_at=None)
-        if loose := list(locks.filter(case=Case.TO_BE_THROWN).values_list("points", flat=True)):
-            message = _("Points %(points)s are to be thrown, so a plan cannot count on their position.")
-            raise Conflict("not_locked", message % {"points": ", ".join(loose)})
         return approval.confirm_locks(actor=actor, plan=plan)
-
-
-def holds(lock: PointLock, position: str) -> bool:
-    """Whether a plan can count on the lock to keep the points in that position."""
-    return lock.position == position and lock.case != Case.TO_BE_THROWN
 
 
 def release_lock(*, actor: User, lock: PointLock) -> PointLock:
@@ -144,6 +135,7 @@ def release_lock(*, actor: User, lock: PointLock) -> PointLock:
             before={"lock": lock.pk, "locked": True},
             after={"lock": lock.pk, "locked": False},
         )
+        protection.review_after_release(lock, actor=actor)
     return lock
 
 

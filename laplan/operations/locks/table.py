@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from laplan.operations.models import Branch
+from laplan.plans.models import conditions
 from stations.dataset import PointsRow
 
 DRIVES = (1, 2, 3)
@@ -24,7 +25,7 @@ class Case(models.TextChoices):
         gettext_lazy("Artificial detection in one position; drives and rods in order"),
     )
     TO_BE_THROWN = (
-        "to_be_thrown",
+        conditions.TO_BE_THROWN,
         gettext_lazy("Not centrally secured, and to be thrown; drives and rods in order"),
     )
     NOT_THROWN = (

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.contrib import messages
 from django.forms import Form
 from django.http import HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
@@ -16,7 +16,7 @@ from django.views.decorators.http import require_POST, require_safe
 from laplan.accounts.models import Role
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
-from laplan.pages.common import Request, errors_on, posted, render_form, role_required
+from laplan.pages.common import Request, errors_on, plan_or_404, posted, render_form, role_required
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.forms import ReportForm, SwitchingSignatureForm
@@ -26,10 +26,6 @@ from laplan.plans.services import reports, switching
 from laplan.plans.sheet import sent
 from laplan.plans.texts import say
 from laplan.training import is_training
-
-
-def plan_or_404(pk: int) -> Plan:
-    return get_object_or_404(Plan.objects.select_related("latest"), pk=pk)
 
 
 def heading(plan: Plan) -> dict[str, object]:

@@ -174,7 +174,7 @@ def confirm(request: Request, pk: int) -> HttpResponse:
             "side": _(side),
             "form": forms.get(points),
             "lock": locks.get(points),
-            "fits": points not in locks or services.holds(locks[points], side),
+            "fits": points not in locks or locks[points].holds(side),
         }
         for points, side in wanted.items()
     ]

@@ -6,21 +6,29 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from laplan.errors import ServiceError
-from laplan.pages.common import Request, SignatureForm, errors_on, posted, render_form, role_required
+from laplan.pages.common import (
+    Request,
+    SignatureForm,
+    errors_on,
+    plan_or_404,
+    posted,
+    render_form,
+    role_required,
+)
 from laplan.pages.plans.editor import is_editable
 from laplan.pages.plans.forms import AS_CALCULATED, ByHandForm, ReasonForm
 from laplan.pages.plans.next_step import next_step
 from laplan.pages.plans.overview import Overview
-from laplan.plans.compose import natural
 from laplan.plans.differences import positions_after
 from laplan.plans.models import Plan
 from laplan.plans.permissions import PERMITS, PLANNERS, Action, allowed_actions, require
 from laplan.plans.services import acceptance, approval, planning
 from laplan.plans.services.steps import repeat_calculation
+from laplan.plans.sorting import natural
 
 
 def detail(request: Request, pk: int, form: forms.Form | None = None) -> HttpResponse:
@@ -75,10 +83,6 @@ def render_part(request: Request, template: str, context: dict[str, Any]) -> Htt
     return render(
         request, template if request.htmx else "plans/part_alone.html", context | {"part": template}
     )
-
-
-def plan_or_404(pk: int) -> Plan:
-    return get_object_or_404(Plan.objects.select_related("latest"), pk=pk)
 
 
 @role_required(*PLANNERS)

@@ -11,7 +11,15 @@ from django.utils.translation import gettext as _
 
 from laplan.errors import Conflict
 from laplan.hkt.km import format_km
-from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
+from laplan.pages.common import (
+    Request,
+    current_revision,
+    errors_on,
+    plan_or_404,
+    posted,
+    render_form,
+    role_required,
+)
 from laplan.pages.plans import lifting
 from laplan.pages.plans.condition_form import ConditionForm, asked_again, sets_of, values_of
 from laplan.pages.plans.preview import Preview
@@ -66,7 +74,7 @@ def change(request: Request, pk: int) -> HttpResponse:
 @role_required(*PLANNERS)
 def edit(request: Request, pk: int) -> HttpResponse:
     """The form holds one place at a time, and keeps the others. The number after the last adds one."""
-    plan = get_object_or_404(Plan.objects.select_related("latest"), pk=pk)
+    plan = plan_or_404(pk)
     require(request.user, plan, Action.EDIT)
     if not is_editable(plan):
         message = _("This plan has no La of its own to edit. Recalculate it, or cancel it and make another.")

@@ -33,7 +33,7 @@ def next_step(page: Overview) -> NextStep:
         return NextStep(text, label, reverse("plans:detail", args=[plan.replaced_by_id]))
     needs = needs_of(page.alerts) if Action.FOLLOW_UP in page.may else []
     if needs and needs[0].mended_by != plan:
-        text = _("The switches do not protect the La. A follow-up plan takes it over from how they stand.")
+        text = _("The La is not secured. A follow-up plan takes it over from how the switches stand.")
         if made := needs[0].mended_by:
             label = _("Open plan %(number)s") % {"number": made}
             return NextStep(text, label, reverse("plans:detail", args=[made.pk]))

@@ -9,8 +9,8 @@ from django.http import HttpResponse
 from laplan.documents.diagrams import paths_through, speed_chart, track_diagram
 from laplan.hkt.calculator import calculate
 from laplan.hkt.results import Refusal
-from laplan.pages.common import Request
-from laplan.pages.plans.detail import plan_or_404, render_part
+from laplan.pages.common import Request, plan_or_404
+from laplan.pages.plans.detail import render_part
 from laplan.pages.plans.wording import DIAGRAM_WIDTH
 from laplan.plans.content import request_of
 from laplan.plans.differences import positions_after

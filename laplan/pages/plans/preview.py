@@ -18,11 +18,11 @@ from laplan.pages.plans.wording import (
     side_name,
 )
 from laplan.plans.comparison import Effort, Option, compare, lock_offers
-from laplan.plans.compose import natural
 from laplan.plans.models import Condition, ConditionState, State
 from laplan.plans.new_conditions import NewCondition, transition_remarks
 from laplan.plans.places import describe_place, stations_around
 from laplan.plans.proposal import Standing
+from laplan.plans.sorting import natural
 from laplan.plans.status import SIGNED_STATES
 from laplan.plans.texts import say
 from laplan.plans.workings import direction

@@ -11,8 +11,16 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role
 from laplan.errors import Forbidden
-from laplan.pages.common import Request, SignatureForm, errors_on, posted, render_form, role_required
-from laplan.pages.plans.detail import plan_or_404, signature_form, staleness
+from laplan.pages.common import (
+    Request,
+    SignatureForm,
+    errors_on,
+    plan_or_404,
+    posted,
+    render_form,
+    role_required,
+)
+from laplan.pages.plans.detail import signature_form, staleness
 from laplan.pages.plans.forms import ReasonForm
 from laplan.pages.plans.overview import Overview
 from laplan.pages.plans.wording import dated

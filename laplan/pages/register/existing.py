@@ -14,12 +14,12 @@ from laplan.accounts.models import Role
 from laplan.hkt.model import LaType, Position
 from laplan.pages.common import Request, errors_on, posted, render_form, role_required
 from laplan.pages.fields import KmField, LocalDateTimeField, Segmented, password_field
-from laplan.plans.compose import natural
 from laplan.plans.new_conditions import NewCondition
 from laplan.plans.positions import recorded_positions
 from laplan.plans.railway import Railway
 from laplan.plans.register import current_railway
 from laplan.plans.services import existing, planning
+from laplan.plans.sorting import natural
 
 GROUP = "group:"
 """Begins the name of each relay group's input."""

@@ -12,10 +12,18 @@ from django.utils.translation import ngettext
 from laplan.accounts.models import Role, User
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
-from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
+from laplan.pages.common import (
+    Request,
+    current_revision,
+    errors_on,
+    plan_or_404,
+    posted,
+    render_form,
+    role_required,
+)
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.state import hindrance_to_begin
-from laplan.pages.field.work import heading, offer_new_digest, plan_or_404
+from laplan.pages.field.work import heading, offer_new_digest
 from laplan.pages.fields import SignatureForm
 from laplan.pages.testing.forms import NoteForm, ReadingsForm
 from laplan.pages.testing.sheet import lay_out, runs_of

@@ -16,6 +16,9 @@ def la_name(id: int | str) -> str:
     return gettext("La no. %(id)s") % {"id": id}
 
 
+TO_BE_THROWN = "to_be_thrown"
+
+
 class PointLock(models.Model):
     """Points locked in one position. `case` is a row of the table in SSB 2022-132."""
 
@@ -37,6 +40,10 @@ class PointLock(models.Model):
             ),
             models.CheckConstraint(name="lock_position", condition=Q(position__in=["left", "right"])),
         ]
+
+    def holds(self, position: str) -> bool:
+        """Whether a plan can count on the points lying so. It cannot if they are to be thrown."""
+        return self.position == position and self.case != TO_BE_THROWN
 
 
 class ConditionState(models.TextChoices):

@@ -14,8 +14,13 @@ class AlertKind(models.TextChoices):
     UNPROTECTED = "unprotected", _("La not protected")
     FOLLOW_UP = "follow_up", _("Follow-up plan needed")
     TEST_FAILED = "test_failed", _("Test failed")
+    UNTESTED = "untested", _("Routes not tested")
     STRAY_REPORT = "stray_report", _("Report that fits no plan")
     TRAINING = "training", _("La made on training data")
+
+
+CASTING_DOUBT = (AlertKind.TEST_FAILED, AlertKind.UNTESTED)
+"""While one is open, no La on its plan is shown as secured."""
 
 
 class Alert(models.Model):

@@ -19,6 +19,7 @@ from laplan.plans.models import (
     SignatureKind,
     State,
 )
+from laplan.plans.models.notices import CASTING_DOUBT
 from laplan.plans.permissions import Action
 from laplan.plans.progress import current_sheet
 from laplan.plans.proposal import require_known_causes
@@ -26,7 +27,7 @@ from laplan.plans.register import current_railway
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
 from laplan.plans.texts import say, text
 
-MENDED_BY_ACCEPTANCE = (AlertKind.UNPROTECTED, AlertKind.FOLLOW_UP, AlertKind.TEST_FAILED)
+MENDED_BY_ACCEPTANCE = (AlertKind.UNPROTECTED, AlertKind.FOLLOW_UP, *CASTING_DOUBT)
 
 
 def accept(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
@@ -65,6 +66,11 @@ def require_acceptable(plan: Plan) -> None:
             "The positions set do not pass the independent check, so a follow-up plan is needed. %(finding)s"
         )
         raise Conflict("follow_up_needed", message % {"finding": say(findings[0].message)})
+    if unlisted := protection.routes_added_since(plan):
+        message = _(
+            "The register now has routes that the test sheet lacks: %(routes)s. Make a follow-up plan."
+        )
+        raise Conflict("follow_up_needed", message % {"routes": ", ".join(unlisted)})
     if plan.is_lifting:
         require_known_causes(plan.claims.values_list("relay_group", flat=True))
     if left := [route.name for route in current_sheet(plan) if not route.passed]:

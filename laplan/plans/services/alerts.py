@@ -10,12 +10,13 @@ from laplan.errors import Conflict, Forbidden
 from laplan.plans import ledger, notices, protection
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import Alert, AlertKind, Notification
+from laplan.plans.models.notices import CASTING_DOUBT
 from laplan.plans.permissions import require_role
 from laplan.plans.register import current_railway
 
 
 def close_alert(*, actor: User, alert: Alert, note: str) -> Alert:
-    """An alert cannot be closed while the check still finds its danger."""
+    """An alert cannot be closed while its danger may remain."""
     require_role(actor, Role.COORDINATOR)
     note = clean_text(note, "note", missing=_("Say what was done about the alert."))
     with ledger.writing():
@@ -25,15 +26,21 @@ def close_alert(*, actor: User, alert: Alert, note: str) -> Alert:
         if _danger_remains(alert):
             raise Conflict(
                 "still_unprotected",
-                _("The check still finds the danger. The alert closes when a follow-up plan is accepted."),
+                _("The danger may remain. The alert closes when the plan that mends it is accepted."),
             )
         notices.close_alerts([alert], actor=actor, note=note)
     return alert
 
 
 def _danger_remains(alert: Alert) -> bool:
+    """What was switched but not tested is no remedy yet."""
+    if alert.kind in CASTING_DOUBT:
+        return True
     if alert.kind == AlertKind.UNPROTECTED and alert.condition:
-        return alert.condition in protection.exposures(alert.condition.holder, current_railway().network)
+        holder = alert.condition.holder
+        return holder.is_under_way or alert.condition in protection.exposures(
+            holder, current_railway().network
+        )
     if alert.kind == AlertKind.FOLLOW_UP and alert.plan:
         return bool(protection.outcome_findings(alert.plan))
     return False

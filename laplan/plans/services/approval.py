@@ -61,7 +61,7 @@ def confirm_locks(*, actor: User, plan: Plan, digest: str | None = None) -> Plan
         if not wanted:
             raise Conflict("nothing_to_confirm", _("The plan has no locked points left to confirm."))
         standing = PointLock.objects.filter(points__in=wanted, released_at=None)
-        locks = {lock.points: lock for lock in standing if lock.position == wanted[lock.points]}
+        locks = {lock.points: lock for lock in standing if lock.holds(wanted[lock.points])}
         if missing := [points for points in wanted if points not in locks]:
             raise Conflict(
                 "not_locked",

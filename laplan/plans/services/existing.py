@@ -173,7 +173,7 @@ def _require_existing(condition: Condition, paper: str) -> None:
 
 def _locks(condition: Condition) -> list[PointLock]:
     standing = PointLock.objects.filter(points__in=condition.locked_points, released_at=None)
-    return [lock for lock in standing if lock.position == condition.locked_points[lock.points]]
+    return [lock for lock in standing if lock.holds(condition.locked_points[lock.points])]
 
 
 def _require_no_plan_under_way(proposal: Proposal, standing: Mapping[str, Position]) -> None:

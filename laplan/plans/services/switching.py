@@ -16,6 +16,7 @@ from laplan.plans.permissions import Action
 from laplan.plans.positions import record_position, recorded_position, recorded_positions
 from laplan.plans.services.deviations import note_finding, target_for
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
+from laplan.plans.texts import say
 
 
 def report_found(*, actor: User, plan: Plan, relay_group: str, found: str) -> PlanGroup:
@@ -41,6 +42,7 @@ def report_found(*, actor: User, plan: Plan, relay_group: str, found: str) -> Pl
         note_finding(actor=actor, group=relay_group, found=position, plan=plan, note_on=plan)
         row.found, row.found_by, row.found_at, row.untested = position, actor, timezone.now(), True
         row.target = target_for(plan, row, position)
+        _require_free_to_raise(plan, row)
         row.save(update_fields=["found", "found_by", "found_at", "untested", "target"])
         if first or position != recorded:
             _review(relay_group, actor)
@@ -68,6 +70,7 @@ def report_switched(
         if not no_higher(turned_to, Position(row.found)) and (first := still_to_lower(plan.groups.all())):
             message = _("Groups are lowered before any is raised. First switch %(groups)s.")
             raise Conflict("lower_first", message % {"groups": ", ".join(first)})
+        _require_free_to_raise(plan, row)
         row.switched_by, row.switched_at = actor, timezone.now()
         row.save(update_fields=["switched_by", "switched_at"])
         record_position(actor=actor, group=relay_group, position=turned_to, plan=plan, set_by_plan=True)
@@ -96,6 +99,15 @@ def still_to_lower(rows: Iterable[PlanGroup]) -> list[str]:
         for group, after in left.items()
         if after != (now := standing.get(group, Position.N_H)) and no_higher(after, now)
     ]
+
+
+def _require_free_to_raise(plan: Plan, row: PlanGroup) -> None:
+    raised = not no_higher(row.after, Position(row.found))
+    if raised and (finding := protection.needs_held_down(plan, row.relay_group, row.after)):
+        message = _("Do not raise %(group)s: the register has changed. Ask for a follow-up plan. %(finding)s")
+        raise Conflict(
+            "follow_up_needed", message % {"group": row.relay_group, "finding": say(finding.message)}
+        )
 
 
 def _review(group: str, actor: User) -> None:

@@ -1,0 +1,36 @@
+"""Which routes a plan must have tested: every remaining one through its groups (§11.4, 12.4, 13.4)."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from laplan.hkt.model import Condition, Network, Route, Step
+from laplan.hkt.routes import remains
+from laplan.plans.models import ConditionState, Plan
+
+
+def steps_of(network: Network, group: str) -> list[Step]:
+    intervals = network.intervals_of_group.get(group, ())
+    return [step for interval in intervals for step in network.steps_in_interval.get(interval.id, ())]
+
+
+def routes_through(network: Network, groups: Iterable[str]) -> list[Route]:
+    names = {step.route for group in groups for step in steps_of(network, group)}
+    return [network.routes[name] for name in sorted(names)]
+
+
+def runs_against(route: Route, locked: Mapping[str, str]) -> bool:
+    return any(locked.get(points, position) != position for points, position in route.points.items())
+
+
+def is_to_be_tested(route: Route, conditions: Sequence[Condition]) -> bool:
+    """No train can run against locked points. An omission counts only if every condition makes it."""
+    if any(runs_against(route, condition.locked_points) for condition in conditions):
+        return False
+    return not conditions or any(remains(route, condition) for condition in conditions)
+
+
+def missing_from_sheet(plan: Plan, network: Network) -> list[Route]:
+    """Routes that a begun plan would test if made now: new to the register, or no longer locked out."""
+    conditions = [condition.for_rules() for condition in plan.held.filter(state=ConditionState.IN_FORCE)]
+    on_sheet = {entry["route"] for entry in plan.content["routes"]}
+    routes = routes_through(network, (entry["relay_group"] for entry in plan.content["groups"]))
+    return [route for route in routes if route.id not in on_sheet and is_to_be_tested(route, conditions)]
