@@ -2,7 +2,9 @@ import gc
 from types import SimpleNamespace
 
 import pytest
+from django.core.cache import cache
 from django.db import connection
+from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 from laplan.demo.people import PASSWORD, make_people
@@ -20,6 +22,14 @@ def _seal_key():
     from laplan.documents import keys
 
     keys.make_seal("Laplan test")
+
+
+@pytest.fixture(autouse=True)
+def _leave_nothing_behind():
+    """A request leaves its language active in the thread, and its fragments in the cache."""
+    yield
+    translation.deactivate()
+    cache.clear()
 
 
 @pytest.fixture

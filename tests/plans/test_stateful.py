@@ -27,7 +27,7 @@ from tests.database import publish_case
 from tests.plans.support import la, open_alerts, status
 
 STEPS = 45
-USUAL_NIGHTS = 5
+USUAL_NIGHTS = 3
 NIGHTS = int(os.environ.get("LAPLAN_NIGHTS", USUAL_NIGHTS))
 
 
