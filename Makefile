@@ -1,6 +1,6 @@
 PORT ?= 8000
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 # With this set, every test process compiles Django and WeasyPrint anew.
 unexport PYTHONDONTWRITEBYTECODE

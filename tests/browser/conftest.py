@@ -25,7 +25,13 @@ EXPECTED = ("Failed to load resource", "Response Status Error Code", "htmx:sendE
 
 def chromium_path():
     """LAPLAN_CHROMIUM, or one on PATH. None leaves it to Playwright's own."""
-    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+    names = (
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+        "google-chrome-stable",
+    )
     return os.environ.get("LAPLAN_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
