@@ -11,7 +11,7 @@ from benchmarks.timing import medians, print_table, timed
 from laplan.accounts.models import User
 from laplan.operations.tasks import tick
 from laplan.plans.models import PlanGroup, ReportOutcome, State
-from laplan.plans.positions import recorded_position
+from laplan.plans.onsite.positions import recorded_position
 from laplan.plans.services.reports import deliver
 
 ROUNDS = 30

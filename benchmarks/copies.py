@@ -14,7 +14,6 @@ from typing import Any
 from django.core.management.color import no_style
 from django.db import connection, models
 
-from laplan.plans import ledger
 from laplan.plans.models import (
     Condition,
     Deviation,
@@ -26,6 +25,7 @@ from laplan.plans.models import (
     PlanVersion,
     RouteTest,
 )
+from laplan.plans.record import ledger
 
 AS_THEY_ARE = (Condition, PlanCondition, PlanGroup, Deviation, RouteTest)
 COPIED = (Plan, PlanVersion, Notification, *AS_THEY_ARE)

@@ -23,7 +23,7 @@ from benchmarks.timing import print_table
 from laplan.accounts.models import Role
 from laplan.demo.people import PASSWORD
 from laplan.plans.models import FieldReport, Plan, Signature
-from laplan.plans.positions import recorded_positions
+from laplan.plans.onsite.positions import recorded_positions
 
 USERS, WRITERS, SECONDS = 50, 5, 60
 LONGEST_PAUSE = 2

@@ -23,8 +23,8 @@ from benchmarks.sessions import headers_of
 from benchmarks.timing import medians, print_table, timed, verdict
 from laplan.accounts.models import User
 from laplan.hkt.km import format_km
+from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.models import Condition, ConditionState, Plan, State
-from laplan.plans.new_conditions import NewCondition
 
 ROUNDS = 40
 BARE = "Bare page"

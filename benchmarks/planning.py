@@ -9,7 +9,7 @@ from benchmarks.installations import Installations
 from benchmarks.timing import medians, print_table, timed, verdict
 from laplan.accounts.models import User
 from laplan.demo.synthetic import LADDER
-from laplan.plans.new_conditions import NewCondition
+from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.services import planning
 
 ROUNDS = 40

@@ -12,7 +12,7 @@ from laplan.demo.network import MAIN, training_network
 from laplan.hkt.calculator import calculate
 from laplan.hkt.model import Condition, LaType, Request
 from laplan.hkt.running_time import time_lost
-from laplan.plans.railway import build_network
+from laplan.plans.network.railway import build_network
 
 COUNT = 1_000
 NOTICEABLE = 0.5

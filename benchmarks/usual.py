@@ -21,10 +21,10 @@ from laplan.demo.rehearsal import Crew
 from laplan.demo.synthetic import crossovers_in_a_row, merged, network_of
 from laplan.hosting import database
 from laplan.hosting.secret import make_missing_keys
+from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.models import Condition, ConditionState, Notification, Plan, State
 from laplan.plans.models.plans import OPEN_STATES
-from laplan.plans.new_conditions import NewCondition
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
 from laplan.plans.services import acceptance, planning
 from stations import revisions
 

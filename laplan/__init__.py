@@ -1,0 +1,3 @@
+from laplan import released
+
+released.install()

@@ -12,8 +12,8 @@ from django.urls import NoReverseMatch, reverse
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
-from laplan.plans.permissions import Action
 from laplan.plans.services import acceptance, approval, planning, switching
+from laplan.plans.workflow import Action
 from laplan.register.drafts import draft_from
 from tests.api.support import ROOT, schema
 from tests.doors import DONE, Api, Pages, Subject

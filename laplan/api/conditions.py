@@ -13,9 +13,9 @@ from laplan.api.protocol.reading import AnyOfFilter, MomentFilter, TextFilter, W
 from laplan.api.protocol.views import Reads, call
 from laplan.hkt.model import LaType
 from laplan.plans.models import Condition, ConditionState, Plan
-from laplan.plans.permissions import PLANNERS
 from laplan.plans.services import conditions
 from laplan.plans.status import with_status
+from laplan.plans.workflow import PLANNERS
 
 
 class Period(Body):

@@ -6,9 +6,9 @@ from rest_framework.serializers import CharField, IntegerField
 
 from laplan.api.protocol.reading import MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import Reads
-from laplan.plans.labels import action_label
-from laplan.plans.ledger import stamp
 from laplan.plans.models import Event
+from laplan.plans.record.event_names import action_label
+from laplan.plans.record.ledger import stamp
 
 
 class EventSerializer(serializers.Serializer):

@@ -13,9 +13,9 @@ from laplan.api.protocol.reading import AnyOfFilter, FlagFilter, MomentFilter, T
 from laplan.api.protocol.views import Endpoint, Reads, call
 from laplan.hkt.model import Position
 from laplan.plans.models import Deviation, FieldReport, Plan, ReportKind, ReportOutcome, Resolution
-from laplan.plans.permissions import PLANNERS
-from laplan.plans.positions import recorded_positions
+from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.services import deviations, reports
+from laplan.plans.workflow import PLANNERS
 
 POSITIONS = {"type": "object", "additionalProperties": {"type": "string", "enum": list(map(str, Position))}}
 

@@ -3,7 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from laplan.api import conditions, description, documents, events, notices, positions, tokens
 from laplan.api.operations import board, la_list, locks, transitions
-from laplan.api.plans.existing import PaperPlans
+from laplan.api.plans.paper import PaperPlans
 from laplan.api.plans.views import Plans
 from laplan.api.protocol.views import Endpoint
 from laplan.api.register import drafts, revisions, tables

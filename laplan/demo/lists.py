@@ -14,7 +14,7 @@ from laplan.operations.locks.inspections import record_inspection
 from laplan.operations.locks.services import register_lock
 from laplan.operations.locks.table import Case, Holder
 from laplan.operations.models import Branch, Direction
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
 
 
 def make_lists(people: Mapping[str, User]) -> None:

@@ -11,8 +11,8 @@ from laplan.demo.network import BRANCH, MAIN
 from laplan.demo.people import PASSWORD
 from laplan.demo.register import make_draft
 from laplan.demo.rehearsal import Crew
+from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.models import NotificationKind, Plan, State
-from laplan.plans.new_conditions import NewCondition
 from laplan.plans.services import planning
 from laplan.plans.services.alerts import acknowledge
 

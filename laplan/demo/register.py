@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from laplan.accounts.models import User
 from laplan.demo.network import BRAKING_SOURCE, MAIN
-from laplan.plans.register import current_revision, railway_of
+from laplan.plans.network.current import current_revision, railway_of
 from laplan.register.drafts import new_draft
 from stations.checks import check
 

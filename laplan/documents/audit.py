@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 from laplan.documents.models import Document
 from laplan.documents.seal import inspect_seal
 from laplan.documents.snapshot import reference
-from laplan.plans.ledger import stamp
 from laplan.plans.models import Edition, Event, Plan, Signature
-from laplan.plans.progress import EventEntry, SignatureEntry, event_entry
+from laplan.plans.record.ledger import stamp
+from laplan.plans.versions.editions import EventEntry, SignatureEntry, event_entry
 
 PLANS_AT_A_TIME = 200
 SIGNED_FIELDS = ("kind", "relay_house", "digest", "name", "initials", "company", "phone")

@@ -15,8 +15,8 @@ from laplan.documents.models import Attempt, Document
 from laplan.documents.printing import sealed_pdf
 from laplan.documents.snapshot import Snapshot
 from laplan.errors import ServiceError
-from laplan.plans import ledger
 from laplan.plans.models import Edition, Plan, State
+from laplan.plans.record import ledger
 
 logger = logging.getLogger(__name__)
 

@@ -10,12 +10,19 @@ from django.utils import timezone
 
 from laplan.documents import la_numbers
 from laplan.hkt.model import Position
-from laplan.plans.content import Content
-from laplan.plans.ledger import stamp
 from laplan.plans.models import Edition, Outcome, Plan, PlanType, PlanVersion, SignatureKind, State
-from laplan.plans.progress import EventEntry, Progress, SignatureEntry, TestEntry, events_of, progress_of
-from laplan.plans.railway import Railway
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.network.railway import Railway
+from laplan.plans.record.ledger import stamp
+from laplan.plans.versions.content import Content
+from laplan.plans.versions.editions import (
+    EventEntry,
+    Progress,
+    SignatureEntry,
+    TestEntry,
+    events_of,
+    progress_of,
+)
 from laplan.training import is_training
 
 TITLE = "La-omkoblingsplan"

@@ -11,8 +11,8 @@ from django.utils import timezone
 from laplan.documents.copies import missing_copies, write_copy
 from laplan.documents.models import Attempt, Document
 from laplan.documents.services import document_of
-from laplan.plans import ledger
 from laplan.plans.models import Edition
+from laplan.plans.record import ledger
 
 logger = logging.getLogger(__name__)
 

@@ -37,9 +37,10 @@ class OperationsConfig(AppConfig):
     def ready(self) -> None:
         from laplan.documents import la_numbers
         from laplan.operations.la_list.numbers import numbers_at
-        from laplan.plans import labels, signals
+        from laplan.plans import signals
+        from laplan.plans.record import event_names
 
-        labels.ACTIONS.update(ACTIONS)
+        event_names.ACTIONS.update(ACTIONS)
         la_numbers.register(numbers_at)
         signals.notified.connect(_mail_notifications)
         post_save.connect(_correct_la_lists, sender="plans.Event")

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from celery import shared_task
 from django.utils import timezone
 
-from laplan.operations import mail, reminders
 from laplan.operations.la_list.corrections import correct_issued_lists
 from laplan.operations.locks.inspections import send_owed_inspection_reports
+from laplan.operations.notifications import mail, reminders
 
 logger = logging.getLogger(__name__)
 

@@ -14,12 +14,12 @@ from laplan.hkt.km import format_km
 from laplan.hkt.results import Remark
 from laplan.hkt.transitions import extend_across_boundaries
 from laplan.operations.models import Step, TransitionRecord
-from laplan.plans import ledger
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import Condition, Plan
-from laplan.plans.permissions import require_role, require_station
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.record import ledger
 from laplan.plans.status import announced
+from laplan.plans.workflow import require_role, require_station
 from stations import revisions
 
 

@@ -15,7 +15,7 @@ class PlansConfig(AppConfig):
 def _record_account_change(
     actor: Any, action: str, subject: Any, before: Any, after: Any, **_rest: Any
 ) -> None:
-    from laplan.plans import ledger
+    from laplan.plans.record import ledger
 
     with ledger.writing():
         ledger.record(actor=actor, action=action, subject=subject.username, before=before, after=after)

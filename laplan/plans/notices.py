@@ -7,11 +7,11 @@ from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
 from laplan.hkt.km import format_km
-from laplan.plans import ledger
 from laplan.plans.models import Alert, AlertKind, Condition, Notification, NotificationKind, Plan, State
-from laplan.plans.permissions import makers_of
+from laplan.plans.record import ledger
 from laplan.plans.signals import notified
 from laplan.plans.texts import Text, text
+from laplan.plans.workflow import makers_of
 
 
 def people_in(*roles: Role) -> list[User]:

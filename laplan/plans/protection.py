@@ -11,6 +11,7 @@ from laplan.hkt.calculator import reach
 from laplan.hkt.model import Network, Position, Request
 from laplan.hkt.results import Refusal
 from laplan.hkt.switches import lowest
+from laplan.plans.calculation.routes_to_test import missing_from_sheet, runs_against
 from laplan.plans.models import (
     Alert,
     AlertKind,
@@ -22,10 +23,9 @@ from laplan.plans.models import (
     PointLock,
     State,
 )
+from laplan.plans.network.current import current_railway, current_revision, railway_of
 from laplan.plans.notices import describe, raise_alert
-from laplan.plans.positions import recorded_positions
-from laplan.plans.register import current_railway, current_revision, railway_of
-from laplan.plans.routes import missing_from_sheet, runs_against
+from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.texts import stored, text
 
 

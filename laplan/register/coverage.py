@@ -9,7 +9,7 @@ from laplan.hkt.demands import demands_of
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Condition, LaType, Message, Metres, Network
 from laplan.hkt.results import Refusal
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
 from laplan.plans.sorting import natural
 from stations.models import Revision
 

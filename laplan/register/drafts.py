@@ -5,9 +5,9 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import User
 from laplan.errors import Conflict
-from laplan.plans import ledger
-from laplan.plans.permissions import require_role
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.record import ledger
+from laplan.plans.workflow import require_role
 from laplan.register import problems
 from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS

@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import User
 from laplan.errors import Conflict, Invalid
-from laplan.plans import ledger
 from laplan.plans.inputs import clean_text
-from laplan.plans.permissions import require_role
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.record import ledger
+from laplan.plans.workflow import require_role
 from laplan.register import problems
 from laplan.register.drafts import data_digest, draft_from, new_draft, still_open
 from laplan.register.models import Draft

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
 from stations.models import Revision
 
 FORMS = ("xlsx", "csv", "csv-da")

@@ -7,13 +7,14 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import User
 from laplan.accounts.passwords import confirm_password
 from laplan.errors import Conflict, Forbidden
-from laplan.plans import ledger, notices, protection
+from laplan.plans import notices, protection
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import AlertKind, NotificationKind, Plan
-from laplan.plans.permissions import require_role
-from laplan.plans.progress import person
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.record import ledger
 from laplan.plans.texts import text
+from laplan.plans.versions.editions import person
+from laplan.plans.workflow import require_role
 from laplan.register.drafts import new_draft, still_open
 from laplan.register.models import Draft
 from laplan.register.review import Outcome, Review

@@ -9,17 +9,18 @@ from django.utils.translation import gettext_noop, pgettext_lazy
 
 from laplan.errors import Conflict, ServiceError
 from laplan.hkt.model import Network
-from laplan.plans import ledger, protection
-from laplan.plans.compose import compose
-from laplan.plans.content import Content, substance
-from laplan.plans.differences import positions_after
+from laplan.plans import protection
+from laplan.plans.calculation.proposal import Order, Standing, propose
 from laplan.plans.models import Condition, ConditionState, Plan
 from laplan.plans.models.plans import OPEN_STATES
-from laplan.plans.positions import recorded_positions
-from laplan.plans.proposal import Order, Standing, propose
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.record import ledger
 from laplan.plans.sorting import natural
 from laplan.plans.texts import Text, say, stored, text
+from laplan.plans.versions.compose import compose
+from laplan.plans.versions.content import Content, substance
+from laplan.plans.versions.differences import positions_after
 from laplan.register.models import Draft
 from stations import revisions
 from stations.diff import TableDifference, difference

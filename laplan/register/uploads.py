@@ -19,7 +19,7 @@ from laplan.accounts.models import User
 from laplan.background import enqueue
 from laplan.errors import Invalid
 from laplan.plans.inputs import clean_text
-from laplan.plans.permissions import require_role
+from laplan.plans.workflow import require_role
 from laplan.register import problems
 from laplan.register.drafts import new_draft
 from laplan.register.models import Upload, UploadState

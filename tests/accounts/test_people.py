@@ -11,8 +11,8 @@ from laplan.accounts import passwords, services, tokens
 from laplan.accounts.models import User
 from laplan.accounts.signals import account_changed
 from laplan.errors import Conflict, Forbidden, Invalid
-from laplan.plans.labels import ACTIONS
 from laplan.plans.models import Event
+from laplan.plans.record.event_names import ACTIONS
 
 DETAILS = {"name": "Relief", "initials": "RL", "company": "Training", "phone": "1", "email": ""}
 

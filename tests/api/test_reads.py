@@ -6,8 +6,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from laplan.plans import ledger
 from laplan.plans.models import State
+from laplan.plans.record import ledger
 from stations.tables import TABLES
 from tests.api.support import ROOT, schema
 from tests.database import CASES, publish_case

@@ -4,8 +4,8 @@ from playwright.sync_api import expect
 
 from laplan.plans.models import Alert, State
 from laplan.plans.services import alerts, deviations
-from tests.board.support import overdue_la
 from tests.browser.checks import assert_sound
+from tests.operations.support import overdue_la
 from tests.plans.support import added, la, lift, make, secure
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]

@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 
 from laplan.demo.network import training_network
 from laplan.documents.verification import verify_pdf
-from laplan.plans import audit
 from laplan.plans.models import Plan
-from laplan.plans.positions import recorded_positions
+from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.record import audit
 from tests.browser.checks import assert_sound
 from tests.browser.on_site import sign, switch_groups
 from tests.database import publish

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Event, FieldReport, State
-from laplan.plans.positions import recorded_position, recorded_positions
+from laplan.plans.onsite.positions import recorded_position, recorded_positions
 from laplan.plans.services import planning
 from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
 from tests.plans.support import added, lift, make, open_alerts, secure

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from laplan.demo.network import training_network
 from laplan.plans.models import Condition, Plan, State
-from laplan.plans.positions import recorded_positions
+from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.services import deviations
 from tests.browser.checks import assert_sound
 from tests.database import publish

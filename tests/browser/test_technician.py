@@ -5,10 +5,10 @@ from playwright.sync_api import expect
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
-from laplan.plans.positions import recorded_position, recorded_positions
-from laplan.plans.progress import current_sheet
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
+from laplan.plans.onsite.positions import recorded_position, recorded_positions
 from laplan.plans.services import deviations, testing
+from laplan.plans.versions.editions import current_sheet
 from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
 from tests.database import publish
 from tests.plans.support import added, la, la_for_c, lift, make, secure

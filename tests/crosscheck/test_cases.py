@@ -9,7 +9,7 @@ import pytest
 
 from laplan.crosscheck import Kind, check
 from laplan.hkt.model import Condition, LaType, Position, Purpose, Request
-from laplan.plans.railway import build_network
+from laplan.plans.network.railway import build_network
 from stations.reading import read_network
 
 CASES = Path(__file__).parent.parent / "cases"

@@ -14,7 +14,7 @@ from laplan.documents.diagrams import (
     speed_chart,
     track_diagram,
 )
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from tests.diagrams.railways import condition, plain, planned, railway
 
 

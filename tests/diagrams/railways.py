@@ -10,7 +10,7 @@ from laplan.demo.network import training_network
 from laplan.demo.synthetic import crossovers_in_a_row
 from laplan.hkt.calculator import calculate
 from laplan.hkt.model import Condition, LaType, Request
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from stations.dataset import LineRow, StationRow
 from stations.reading import read_network
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 from django.utils import translation
 
-from laplan.plans.places import describe_place, stations_around
-from laplan.plans.railway import Railway
+from laplan.plans.network.places import describe_place, stations_around
+from laplan.plans.network.railway import Railway
 from tests.diagrams.railways import railway
 
 

@@ -10,7 +10,7 @@ from laplan.documents.diagrams import (
     Status,
     line_diagram,
 )
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from tests.diagrams.pictures import hard_pictures, pictures_of
 from tests.diagrams.railways import condition, parse, plain, texts
 

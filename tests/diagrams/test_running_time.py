@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from laplan.hkt.model import Position
 from laplan.hkt.results import Refusal
 from laplan.hkt.running_time import ACCELERATION, BRAKING, Limit, running_time, time_lost
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from tests.diagrams.railways import condition, plain, planned, railway
 
 LINE = Railway(plain([0, 3000, 3500, 7000]))

@@ -4,7 +4,7 @@ import pytest
 
 from laplan.documents.diagrams import paths_through, profile, speed_chart
 from laplan.hkt.model import Position
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from tests.diagrams.railways import condition, of_class, parse, plain, planned, railway, texts
 
 BILAG = condition("B", "81", "1", 1450, 1580)

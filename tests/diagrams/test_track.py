@@ -8,7 +8,7 @@ from django.utils import translation
 from laplan.demo.synthetic import network_of
 from laplan.documents.diagrams import Window, track_diagram, track_diagram_rows, window_around
 from laplan.hkt.model import Position
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from tests.diagrams.railways import condition, intervals, of_class, parse, plain, planned, railway, texts
 
 

@@ -13,8 +13,8 @@ from django.utils import timezone, translation
 from laplan.accounts.models import User
 from laplan.documents.seal import inspect_seal
 from laplan.documents.services import newest_pdf
-from laplan.plans import ledger
 from laplan.plans.models import State
+from laplan.plans.record import ledger
 from laplan.plans.services import approval, planning
 from tests.documents.support import HOSTILE, Paper, rehearsal
 from tests.plans.support import la, la_for_c, make, secure

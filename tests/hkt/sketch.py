@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from laplan.hkt.calculator import calculate
 from laplan.hkt.model import Condition, LaType, Position, Purpose, Request
-from laplan.plans.railway import build_network
+from laplan.plans.network.railway import build_network
 from stations import dataset as rows
 
 CODINGS = (30, 60, 90, 120)

@@ -7,7 +7,7 @@ import pytest
 from laplan.hkt.calculator import calculate
 from laplan.hkt.locks import locks_that_spare
 from laplan.hkt.results import Refusal
-from laplan.plans.railway import build_network
+from laplan.plans.network.railway import build_network
 from stations.reading import read_network
 from tests.hkt.networks import random_condition, random_network
 from tests.hkt.sketch import Sketch, la, request

@@ -10,7 +10,7 @@ from laplan.hkt.calculator import calculate, reach
 from laplan.hkt.model import LaType, Position, Purpose
 from laplan.hkt.results import Refusal, RefusalCode, Rule
 from laplan.hkt.switches import no_higher
-from laplan.plans.railway import build_network
+from laplan.plans.network.railway import build_network
 from stations import checks
 from tests.hkt import brute_force
 from tests.hkt.networks import random_network, random_request

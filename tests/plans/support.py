@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from laplan.errors import ServiceError
 from laplan.hkt.km import parse_km
+from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.models import Alert, Condition, PointLock, State
-from laplan.plans.new_conditions import NewCondition
 from laplan.plans.services import planning
 from laplan.plans.status import status_of, with_status
 

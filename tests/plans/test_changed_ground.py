@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from laplan.operations.locks.services import release_lock
 from laplan.plans.models import State
-from laplan.plans.positions import recorded_position
+from laplan.plans.onsite.positions import recorded_position
 from laplan.plans.services import approval, conditions, planning
 from tests.database import case_dataset
 from tests.plans.support import added, la, lift, lock, make, open_alerts, refused, secure, status

@@ -6,11 +6,11 @@ from django.utils import timezone
 
 from laplan.accounts.models import Approval
 from laplan.demo.rehearsal import fresh
-from laplan.plans import audit
 from laplan.plans.models import Condition, Plan, State
-from laplan.plans.positions import recorded_positions
-from laplan.plans.progress import current_sheet, progress_of
+from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.record import audit
 from laplan.plans.services import acceptance, approval, planning, switching
+from laplan.plans.versions.editions import current_sheet, progress_of
 from tests.database import publish_case
 from tests.plans.support import added, la, lock, make, refused, secure, settings_of, status
 

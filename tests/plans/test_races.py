@@ -8,8 +8,8 @@ from django.db import connection
 
 from laplan.accounts.models import User
 from laplan.errors import ServiceError
-from laplan.plans import audit
 from laplan.plans.models import Claim, Condition, Plan, State
+from laplan.plans.record import audit
 from laplan.plans.services import approval, planning, switching
 from tests.plans.support import la, make
 

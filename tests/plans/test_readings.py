@@ -2,9 +2,9 @@ import pytest
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Deviation, Method, State
-from laplan.plans.progress import current_sheet
+from laplan.plans.onsite.sheet import SheetLine, judge, parse_reading
 from laplan.plans.services import alerts, testing
-from laplan.plans.sheet import SheetLine, judge, parse_reading
+from laplan.plans.versions.editions import current_sheet
 from tests.database import publish_case
 from tests.plans.support import added, la, la_for_c, make, open_alerts, refused, secure, status
 

@@ -5,8 +5,8 @@ from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
 
 from laplan.accounts.signals import account_changed
-from laplan.plans import ledger
 from laplan.plans.models import Edition, Event, PlanVersion, RecordedPosition, Signature
+from laplan.plans.record import ledger
 from tests.database import thawed
 from tests.plans.support import secure
 

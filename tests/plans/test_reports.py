@@ -8,10 +8,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from laplan.hkt.model import Position
-from laplan.plans import audit
 from laplan.plans.models import Alert, Deviation, Event, FieldReport, State
-from laplan.plans.positions import recorded_position
-from laplan.plans.prospects import prospects
+from laplan.plans.onsite.offline_answers import prospects
+from laplan.plans.onsite.positions import recorded_position
+from laplan.plans.record import audit
 from laplan.plans.services import alerts, deviations, planning, reports, switching
 from laplan.plans.texts import say
 from tests.plans.support import added, la, la_for_c, lift, make, open_alerts, refused, secure

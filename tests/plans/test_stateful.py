@@ -15,14 +15,14 @@ from laplan.errors import ServiceError
 from laplan.hkt.km import format_km
 from laplan.hkt.model import Position, Request
 from laplan.hkt.switches import no_higher
-from laplan.plans import audit
 from laplan.plans.models import Claim, Condition, Deviation, Event, Method, Plan, State
 from laplan.plans.models.plans import OPEN_STATES
-from laplan.plans.positions import recorded_positions
-from laplan.plans.progress import compute_digest, current_sheet
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
+from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.onsite.sheet import READINGS
+from laplan.plans.record import audit
 from laplan.plans.services import approval, conditions, deviations, planning, switching, testing
-from laplan.plans.sheet import READINGS
+from laplan.plans.versions.editions import compute_digest, current_sheet
 from tests.database import publish_case
 from tests.plans.support import la, open_alerts, status
 

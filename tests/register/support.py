@@ -4,8 +4,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from laplan.demo.people import PASSWORD
-from laplan.plans import ledger
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.record import ledger
 from laplan.register import drafts, editing, publishing
 from laplan.register.models import Draft
 from laplan.register.review import Review

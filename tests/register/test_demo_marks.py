@@ -5,8 +5,9 @@ from django.utils import timezone
 
 from laplan.documents.printing import html_of
 from laplan.documents.snapshot import Snapshot
-from laplan.operations import exports, history, mail
 from laplan.operations.la_list.selectors import day_list
+from laplan.operations.notifications import mail
+from laplan.operations.overview import exports, history
 from laplan.plans.models import Plan, State
 from tests.plans.support import make
 from tests.register.support import approve, draft_of, renamed

@@ -1,6 +1,6 @@
 import pytest
 
-from laplan.plans import ledger
+from laplan.plans.record import ledger
 from laplan.register import drafts, editing
 from laplan.register.models import Draft
 from stations import revisions

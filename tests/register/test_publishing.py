@@ -6,9 +6,9 @@ from django.urls import reverse
 
 from laplan.documents.printing import html_of
 from laplan.documents.snapshot import Snapshot
-from laplan.plans.audit import faults
 from laplan.plans.models import Alert, Event, State
-from laplan.plans.positions import recorded_positions
+from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.record.audit import faults
 from laplan.plans.services import planning
 from laplan.register import drafts
 from laplan.register.models import Draft

@@ -9,7 +9,7 @@ from rest_framework.serializers import BooleanField, CharField, DateTimeField, I
 from laplan.api.plans.parts import AreaSerializer
 from laplan.api.protocol.fields import Body, Choice, Moment, PositionField, Sentence
 from laplan.api.protocol.views import Endpoint, call
-from laplan.operations import board, history, inbox
+from laplan.operations.overview import board, history, inbox
 from laplan.plans.models import AlertKind
 from laplan.plans.status import Status
 

@@ -18,7 +18,7 @@ from laplan.operations.la_list import exports, services
 from laplan.operations.la_list.days import today
 from laplan.operations.la_list.selectors import DayList, day_list
 from laplan.operations.models import Direction, ListEntry
-from laplan.plans.permissions import PLANNERS
+from laplan.plans.workflow import PLANNERS
 
 
 class WhichDay(Body):

@@ -12,17 +12,17 @@ from laplan.api.plans import parts
 from laplan.api.protocol.fields import Choice, PositionField
 from laplan.hkt.model import LaType, Position, Purpose
 from laplan.hkt.results import Rule
-from laplan.plans.compose import compose
-from laplan.plans.content import Content, GroupEntry
+from laplan.plans.calculation.proposal import Proposal
 from laplan.plans.models import Condition, Deviation, Plan, PlanGroup, PlanType, RouteTest, State
-from laplan.plans.permissions import Action, allowed_actions
-from laplan.plans.progress import progress_of
-from laplan.plans.proposal import Proposal
+from laplan.plans.onsite.sheet import sheet_of
 from laplan.plans.selectors import hidden_groups
 from laplan.plans.services.steps import unconfirmed_locks
 from laplan.plans.services.testing import unsigned_copies
-from laplan.plans.sheet import sheet_of
 from laplan.plans.status import with_status
+from laplan.plans.versions.compose import compose
+from laplan.plans.versions.content import Content, GroupEntry
+from laplan.plans.versions.editions import progress_of
+from laplan.plans.workflow import Action, allowed_actions
 from laplan.training import is_training
 
 CALLS = {action: action.value.replace("_", "-") for action in Action}

@@ -21,7 +21,7 @@ from laplan.api.protocol.fields import (
 )
 from laplan.hkt.model import LaType
 from laplan.hkt.validation import LA_SPEEDS
-from laplan.plans.new_conditions import MOST_CONDITIONS, NewCondition
+from laplan.plans.calculation.new_conditions import MOST_CONDITIONS, NewCondition
 
 LONGEST_LIST = 1000
 

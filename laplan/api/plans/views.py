@@ -15,11 +15,12 @@ from laplan.api.protocol.views import PDF, Listing, call, file_response
 from laplan.documents import services as documents
 from laplan.hkt.model import Purpose
 from laplan.operations.locks.services import confirm_plan_locks
-from laplan.plans import comparison, ledger
+from laplan.plans.calculation import comparison
+from laplan.plans.calculation.proposal import Proposal, propose
 from laplan.plans.models import Plan, PlanType, State
-from laplan.plans.permissions import PERMITS, PLANNERS, Action
-from laplan.plans.proposal import Proposal, propose
+from laplan.plans.record import ledger
 from laplan.plans.services import acceptance, approval, deviations, planning, switching, testing
+from laplan.plans.workflow import PERMITS, PLANNERS, Action
 
 
 def plan_action(action: Action, body: type[Body] = Body, answer: Any = PlanSerializer, **more: Any) -> Any:

@@ -19,7 +19,7 @@ from rest_framework.response import Response
 from laplan.accounts.models import Role, User
 from laplan.api.protocol.fields import Body
 from laplan.api.protocol.reading import AnyOfFilter
-from laplan.plans.permissions import require_role
+from laplan.plans.workflow import require_role
 
 PDF = "application/pdf"
 WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

@@ -11,7 +11,7 @@ from laplan.hkt.area import passage, span
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Condition, Interval, LaType, Metres, Network, Step
 from laplan.hkt.routes import Paths, walk
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
 from stations.dataset import PointsRow
 

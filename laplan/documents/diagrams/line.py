@@ -18,7 +18,7 @@ from laplan.documents.diagrams.svg import Markup
 from laplan.documents.diagrams.symbols import LEFT, RIGHT, rail, track_name
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Metres
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
 from laplan.plans.status import Status as LaStatus
 

@@ -9,8 +9,8 @@ from laplan.documents.diagrams import svg
 from laplan.hkt.area import span
 from laplan.hkt.journeys import Journey, Journeys, changes_of_track
 from laplan.hkt.model import Condition, Metres, Step
-from laplan.plans.railway import Railway
-from laplan.plans.workings import direction
+from laplan.plans.network.railway import Railway
+from laplan.plans.versions.workings import direction
 
 BEFORE: Metres = 1500
 AFTER: Metres = 450

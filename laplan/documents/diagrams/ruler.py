@@ -7,7 +7,7 @@ from laplan.documents.diagrams.layout import Strip
 from laplan.documents.diagrams.scale import Scale
 from laplan.documents.diagrams.svg import Markup
 from laplan.hkt.model import Metres
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 
 RULER_HEIGHT = 42
 STATION_SIZE = 11

@@ -18,7 +18,7 @@ from laplan.hkt.model import Condition, Metres, Permille, Position, Speed
 from laplan.hkt.results import Result
 from laplan.hkt.switches import Information
 from laplan.hkt.zones import TRAIN_LENGTH
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 
 TOP, BASE = 42, 182
 TOP_SPEED = 135

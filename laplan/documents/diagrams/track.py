@@ -23,8 +23,8 @@ from laplan.documents.diagrams.track_row import (
 )
 from laplan.hkt.area import span
 from laplan.hkt.model import Condition, Metres, Position
-from laplan.plans.places import describe_place
-from laplan.plans.railway import Railway
+from laplan.plans.network.places import describe_place
+from laplan.plans.network.railway import Railway
 
 CROSSOVER_WIDTH, AREA_WIDTH = 30, 10
 

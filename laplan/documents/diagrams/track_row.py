@@ -15,7 +15,7 @@ from laplan.documents.diagrams.scale import Scale
 from laplan.documents.diagrams.svg import Markup
 from laplan.documents.diagrams.symbols import LEFT, RIGHT
 from laplan.hkt.model import Condition, Interval, Metres, Position
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 
 GROUP_SIZE = 9
 

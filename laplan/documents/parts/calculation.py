@@ -8,7 +8,7 @@ from laplan.documents.parts.wording import km, listed
 from laplan.documents.snapshot import Snapshot
 from laplan.hkt.model import LaType
 from laplan.hkt.results import Zone
-from laplan.plans.workings import Line, tables_of
+from laplan.plans.versions.workings import Line, tables_of
 
 
 def calculations(snapshot: Snapshot) -> Iterator[dict[str, Any]]:

@@ -9,8 +9,8 @@ from laplan.documents.snapshot import Snapshot
 from laplan.hkt.calculator import calculate
 from laplan.hkt.model import Position
 from laplan.hkt.results import Refusal
-from laplan.plans.content import request_of
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
+from laplan.plans.versions.content import request_of
 
 logger = logging.getLogger(__name__)
 

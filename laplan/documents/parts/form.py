@@ -7,11 +7,11 @@ from django.utils.text import Truncator
 
 from laplan.documents.parts.wording import UNKNOWN, km, listed, receipt, until, when
 from laplan.documents.snapshot import Snapshot
-from laplan.plans.content import ConditionEntry
 from laplan.plans.models import Method, Outcome, Part, PlanType, SignatureKind
-from laplan.plans.sheet import sent
+from laplan.plans.onsite.sheet import sent
 from laplan.plans.texts import say
-from laplan.plans.workings import direction
+from laplan.plans.versions.content import ConditionEntry
+from laplan.plans.versions.workings import direction
 
 TYPES = (
     (PlanType.A, "A", "Standard-La (uden validering)"),

@@ -4,10 +4,10 @@ from typing import Any
 
 from laplan.documents.parts.wording import listed, period, side, when
 from laplan.documents.snapshot import Snapshot
-from laplan.plans.labels import action_label
 from laplan.plans.models import Outcome, SignatureKind
-from laplan.plans.progress import EventEntry
+from laplan.plans.record.event_names import action_label
 from laplan.plans.texts import say
+from laplan.plans.versions.editions import EventEntry
 
 # What every signature of the kind attests, beyond the content that it is given on.
 STATEMENTS = {

@@ -5,7 +5,7 @@ from typing import Any
 from laplan.documents.parts.wording import km, receipt, when
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Method, Outcome, SignatureKind
-from laplan.plans.sheet import SheetLine, sheet_of
+from laplan.plans.onsite.sheet import SheetLine, sheet_of
 
 
 def routes(snapshot: Snapshot) -> list[dict[str, Any]]:

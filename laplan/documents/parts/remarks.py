@@ -7,9 +7,9 @@ from laplan.documents.parts.wording import listed, period, side, when
 from laplan.documents.snapshot import Snapshot
 from laplan.hkt.model import Position
 from laplan.plans.models import Part, Resolution, State
-from laplan.plans.progress import DeviationEntry
 from laplan.plans.sorting import natural
 from laplan.plans.texts import say
+from laplan.plans.versions.editions import DeviationEntry
 
 Remark = tuple[str, str]
 """A heading and its text."""

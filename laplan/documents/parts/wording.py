@@ -6,7 +6,7 @@ from datetime import datetime
 from django.utils import timezone
 
 from laplan.hkt.km import format_km
-from laplan.plans.progress import SignatureEntry
+from laplan.plans.versions.editions import SignatureEntry
 
 UNKNOWN = "ukendt"
 

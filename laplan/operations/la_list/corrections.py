@@ -10,7 +10,7 @@ from laplan.operations.la_list.days import today
 from laplan.operations.la_list.numbers import store_numbers
 from laplan.operations.la_list.rows import Row, current_rows
 from laplan.operations.models import Correction, IssuedList
-from laplan.plans import ledger
+from laplan.plans.record import ledger
 from stations import revisions
 
 

@@ -15,11 +15,11 @@ from laplan.operations.la_list import wording
 from laplan.operations.la_list.days import Hours, bounds, hours_on
 from laplan.operations.models import Direction, ListEntry
 from laplan.plans.models import Condition, ConditionState
-from laplan.plans.railway import Railway
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
 from laplan.plans.status import announced
-from laplan.plans.workings import direction
+from laplan.plans.versions.workings import direction
 from stations.models import Revision
 
 LEFT_TRACK = "Kørsel ad venstre spor"

@@ -11,7 +11,7 @@ from laplan.operations.la_list.corrections import correct
 from laplan.operations.la_list.days import bounds, deadline_of_day, today
 from laplan.operations.la_list.rows import Row, current_rows
 from laplan.operations.models import IssuedList, ListEntry
-from laplan.plans import ledger
+from laplan.plans.record import ledger
 from laplan.training import is_training
 from stations import revisions
 

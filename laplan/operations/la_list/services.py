@@ -12,13 +12,13 @@ from laplan.operations.la_list.corrections import correct_issued_lists
 from laplan.operations.la_list.numbers import store_numbers
 from laplan.operations.la_list.selectors import DayList, day_list
 from laplan.operations.models import Direction, IssuedList, ListEntry
-from laplan.plans import ledger
 from laplan.plans.inputs import check_period, clean_text
 from laplan.plans.models import Plan
-from laplan.plans.permissions import PLANNERS, require_role
-from laplan.plans.progress import issue_edition
-from laplan.plans.register import current_railway, current_revision
+from laplan.plans.network.current import current_railway, current_revision
+from laplan.plans.record import ledger
 from laplan.plans.status import announced
+from laplan.plans.versions.editions import issue_edition
+from laplan.plans.workflow import PLANNERS, require_role
 
 LONGEST_ENTRY = 80
 

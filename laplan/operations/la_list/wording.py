@@ -3,8 +3,8 @@
 from laplan.hkt.area import Area
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Metres, Route
-from laplan.plans.places import stations_around
-from laplan.plans.railway import Railway
+from laplan.plans.network.places import stations_around
+from laplan.plans.network.railway import Railway
 from stations.dataset import StationRow
 
 

@@ -15,13 +15,14 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import Role, User
 from laplan.documents.parts.wording import side, when
 from laplan.errors import Conflict, Invalid
-from laplan.operations.locks.services import KEEPERS, clean_address, require_keeper, standing
+from laplan.operations.locks.services import KEEPERS, clean_address, require_keeper, unreleased
 from laplan.operations.locks.table import Case, checklist
 from laplan.operations.models import Inspection, MissingDrive
-from laplan.plans import ledger, notices
+from laplan.plans import notices
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import NotificationKind, PointLock
-from laplan.plans.register import current_railway, current_revision
+from laplan.plans.network.current import current_railway, current_revision
+from laplan.plans.record import ledger
 from laplan.plans.texts import Text, text
 from laplan.training import is_training
 
@@ -85,7 +86,7 @@ def record_inspection(
     inspected_by = clean_text(inspected_by, "inspected_by", missing=_("Name who inspected the bolts."))
     remark = clean_text(remark, "remark", missing=None if in_order else _("Say what was wrong."))
     with ledger.writing():
-        lock, now = standing(lock), timezone.now()
+        lock, now = unreleased(lock), timezone.now()
         missing = MissingDrive.objects.filter(lock=lock).first()
         if missing is None:
             raise Conflict("no_inspection", _("Only points without drive or rods are inspected weekly."))

@@ -9,7 +9,7 @@ from laplan.hkt.lookup import intervals_between
 from laplan.operations.locks.table import SPEED_WITHOUT_DRIVE
 from laplan.operations.models import MissingDrive
 from laplan.plans.models import Condition
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from laplan.plans.status import announced
 
 

@@ -14,14 +14,15 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden, Invalid
 from laplan.operations.locks.table import DRIVES, Case, holders_in, known_drives
 from laplan.operations.models import Branch, MissingDrive
-from laplan.plans import ledger, protection
+from laplan.plans import protection
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import Plan, PointLock
-from laplan.plans.permissions import Action, require_role
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
+from laplan.plans.record import ledger
 from laplan.plans.selectors import conditions_counting_on
 from laplan.plans.services import approval
 from laplan.plans.services.steps import acting
+from laplan.plans.workflow import Action, require_role
 
 KEEPERS = (Role.STATION_MASTER, Role.TECHNICIAN, Role.COORDINATOR)
 
@@ -121,7 +122,7 @@ def confirm_plan_locks(
 def release_lock(*, actor: User, lock: PointLock) -> PointLock:
     require_keeper(actor, lock.points)
     with ledger.writing():
-        lock = standing(lock)
+        lock = unreleased(lock)
         if counting := conditions_counting_on(lock).select_related("holder"):
             message = _("The lock cannot be released while these count on it: %(conditions)s.")
             names = ", ".join(f"{each} (plan {each.holder})" for each in counting)
@@ -139,7 +140,7 @@ def release_lock(*, actor: User, lock: PointLock) -> PointLock:
     return lock
 
 
-def standing(lock: PointLock) -> PointLock:
+def unreleased(lock: PointLock) -> PointLock:
     """The lock as it is now, unless it has been released."""
     lock = PointLock.objects.get(pk=lock.pk)
     if lock.released_at:

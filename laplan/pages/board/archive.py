@@ -6,13 +6,14 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
-from laplan.operations import archive, board, exports, history
+from laplan.operations.overview import board, exports, history
 from laplan.pages.board.forms import MomentForm, SearchForm
 from laplan.pages.board.picture import figures_of
 from laplan.pages.board.rows import la_rows
 from laplan.pages.common import Request, current_revision, paginate, render_form
 from laplan.plans.models import PlanCondition
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.search import search
 
 
 @require_safe
@@ -21,7 +22,7 @@ def plans(request: Request) -> HttpResponse:
     form = SearchForm(request.GET, dict(railway_of(revision).line_names) if revision else {})
     if not form.is_valid():
         return render_form(request, "board/archive.html", {"form": form})
-    found = archive.search(**form.cleaned_data)
+    found = search(**form.cleaned_data)
     if request.GET.get("export") in exports.CONTENT_TYPES:
         return _download(request, exports.archive_sheets(found), f"laplan-{timezone.localdate()}")
     parts = Prefetch("parts", PlanCondition.objects.select_related("condition").order_by("pk"))

@@ -12,7 +12,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 
 from laplan.pages.common import Request, current_revision
-from laplan.plans.ledger import digest_of, last_link
+from laplan.plans.record.ledger import digest_of, last_link
 
 TOKEN_FIELD = '<input type="hidden" name="csrfmiddlewaretoken" value="{}">'
 NO_TOKEN = "kept"

@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from laplan.accounts.models import Role
 from laplan.errors import Invalid
-from laplan.operations import board
+from laplan.operations.overview import board
 from laplan.pages.common import Request, paginate, role_required
 from laplan.plans.models import Notification
 from laplan.plans.services import alerts

@@ -11,8 +11,8 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from laplan.documents.diagrams import Mark, line_diagram
-from laplan.operations.board import BY_URGENCY, La
-from laplan.plans.register import railway_of
+from laplan.operations.overview.board import BY_URGENCY, La
+from laplan.plans.network.current import railway_of
 from laplan.plans.status import Status
 from stations.models import Revision
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from django.utils.safestring import SafeString
 
-from laplan.operations.board import La, Switched, open_alerts
 from laplan.operations.follow_ups import needs_of
+from laplan.operations.overview.board import La, Switched, open_alerts
 from laplan.pages.fragments import fragment
 from laplan.plans.status import Status
 from laplan.plans.texts import say

@@ -12,16 +12,16 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
 from laplan.accounts.models import Role
-from laplan.operations import board
 from laplan.operations.locks.inspections import inspections_due
+from laplan.operations.overview import board
 from laplan.pages.board.forms import ClosingForm
 from laplan.pages.board.keeping import kept
 from laplan.pages.board.picture import counts_of, figures_of
 from laplan.pages.board.rows import la_rows, switched_rows
 from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
 from laplan.plans.models import Alert
-from laplan.plans.permissions import PLANNERS
 from laplan.plans.services.alerts import close_alert
+from laplan.plans.workflow import PLANNERS
 
 NOTIFICATIONS_SHOWN = 4
 

@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from laplan.pages.common import Request, current_revision
-from laplan.plans.railway import Railway
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
 from stations.dataset import RelayGroupRow
 

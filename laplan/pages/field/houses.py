@@ -17,9 +17,9 @@ from laplan.pages.common import Request, current_revision, paginate
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.state import WORKABLE
-from laplan.plans.labels import action_label
 from laplan.plans.models import Deviation, Event, Plan, PlanGroup, RecordedPosition
-from laplan.plans.positions import POSITION_EVENT
+from laplan.plans.onsite.positions import POSITION_EVENT
+from laplan.plans.record.event_names import action_label
 from laplan.plans.services.reports import PHONE_EVENT, UNRECORDED_EVENT
 
 LOGGED = (POSITION_EVENT, "report", UNRECORDED_EVENT)

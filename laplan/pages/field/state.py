@@ -10,13 +10,13 @@ from django.utils.translation import gettext as _
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
-from laplan.plans.content import GroupEntry
 from laplan.plans.models import Deviation, Outcome, Plan, PlanGroup, State
-from laplan.plans.prospects import Prospect, prospects
+from laplan.plans.onsite.offline_answers import Prospect, prospects
+from laplan.plans.onsite.sheet import sent
 from laplan.plans.services.steps import require_ready_to_begin
 from laplan.plans.services.switching import still_to_lower
 from laplan.plans.services.testing import runs_sent_back
-from laplan.plans.sheet import sent
+from laplan.plans.versions.content import GroupEntry
 
 WORKABLE = (State.READY, State.SWITCHING)
 

@@ -22,8 +22,8 @@ from laplan.pages.field.directory import directory_for
 from laplan.pages.field.forms import ReportForm, SwitchingSignatureForm
 from laplan.pages.field.state import place_of, work_state
 from laplan.plans.models import Plan, State
+from laplan.plans.onsite.sheet import sent
 from laplan.plans.services import reports, switching
-from laplan.plans.sheet import sent
 from laplan.plans.texts import say
 from laplan.training import is_training
 

@@ -8,7 +8,7 @@ from django.utils.functional import Promise
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
-from laplan.operations.inbox import Item, Kind, Urgency
+from laplan.operations.overview.inbox import Item, Kind, Urgency
 
 
 class Offer(NamedTuple):

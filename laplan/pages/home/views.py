@@ -8,13 +8,13 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from laplan.accounts.models import Role, User
-from laplan.operations import board, inbox
+from laplan.operations.overview import board, inbox
 from laplan.pages.board.keeping import kept
 from laplan.pages.board.picture import counts_of
 from laplan.pages.board.rows import la_rows
 from laplan.pages.common import Request, current_revision
 from laplan.pages.home.items import line_for
-from laplan.plans.permissions import PLANNERS
+from laplan.plans.workflow import PLANNERS
 from laplan.register.models import Draft
 from laplan.register.roles import APPROVERS
 

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from laplan.operations.models import Direction
 from laplan.pages.fields import DateField, KmField, LocalDateTimeField, Segmented
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 
 
 class DayForm(forms.Form):

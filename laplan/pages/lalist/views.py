@@ -20,8 +20,8 @@ from laplan.operations.models import ListEntry
 from laplan.pages.common import Request, errors_on, posted, render_form, role_required
 from laplan.pages.documents.views import pdf_response
 from laplan.pages.lalist.forms import DayForm, EntryForm, IssueForm, WithdrawalForm
-from laplan.plans.permissions import PLANNERS
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
+from laplan.plans.workflow import PLANNERS
 from stations.export import WORKBOOK_TYPE
 
 

@@ -7,7 +7,7 @@ from laplan.operations.locks import table
 from laplan.operations.locks.table import Case, Holder
 from laplan.operations.models import Branch, MissingDrive
 from laplan.pages.fields import LocalDateTimeField, Segmented
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
 
 OWNER_EMAIL = _("E-mail of the technical system owner")

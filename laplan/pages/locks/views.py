@@ -27,10 +27,10 @@ from laplan.pages.common import (
 )
 from laplan.pages.locks.forms import ConfirmationForm, InspectionForm, LockForm, PointsForm, checklist_of
 from laplan.plans.models import Plan, PointLock
-from laplan.plans.permissions import PLANNERS, Action, require
-from laplan.plans.register import current_railway, railway_of
+from laplan.plans.network.current import current_railway, railway_of
 from laplan.plans.selectors import conditions_counting_on
 from laplan.plans.services.steps import unconfirmed_locks
+from laplan.plans.workflow import PLANNERS, Action, require
 
 CASES = dict(Case.choices)
 

@@ -13,9 +13,9 @@ from laplan.hkt.model import LaType
 from laplan.hkt.validation import LA_SPEEDS
 from laplan.pages.fields import KmField, LocalDateTimeField
 from laplan.pages.plans.forms import Names, TextField
+from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.models import Condition
-from laplan.plans.new_conditions import NewCondition
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
 
 CALCULATED_FROM = ("line", "track", "from_km", "to_km", "speed", "lock", "omit")

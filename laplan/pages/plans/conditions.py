@@ -8,12 +8,12 @@ from django.utils.translation import gettext as _
 
 from laplan.pages.common import Request, errors_on, posted, render_form
 from laplan.pages.plans.forms import PeriodForm
+from laplan.plans.calculation.proposal import surroundings
 from laplan.plans.models import Condition, ConditionState
-from laplan.plans.permissions import PLANNERS, require_role
-from laplan.plans.proposal import surroundings
 from laplan.plans.selectors import superseded_conditions
 from laplan.plans.services.conditions import change_period
 from laplan.plans.status import status_of, with_status
+from laplan.plans.workflow import PLANNERS, require_role
 
 
 def condition(request: Request, pk: int) -> HttpResponse:

@@ -23,12 +23,12 @@ from laplan.pages.plans.editor import is_editable
 from laplan.pages.plans.forms import AS_CALCULATED, ByHandForm, ReasonForm
 from laplan.pages.plans.next_step import next_step
 from laplan.pages.plans.overview import Overview
-from laplan.plans.differences import positions_after
 from laplan.plans.models import Plan
-from laplan.plans.permissions import PERMITS, PLANNERS, Action, allowed_actions, require
 from laplan.plans.services import acceptance, approval, planning
 from laplan.plans.services.steps import repeat_calculation
 from laplan.plans.sorting import natural
+from laplan.plans.versions.differences import positions_after
+from laplan.plans.workflow import PERMITS, PLANNERS, Action, allowed_actions, require
 
 
 def detail(request: Request, pk: int, form: forms.Form | None = None) -> HttpResponse:

@@ -23,12 +23,12 @@ from laplan.pages.common import (
 from laplan.pages.plans import lifting
 from laplan.pages.plans.condition_form import ConditionForm, asked_again, sets_of, values_of
 from laplan.pages.plans.preview import Preview
+from laplan.plans.calculation.new_conditions import NewCondition
+from laplan.plans.calculation.proposal import Order, Standing
 from laplan.plans.models import Condition, ConditionState, Plan
-from laplan.plans.new_conditions import NewCondition
-from laplan.plans.permissions import PLANNERS, Action, require
-from laplan.plans.proposal import Order, Standing
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
 from laplan.plans.services import planning
+from laplan.plans.workflow import PLANNERS, Action, require
 
 LISTS = ("track", "lock", "omit")
 FRAGMENTS = {"result": "plans/form/update.html", "offers": "plans/form/offers.html"}

@@ -17,14 +17,14 @@ from laplan.errors import ServiceError
 from laplan.pages.common import Request, errors_on, posted, render_form, role_required
 from laplan.pages.plans.forms import CauseForm, LiftForm
 from laplan.pages.plans.wording import DIAGRAM_WIDTH, group_rows
-from laplan.plans.comparison import Effort
+from laplan.plans.calculation.comparison import Effort
+from laplan.plans.calculation.proposal import propose, surroundings
 from laplan.plans.models import Condition, ConditionState, Deviation, Part, Plan
 from laplan.plans.models.plans import OPEN_STATES
-from laplan.plans.permissions import PLANNERS
-from laplan.plans.proposal import propose, surroundings
 from laplan.plans.selectors import groups_to_restore
 from laplan.plans.services import deviations, planning
 from laplan.plans.status import status_of, with_status
+from laplan.plans.workflow import PLANNERS
 
 
 @role_required(*PLANNERS)

@@ -7,7 +7,7 @@ from laplan.pages.common import Request, paginate, render_form
 from laplan.pages.plans.forms import OPEN, FilterForm
 from laplan.plans.models import Plan, PlanCondition
 from laplan.plans.models.plans import OPEN_STATES
-from laplan.plans.permissions import PLANNERS
+from laplan.plans.workflow import PLANNERS
 
 
 def plans(request: Request) -> HttpResponse:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from laplan.operations.follow_ups import needs_of
 from laplan.pages.plans.overview import Overview
 from laplan.plans.models import State
-from laplan.plans.permissions import Action
+from laplan.plans.workflow import Action
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,6 @@ from django.utils.translation import get_language
 
 from laplan.accounts.models import Role, User
 from laplan.pages.plans.wording import Deadline, describe_route, pressing_deadline
-from laplan.plans import ledger
-from laplan.plans.labels import action_label
 from laplan.plans.models import (
     Alert,
     Condition,
@@ -29,13 +27,15 @@ from laplan.plans.models import (
     SignatureKind,
     State,
 )
-from laplan.plans.permissions import PLANNERS, Action, allowed_actions
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.onsite.sheet import SheetRoute, sent, sheet_of
+from laplan.plans.record import ledger
+from laplan.plans.record.event_names import action_label
 from laplan.plans.selectors import hidden_groups
 from laplan.plans.services.steps import unconfirmed_locks
-from laplan.plans.sheet import SheetRoute, sent, sheet_of
 from laplan.plans.status import status_of, with_status
 from laplan.plans.texts import say
+from laplan.plans.workflow import PLANNERS, Action, allowed_actions
 
 Rows = TypeVar("Rows")
 

@@ -12,11 +12,11 @@ from laplan.hkt.results import Refusal
 from laplan.pages.common import Request, plan_or_404
 from laplan.pages.plans.detail import render_part
 from laplan.pages.plans.wording import DIAGRAM_WIDTH
-from laplan.plans.content import request_of
-from laplan.plans.differences import positions_after
 from laplan.plans.models import Plan
-from laplan.plans.railway import Railway
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.network.railway import Railway
+from laplan.plans.versions.content import request_of
+from laplan.plans.versions.differences import positions_after
 
 
 def pictures(request: Request, pk: int) -> HttpResponse:

@@ -17,15 +17,15 @@ from laplan.pages.plans.wording import (
     pressing_deadline,
     side_name,
 )
-from laplan.plans.comparison import Effort, Option, compare, lock_offers
+from laplan.plans.calculation.comparison import Effort, Option, compare, lock_offers
+from laplan.plans.calculation.new_conditions import NewCondition, transition_remarks
+from laplan.plans.calculation.proposal import Standing
 from laplan.plans.models import Condition, ConditionState, State
-from laplan.plans.new_conditions import NewCondition, transition_remarks
-from laplan.plans.places import describe_place, stations_around
-from laplan.plans.proposal import Standing
+from laplan.plans.network.places import describe_place, stations_around
 from laplan.plans.sorting import natural
 from laplan.plans.status import SIGNED_STATES
 from laplan.plans.texts import say
-from laplan.plans.workings import direction
+from laplan.plans.versions.workings import direction
 from stations.dataset import StationRow
 
 NEIGHBOURHOOD = 1500

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.plans import conditions, detail, editor, lifting, listing, pictures, review
+from laplan.pages.plans import conditions, detail, editor, lifting, listing, pictures, validation
 
 app_name = "plans"
 
@@ -22,7 +22,7 @@ urlpatterns = [
     path("<int:pk>/cancel/", detail.cancel, name="cancel"),
     path("<int:pk>/follow-up/", detail.follow_up, name="follow_up"),
     path("<int:pk>/receive/", detail.receive, name="receive"),
-    path("<int:pk>/calculation/", review.review, name="review"),
-    path("<int:pk>/validate/", review.validate, name="validate"),
-    path("<int:pk>/reject/", review.reject, name="reject"),
+    path("<int:pk>/calculation/", validation.review, name="review"),
+    path("<int:pk>/validate/", validation.validate, name="validate"),
+    path("<int:pk>/reject/", validation.reject, name="reject"),
 ]

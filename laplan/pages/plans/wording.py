@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy
 from laplan.hkt.model import LaType, Position, Route
 from laplan.operations.la_list import deadline_for
 from laplan.pages.templatetags.laplan import km
-from laplan.plans.content import ConditionEntry
-from laplan.plans.proposal import Proposal
+from laplan.plans.calculation.proposal import Proposal
 from laplan.plans.sorting import natural
+from laplan.plans.versions.content import ConditionEntry
 from stations.dataset import RelayGroupRow
 
 DIAGRAM_WIDTH = 820

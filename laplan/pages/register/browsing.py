@@ -15,8 +15,8 @@ from laplan.hkt.model import Position
 from laplan.pages.common import Request, paginate
 from laplan.pages.register.source import Source, row_or_404, with_source
 from laplan.plans.models import Plan, State
-from laplan.plans.positions import recorded_positions
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
+from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.selectors import hidden_groups
 from laplan.plans.sorting import natural
 from laplan.register.drafts import OPEN_DRAFTS

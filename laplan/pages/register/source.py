@@ -9,8 +9,8 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from laplan.pages.common import Request, current_revision
-from laplan.plans.railway import Railway
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.network.railway import Railway
 from laplan.register.drafts import OPEN_DRAFTS
 from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS

@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 from laplan.pages.common import Request, errors_on, paginate, posted, render_form, role_required
 from laplan.pages.register.browsing import matches
 from laplan.pages.register.source import Source, row_or_404, with_source
-from laplan.plans import ledger
+from laplan.plans.record import ledger
 from laplan.register.editing import RowsRefused, edit_row, rows_of
 from laplan.register.roles import DRAFTERS
 from stations.columns import Column, Table

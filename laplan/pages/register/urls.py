@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.register import browsing, coverage, existing, files, revisions, tables
+from laplan.pages.register import browsing, coverage, files, paper, revisions, tables
 
 app_name = "register"
 
@@ -16,7 +16,7 @@ urlpatterns = [
     path("coverage/", coverage.coverage_page, name="coverage"),
     path("export/<slug:form>/", files.export, name="export"),
     path("template/", files.template, name="template"),
-    path("existing/", existing.enter, name="existing"),
+    path("existing/", paper.enter, name="existing"),
     path("revisions/", revisions.revisions, name="revisions"),
     path("revisions/<int:number>/copy/", revisions.copy, name="copy"),
     path("revisions/upload/", files.upload, name="upload"),

@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy
 
 from laplan.plans.inputs import LONGEST_TEXT
 from laplan.plans.models import Method, Outcome
+from laplan.plans.onsite.sheet import READINGS, STOP, SheetLine, SheetRoute, judge
 from laplan.plans.services.testing import RouteReadings
-from laplan.plans.sheet import READINGS, STOP, SheetLine, SheetRoute, judge
 
 
 class NoteForm(forms.Form):

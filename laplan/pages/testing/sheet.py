@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from laplan.accounts.models import User
 from laplan.pages.field.state import place_of
 from laplan.pages.testing.forms import ReadingsForm, Run
-from laplan.plans.content import GroupEntry, RouteEntry
 from laplan.plans.models import Method, Outcome, Plan, RouteTest, State
-from laplan.plans.railway import Railway
+from laplan.plans.network.railway import Railway
+from laplan.plans.onsite.sheet import SheetRoute
 from laplan.plans.services.testing import READERS
-from laplan.plans.sheet import SheetRoute
+from laplan.plans.versions.content import GroupEntry, RouteEntry
 
 SAME_TRAIN = timedelta(minutes=10)
 """For so long after a route is saved, its train's number is offered for the next in that direction."""

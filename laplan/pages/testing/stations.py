@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from laplan.accounts.models import Role
 from laplan.pages.common import Request, current_revision, role_required
 from laplan.plans.models import Condition, ConditionState, Deviation, Part, Plan, PlanCondition, State
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
 from laplan.plans.texts import say
 
 SIGNED = (State.AWAITING_VALIDATION, State.READY, State.SWITCHING, State.AWAITING_TEST)

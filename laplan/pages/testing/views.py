@@ -28,11 +28,11 @@ from laplan.pages.fields import SignatureForm
 from laplan.pages.testing.forms import NoteForm, ReadingsForm
 from laplan.pages.testing.sheet import lay_out, runs_of
 from laplan.plans.models import Method, Outcome, Plan, SignatureKind, State
-from laplan.plans.permissions import Action, allowed_actions, require
-from laplan.plans.progress import current_sheet
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
+from laplan.plans.onsite.sheet import sheet_of
 from laplan.plans.services import acceptance, deviations, testing
-from laplan.plans.sheet import sheet_of
+from laplan.plans.versions.editions import current_sheet
+from laplan.plans.workflow import Action, allowed_actions, require
 
 SET_TO = ("relay_group", "target", "planned")
 LISTED_BY_THE_PAGE = ("routes_left", "deviations_unnoted")

@@ -16,10 +16,10 @@ from laplan.operations.transitions import Handover
 from laplan.pages.common import Request, errors_on, render_form
 from laplan.pages.fields import KmField
 from laplan.plans.models import Plan
-from laplan.plans.permissions import require_role
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
 from laplan.plans.status import announced
 from laplan.plans.texts import say
+from laplan.plans.workflow import require_role
 
 
 class NotificationForm(forms.Form):

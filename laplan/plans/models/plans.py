@@ -12,8 +12,8 @@ from laplan.hkt.model import Purpose
 from laplan.plans.models.conditions import Condition
 
 if TYPE_CHECKING:
-    from laplan.plans.content import Content
     from laplan.plans.models.record import PlanVersion
+    from laplan.plans.versions.content import Content
 
 
 class State(models.TextChoices):

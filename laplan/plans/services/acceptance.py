@@ -7,7 +7,8 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import User
 from laplan.errors import Conflict
 from laplan.hkt.calculator import reach
-from laplan.plans import ledger, notices, protection
+from laplan.plans import notices, protection
+from laplan.plans.calculation.proposal import require_known_causes
 from laplan.plans.models import (
     AlertKind,
     ConditionState,
@@ -20,12 +21,12 @@ from laplan.plans.models import (
     State,
 )
 from laplan.plans.models.notices import CASTING_DOUBT
-from laplan.plans.permissions import Action
-from laplan.plans.progress import current_sheet
-from laplan.plans.proposal import require_known_causes
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
+from laplan.plans.record import ledger
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
 from laplan.plans.texts import say, text
+from laplan.plans.versions.editions import current_sheet
+from laplan.plans.workflow import Action
 
 MENDED_BY_ACCEPTANCE = (AlertKind.UNPROTECTED, AlertKind.FOLLOW_UP, *CASTING_DOUBT)
 

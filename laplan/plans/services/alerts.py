@@ -7,12 +7,13 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden
-from laplan.plans import ledger, notices, protection
+from laplan.plans import notices, protection
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import Alert, AlertKind, Notification
 from laplan.plans.models.notices import CASTING_DOUBT
-from laplan.plans.permissions import require_role
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
+from laplan.plans.record import ledger
+from laplan.plans.workflow import require_role
 
 
 def close_alert(*, actor: User, alert: Alert, note: str) -> Alert:

@@ -6,10 +6,10 @@ from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict
-from laplan.plans import ledger, notices
+from laplan.plans import notices
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import ConditionState, NotificationKind, Plan, PointLock, SignatureKind, State
-from laplan.plans.permissions import Action
+from laplan.plans.record import ledger
 from laplan.plans.services.steps import (
     acting,
     add_signature,
@@ -19,6 +19,7 @@ from laplan.plans.services.steps import (
     unconfirmed_locks,
 )
 from laplan.plans.texts import text
+from laplan.plans.workflow import Action
 
 
 def sign(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:

@@ -8,15 +8,16 @@ from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import User
 from laplan.errors import Conflict
-from laplan.plans import ledger, notices
+from laplan.plans import notices
+from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.inputs import check_period, clean_text
 from laplan.plans.models import Condition, ConditionState, NotificationKind, Plan
 from laplan.plans.models.plans import OPEN_STATES
-from laplan.plans.new_conditions import NewCondition
-from laplan.plans.permissions import PLANNERS, require_role
-from laplan.plans.progress import issue_edition, refresh_digest
+from laplan.plans.record import ledger
 from laplan.plans.services.planning import create_plan
 from laplan.plans.texts import text
+from laplan.plans.versions.editions import issue_edition, refresh_digest
+from laplan.plans.workflow import PLANNERS, require_role
 
 
 def change_condition(*, actor: User, condition: Condition, new: NewCondition) -> Plan:

@@ -8,7 +8,7 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Position
 from laplan.hkt.switches import lowest, no_higher
-from laplan.plans import ledger, notices, protection
+from laplan.plans import notices, protection
 from laplan.plans.inputs import clean_position, clean_text
 from laplan.plans.models import (
     AlertKind,
@@ -19,12 +19,13 @@ from laplan.plans.models import (
     RecordedPosition,
     Resolution,
 )
-from laplan.plans.permissions import PLANNERS, Action, require_role
-from laplan.plans.positions import positions_to_keep, record_position, recorded_position
-from laplan.plans.progress import refresh_digest
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
+from laplan.plans.onsite.positions import positions_to_keep, record_position, recorded_position
+from laplan.plans.record import ledger
 from laplan.plans.services.steps import acting, reopen
 from laplan.plans.texts import text
+from laplan.plans.versions.editions import refresh_digest
+from laplan.plans.workflow import PLANNERS, Action, require_role
 
 
 def report_position(*, actor: User, relay_group: str, position: str, remark: str = "") -> Deviation | None:

@@ -11,9 +11,9 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import User
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Purpose
-from laplan.plans import ledger, notices
-from laplan.plans.compose import compose
-from laplan.plans.content import Content
+from laplan.plans import notices
+from laplan.plans.calculation.new_conditions import NewCondition, prepare
+from laplan.plans.calculation.proposal import Order, Proposal, Standing, propose
 from laplan.plans.inputs import clean_position, clean_text
 from laplan.plans.models import (
     Condition,
@@ -26,14 +26,15 @@ from laplan.plans.models import (
     PlanVersion,
     State,
 )
-from laplan.plans.new_conditions import NewCondition, prepare
-from laplan.plans.permissions import PLANNERS, Action, require_role
-from laplan.plans.positions import recorded_positions
-from laplan.plans.progress import issue_edition, refresh_digest
-from laplan.plans.proposal import Order, Proposal, Standing, propose
-from laplan.plans.register import current_railway, railway_of
+from laplan.plans.network.current import current_railway, railway_of
+from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.record import ledger
 from laplan.plans.services.steps import acting, move, require_passed_check
 from laplan.plans.texts import text
+from laplan.plans.versions.compose import compose
+from laplan.plans.versions.content import Content
+from laplan.plans.versions.editions import issue_edition, refresh_digest
+from laplan.plans.workflow import PLANNERS, Action, require_role
 
 
 def preview(*, conditions: Sequence[NewCondition], standing: Standing | None = None) -> Proposal:

@@ -9,15 +9,16 @@ from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Invalid, ServiceError
-from laplan.plans import ledger, notices
+from laplan.plans import notices
 from laplan.plans.inputs import clean_position, clean_text
 from laplan.plans.models import Alert, AlertKind, Event, FieldReport, Plan, ReportKind, ReportOutcome
-from laplan.plans.permissions import Action, require_role
-from laplan.plans.positions import POSITION_EVENT, recorded_position
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
+from laplan.plans.onsite.positions import POSITION_EVENT, recorded_position
+from laplan.plans.record import ledger
 from laplan.plans.services.deviations import report_position
 from laplan.plans.services.switching import report_found, report_switched
 from laplan.plans.texts import text
+from laplan.plans.workflow import Action, require_role
 
 LONGEST_KEY = 100
 SIGHTINGS = (Action.FOUND, POSITION_EVENT, "report")

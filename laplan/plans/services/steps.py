@@ -10,9 +10,8 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import User
 from laplan.accounts.passwords import confirm_password
 from laplan.errors import Conflict, Invalid, ServiceError
-from laplan.plans import ledger, notices, protection
-from laplan.plans.compose import compose
-from laplan.plans.content import substance
+from laplan.plans import notices, protection
+from laplan.plans.calculation.proposal import Order, Proposal, propose
 from laplan.plans.models import (
     Claim,
     ConditionState,
@@ -23,10 +22,12 @@ from laplan.plans.models import (
     SignatureKind,
     State,
 )
-from laplan.plans.permissions import PERMITS, Action, require, require_role
-from laplan.plans.progress import issue_edition, person, refresh_digest
-from laplan.plans.proposal import Order, Proposal, propose
+from laplan.plans.record import ledger
 from laplan.plans.texts import say, text
+from laplan.plans.versions.compose import compose
+from laplan.plans.versions.content import substance
+from laplan.plans.versions.editions import issue_edition, person, refresh_digest
+from laplan.plans.workflow import PERMITS, Action, require, require_role
 
 
 @contextmanager

@@ -9,14 +9,15 @@ from laplan.accounts.models import User
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
-from laplan.plans import ledger, protection
+from laplan.plans import protection
 from laplan.plans.inputs import clean_position
 from laplan.plans.models import Plan, PlanGroup, SignatureKind, State
-from laplan.plans.permissions import Action
-from laplan.plans.positions import record_position, recorded_position, recorded_positions
+from laplan.plans.onsite.positions import record_position, recorded_position, recorded_positions
+from laplan.plans.record import ledger
 from laplan.plans.services.deviations import note_finding, target_for
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
 from laplan.plans.texts import say
+from laplan.plans.workflow import Action
 
 
 def report_found(*, actor: User, plan: Plan, relay_group: str, found: str) -> PlanGroup:

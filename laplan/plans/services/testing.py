@@ -9,14 +9,15 @@ from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden, Invalid
-from laplan.plans import ledger, notices
+from laplan.plans import notices
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import AlertKind, Method, Outcome, Plan, RouteTest, SignatureKind, State
-from laplan.plans.permissions import Action, require_station
-from laplan.plans.progress import ReadingEntry, current_sheet
+from laplan.plans.onsite.sheet import READINGS, SheetRoute, judge, parse_reading
+from laplan.plans.record import ledger
 from laplan.plans.services.steps import acting, add_signature, reopen, signing
-from laplan.plans.sheet import READINGS, SheetRoute, judge, parse_reading
 from laplan.plans.texts import text
+from laplan.plans.versions.editions import ReadingEntry, current_sheet
+from laplan.plans.workflow import Action, require_station
 
 READERS = {Method.TRAIN: Role.STATION_MASTER, Method.INDICATOR: Role.TECHNICIAN}
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from laplan.pages.field.device import ASSETS
 from laplan.plans.models import State
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
 from laplan.plans.services import deviations, reports
 from tests.database import publish
 from tests.plans.support import added, la, lift, make, secure

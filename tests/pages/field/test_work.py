@@ -3,7 +3,7 @@ from django.urls import reverse
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import FieldReport, State
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
 from laplan.plans.services import planning
 from tests.plans.support import added, la, la_for_c, lift, make, secure
 

@@ -5,7 +5,7 @@ import pytest
 import time_machine
 from django.urls import reverse
 
-from laplan.plans.comparison import lock_offers
+from laplan.plans.calculation.comparison import lock_offers
 from laplan.plans.models import Condition, Plan, State
 from laplan.plans.services import planning
 from tests.database import case_dataset, publish

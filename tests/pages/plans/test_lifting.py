@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 
 from laplan.plans.models import Deviation, Plan
-from laplan.plans.positions import recorded_positions
+from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.services import deviations
 from tests.pages.plans.support import Page, Visitor, url
 from tests.plans.support import added, la, secure, status

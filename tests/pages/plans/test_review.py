@@ -6,9 +6,9 @@ from laplan.accounts.models import Approval
 from laplan.demo.network import training_network
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
-from laplan.plans.register import current_railway
+from laplan.plans.network.current import current_railway
 from laplan.plans.services import planning
-from laplan.plans.workings import tables_of
+from laplan.plans.versions.workings import tables_of
 from tests.database import publish
 from tests.pages.plans.support import MARKUP, Visitor
 from tests.plans.support import la, la_for_c, make, secure

@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from laplan.documents import audit as documents
-from laplan.plans import audit as plans
 from laplan.plans.models import Event
+from laplan.plans.record import audit as plans
 
 
 class Command(BaseCommand):

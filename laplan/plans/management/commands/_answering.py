@@ -11,7 +11,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import translation
 
 from laplan.hkt.model import Network
-from laplan.plans.railway import build_network
+from laplan.plans.network.railway import build_network
 from stations.problems import NetworkRefused
 from stations.reading import read_network
 

@@ -6,7 +6,7 @@ from django.utils import translation
 
 from laplan.accounts.models import User
 from laplan.errors import ServiceError
-from laplan.plans.register import railway_of
+from laplan.plans.network.current import railway_of
 from laplan.register.publishing import load_network
 from laplan.register.review import HARMLESS, Review
 from stations import revisions

@@ -1,0 +1,103 @@
+"""The calculation, step by step, and the validator's decision on it (§12.1, 13.1)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+
+from laplan.accounts.models import Role
+from laplan.errors import Forbidden
+from laplan.pages.common import (
+    Request,
+    SignatureForm,
+    errors_on,
+    plan_or_404,
+    posted,
+    render_form,
+    role_required,
+)
+from laplan.pages.plans.detail import signature_form, staleness
+from laplan.pages.plans.forms import ReasonForm
+from laplan.pages.plans.overview import Overview
+from laplan.pages.plans.wording import dated
+from laplan.plans.network.current import railway_of
+from laplan.plans.services import approval
+from laplan.plans.versions.content import Content
+from laplan.plans.versions.differences import differences
+from laplan.plans.versions.workings import tables_of
+from laplan.plans.workflow import Action, require_validator
+
+
+def review(request: Request, pk: int, form: forms.Form | None = None) -> HttpResponse:
+    """Anyone may read it. `form` is that of a decision that was refused."""
+    page = Overview(request.user, pk)
+    plan, obstacle = page.plan, ""
+    if Action.VALIDATE in page.may:
+        try:
+            require_validator(request.user, plan)
+        except Forbidden as refusal:
+            obstacle = refusal.message
+    context = {
+        "page": page,
+        "plan": plan,
+        "form": form,
+        "obstacle": obstacle,
+        "stale": staleness(plan),
+        "decides": Action.VALIDATE in page.may and not obstacle,
+        "signature": signature_form(plan, form),
+        "rejection": form if isinstance(form, ReasonForm) else ReasonForm(),
+        "by_hand": [entry for entry in page.content["groups"] if entry["by_hand"]],
+        "comparisons": [] if page.hidden else list(_comparisons(page)),
+        "tables": lambda: list(tables_of(page.content, railway_of(plan.version.revision))),
+    }
+    return render_form(request, "plans/review.html", context)
+
+
+def _comparisons(page: Overview) -> Iterator[dict[str, Any]]:
+    """With the version before, with the one last signed if that is older, and with each plan replaced."""
+    number = page.plan.version.number
+    signed = [each.version.number for each, _stands in page.signatures if each.version.number < number]
+    for version in page.plan.versions.filter(number__in=[number - 1, *signed[-1:]]).order_by("-number"):
+        title = _("Since version %(number)s") % {"number": version.number}
+        yield _comparison(title, version.content, page.content)
+    for old in page.replaces:
+        title = _("Against plan %(number)s, which it replaces") % {"number": old.number}
+        # What lies outside the old plan's reach, it left as it stands.
+        standing = {**old.content, "current": page.content["current"] | old.content["current"]}
+        yield _comparison(title, standing, page.content)  # type: ignore[arg-type]
+
+
+def _comparison(title: str, old: Content, new: Content) -> dict[str, Any]:
+    found = differences(old, new)
+    return {
+        "title": title,
+        "differences": found,
+        "gone": [dated(entry) for entry in found.conditions_gone],
+        "new": [dated(entry) for entry in found.conditions_new],
+    }
+
+
+@role_required(Role.VALIDATOR)
+def validate(request: Request, pk: int) -> HttpResponse:
+    form = SignatureForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            plan = approval.validate(actor=request.user, plan=plan_or_404(pk), **form.cleaned_data)
+            messages.success(request, _("You have validated plan %(number)s.") % {"number": plan.number})
+            return redirect("plans:detail", pk)
+    return review(request, pk, form) if form.is_bound else redirect("plans:review", pk)
+
+
+@role_required(Role.VALIDATOR)
+def reject(request: Request, pk: int) -> HttpResponse:
+    form = ReasonForm(posted(request))
+    if form.is_valid():
+        with errors_on(form):
+            plan = approval.reject(actor=request.user, plan=plan_or_404(pk), **form.cleaned_data)
+            messages.success(request, _("You have sent plan %(number)s back.") % {"number": plan.number})
+            return redirect("plans:detail", pk)
+    return review(request, pk, form) if form.is_bound else redirect("plans:review", pk)

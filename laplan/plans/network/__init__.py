@@ -1,0 +1,1 @@
+"""The current revision of the register, as the rules see it."""
