@@ -1,4 +1,4 @@
-"""People, their roles, validators' approvals, API tokens and wrong passwords."""
+"""People, their roles, validators' approvals, API tokens, wrong passwords and what people have sent."""
 
 from datetime import date
 from typing import Any
@@ -110,3 +110,21 @@ class Attempt(models.Model):
 
     def __str__(self) -> str:
         return f"{self.address} {self.at}"
+
+
+class Submission(models.Model):
+    """A form or an API call that must take effect only once, and its answer. See submissions.py."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=64)
+    content = models.CharField(max_length=64)
+    at = models.DateTimeField(db_index=True)
+    event = models.BigIntegerField(null=True)  # The number of the last event that it stored.
+    status = models.PositiveSmallIntegerField(null=True)  # None until it has been answered.
+    answer = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="submission_once", fields=["user", "key"])]
+
+    def __str__(self) -> str:
+        return f"{self.user_id} {self.at}"

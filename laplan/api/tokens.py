@@ -1,5 +1,6 @@
 """Getting, listing and revoking tokens, and who a token acts for."""
 
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,7 +12,7 @@ from laplan.accounts.models import ApiToken, Approval, Role, User
 from laplan.accounts.passwords import check_credentials
 from laplan.api.protocol.fields import Body, Choice, Password, Text, Whole
 from laplan.api.protocol.parsing import StrictJSONParser
-from laplan.api.protocol.views import Endpoint, Listing, call
+from laplan.api.protocol.views import Endpoint, Listing, call, read
 
 
 class Credentials(Body):
@@ -58,12 +59,17 @@ class AccountSerializer(serializers.Serializer):
 class Login(Endpoint):
     authentication_classes = permission_classes = ()
     parser_classes = (StrictJSONParser, FormParser)
+    answers_with_secret = True
+
+    @cached_property
+    def user(self) -> User:
+        given = read(Credentials, self.request.data)
+        return check_credentials(username=given["username"], password=given["password"])
 
     @call("post", body=Credentials, answer=NewTokenSerializer)
     def create(self, username: str, password: str, **options: Any) -> dict[str, object]:
         """Get a token. It acts as its owner until it expires or is revoked, or the password changes."""
-        user = check_credentials(username=username, password=password)
-        token, secret = tokens.issue_token(user=user, **options)
+        token, secret = tokens.issue_token(user=self.user, **options)
         return {"token": secret, "id": token.pk, "expires_at": token.expires_at}
 
 

@@ -5,6 +5,9 @@ from typing import Any
 
 from drf_spectacular import openapi
 
+from laplan.accounts.submissions import KEPT_FOR
+from laplan.api.protocol import once
+
 ERROR = {
     "type": "object",
     "required": ["code", "message"],
@@ -24,11 +27,18 @@ ERRORS = {
     "401": "No token, or one that has expired or been revoked.",
     "403": "The wrong role, person or password.",
     "404": "No such id or page.",
-    "409": "The wrong state, an old digest or a stale plan.",
+    "409": "The wrong state, an old digest, a stale plan, a change since `seen_event` or a reused key.",
     "413": "The body is too large.",
     "415": "The wrong Content-Type.",
     "429": "Too many wrong passwords. Retry-After gives the seconds to wait.",
     "503": "The document cannot be made just now.",
+}
+KEY = {
+    "in": "header",
+    "name": once.HEADER,
+    "schema": {"type": "string", "minLength": 1, "maxLength": once.LONGEST_KEY},
+    "description": f"For {KEPT_FOR.days} days, the same request with the same key gives the first answer "
+    "and does nothing. Another request with that key gives 409 `key_reused`.",
 }
 
 
@@ -42,7 +52,7 @@ class AutoSchema(openapi.AutoSchema):
 
 
 def complete(result: dict[str, Any], **context: Any) -> dict[str, Any]:
-    """Add each call's errors, and say that a body may have no other fields."""
+    """Add each call's errors and key, and say that a body may have no other fields."""
     schemas = result["components"]["schemas"]
     for name, schema in schemas.items():
         if name.endswith("Request"):
@@ -51,6 +61,8 @@ def complete(result: dict[str, Any], **context: Any) -> dict[str, Any]:
     content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
     for path in result["paths"].values():
         for method, operation in path.items():
+            if method == "post":
+                operation.setdefault("parameters", []).append(KEY)
             for status in _errors_of(method, operation, schemas):
                 operation["responses"][status] = {"description": ERRORS[status], "content": content}
     return result

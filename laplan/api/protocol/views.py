@@ -1,7 +1,7 @@
 """How a service becomes a call."""
 
 from collections.abc import Callable, Collection
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, cast
 
 from django.http import HttpResponse
@@ -18,6 +18,7 @@ from rest_framework.response import Response
 
 from laplan.accounts.models import Role, User
 from laplan.api.protocol.fields import Body
+from laplan.api.protocol.once import answer_once
 from laplan.api.protocol.reading import AnyOfFilter
 from laplan.plans.workflow import require_role
 
@@ -29,6 +30,7 @@ ROUTER_ACTIONS = ("list", "create", "retrieve")
 class Endpoint(viewsets.GenericViewSet):
     lookup_value_converter = "int"
     filterset_class: Any = None
+    answers_with_secret = False
 
     @property
     def user(self) -> User:
@@ -88,11 +90,15 @@ def call(
         def view(self: Endpoint, request: Request, **address: Any) -> HttpResponse:
             if roles:
                 require_role(self.user, *roles)
+            run = partial(respond, self, request, address)
+            return answer_once(self, run) if method == "post" else run()
+
+        def respond(self: Endpoint, request: Request, address: dict[str, Any]) -> HttpResponse:
             row = [self.get_object()] if address.pop(self.lookup_field, None) is not None else []
             self.refuse_other_parameters(query().fields)
-            given = _read(query, request.query_params.dict(), in_query=True)
+            given = read(query, request.query_params.dict(), in_query=True)
             if method == "post":
-                given |= _read(body, request.data)
+                given |= read(body, request.data)
             result = handler(self, *row, **address, **given)
             if isinstance(result, HttpResponse):
                 return result
@@ -122,7 +128,7 @@ def file_response(content: bytes, media_type: str, filename: str) -> HttpRespons
     return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})
 
 
-def _read(form: type[serializers.Serializer], data: object, **context: bool) -> dict[str, Any]:
+def read(form: type[serializers.Serializer], data: object, **context: bool) -> dict[str, Any]:
     given = form(data={} if data is None else data, context=context)
     given.is_valid(raise_exception=True)
     return dict(given.validated_data)

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 from laplan.accounts import passwords, services, tokens
 from laplan.pages.accounts.forms import ChangePasswordForm, ContactForm, TokenForm
 from laplan.pages.common import Request, errors_on, posted, render_form
+from laplan.pages.once import sets_password
 
 
 def profile(request: Request) -> HttpResponse:
@@ -28,6 +29,7 @@ def profile(request: Request) -> HttpResponse:
     return render_form(request, "accounts/profile.html", {"form": form, "approvals": approvals})
 
 
+@sets_password
 def password(request: Request) -> HttpResponse:
     form = ChangePasswordForm(posted(request))
     if form.is_valid():

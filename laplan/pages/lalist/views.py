@@ -20,6 +20,7 @@ from laplan.operations.models import ListEntry
 from laplan.pages.common import Request, errors_on, posted, render_form, role_required
 from laplan.pages.documents.views import pdf_response
 from laplan.pages.lalist.forms import DayForm, EntryForm, IssueForm, WithdrawalForm
+from laplan.pages.once import makes_something
 from laplan.plans.network.current import current_railway
 from laplan.plans.workflow import PLANNERS
 from stations.export import WORKBOOK_TYPE
@@ -67,6 +68,7 @@ def workbook(request: Request) -> HttpResponse:
 
 
 @role_required(*PLANNERS)
+@makes_something
 def add_entry(request: Request) -> HttpResponse:
     shown = _asked_day(request)
     starts, ends = bounds(shown)

@@ -26,6 +26,7 @@ from laplan.pages.common import (
     role_required,
 )
 from laplan.pages.locks.forms import ConfirmationForm, InspectionForm, LockForm, PointsForm, checklist_of
+from laplan.pages.once import makes_something
 from laplan.plans.models import Plan, PointLock
 from laplan.plans.network.current import current_railway, railway_of
 from laplan.plans.selectors import conditions_counting_on
@@ -83,6 +84,7 @@ def checklist(request: Request) -> HttpResponse:
     return render(request, "locks/checklist.html", {"checklist": shown})
 
 
+@makes_something
 def detail(request: Request, pk: int) -> HttpResponse:
     """A post records an inspection."""
     lock, railway = get_object_or_404(PointLock, pk=pk), current_railway()

@@ -19,6 +19,7 @@ from laplan.pages.common import (
     render_form,
     role_required,
 )
+from laplan.pages.once import makes_something
 from laplan.pages.plans.editor import is_editable
 from laplan.pages.plans.forms import AS_CALCULATED, ByHandForm, ReasonForm
 from laplan.pages.plans.next_step import next_step
@@ -98,6 +99,7 @@ def recalculate(request: Request, pk: int) -> HttpResponse:
 
 
 @role_required(*PLANNERS)
+@makes_something
 def follow_up(request: Request, pk: int) -> HttpResponse:
     done = _("Follow-up plan %(number)s is made. Read it before you sign.")
     return _act(request, pk, forms.Form(posted(request)), planning.create_follow_up, done)

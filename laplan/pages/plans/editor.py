@@ -20,6 +20,7 @@ from laplan.pages.common import (
     render_form,
     role_required,
 )
+from laplan.pages.once import makes_something, shows_previews
 from laplan.pages.plans import lifting
 from laplan.pages.plans.condition_form import ConditionForm, asked_again, sets_of, values_of
 from laplan.pages.plans.preview import Preview
@@ -47,6 +48,8 @@ class Job:
 
 
 @role_required(*PLANNERS)
+@makes_something
+@shows_previews
 def new(request: Request) -> HttpResponse:
     initial: dict[str, Any] = {"type": "A", "starts": timezone.now()}
     for name in request.GET.keys() & ConditionForm.base_fields.keys():
@@ -56,6 +59,8 @@ def new(request: Request) -> HttpResponse:
 
 
 @role_required(*PLANNERS)
+@makes_something
+@shows_previews
 def change(request: Request, pk: int) -> HttpResponse:
     """The new La is established first. The old one is lifted when that is secured."""
     old = get_object_or_404(Condition, pk=pk)
@@ -72,6 +77,7 @@ def change(request: Request, pk: int) -> HttpResponse:
 
 
 @role_required(*PLANNERS)
+@shows_previews
 def edit(request: Request, pk: int) -> HttpResponse:
     """The form holds one place at a time, and keeps the others. The number after the last adds one."""
     plan = plan_or_404(pk)

@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from laplan.documents.diagrams import track_diagram
 from laplan.errors import ServiceError
 from laplan.pages.common import Request, errors_on, posted, render_form, role_required
+from laplan.pages.once import makes_something, shows_previews
 from laplan.pages.plans.forms import CauseForm, LiftForm
 from laplan.pages.plans.wording import DIAGRAM_WIDTH, group_rows
 from laplan.plans.calculation.comparison import Effort
@@ -28,6 +29,8 @@ from laplan.plans.workflow import PLANNERS
 
 
 @role_required(*PLANNERS)
+@makes_something
+@shows_previews
 def lift(request: Request) -> HttpResponse:
     return choose(request, None)
 

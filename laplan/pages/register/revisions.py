@@ -22,6 +22,7 @@ from laplan.pages.common import (
     render_form,
     role_required,
 )
+from laplan.pages.once import makes_something
 from laplan.pages.register import changes
 from laplan.pages.register.source import Source, row_or_404
 from laplan.register import drafts, editing, problems, publishing
@@ -164,6 +165,7 @@ def drop_unfinished(request: Request, pk: int) -> HttpResponse:
 
 
 @require_POST
+@makes_something
 def copy(request: Request, number: int) -> HttpResponse:
     revision = get_object_or_404(Revision, number=number)
     return redirect("register:draft", drafts.draft_from(actor=request.user, revision=revision).pk)

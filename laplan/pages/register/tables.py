@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from laplan.pages.common import Request, errors_on, paginate, posted, render_form, role_required
+from laplan.pages.once import makes_something
 from laplan.pages.register.browsing import matches
 from laplan.pages.register.source import Source, row_or_404, with_source
 from laplan.plans.record import ledger
@@ -101,6 +102,7 @@ def _widget(column: Column) -> forms.Widget:
 
 @role_required(*DRAFTERS)
 @with_source
+@makes_something
 def row(request: Request, source: Source, name: str, number: int | None = None) -> HttpResponse:
     table, cells = row_or_404(TABLES, name), []
     if number is not None:

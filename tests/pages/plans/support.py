@@ -28,7 +28,7 @@ class Page(HTMLParser):
         elif tag in ("select", "textarea"):
             self._open = tag, attrs["name"]
             self.forms[-1][attrs["name"]] = [""] if tag == "textarea" else []
-        elif tag == "option" and ("selected" in attrs or not self.forms[-1][self._open[1]]):
+        elif tag == "option" and self._open and ("selected" in attrs or not self.forms[-1][self._open[1]]):
             self.forms[-1][self._open[1]] = [attrs["value"]]
         elif tag == "input" and "name" in attrs:
             values = self.forms[-1].setdefault(attrs["name"], [])
