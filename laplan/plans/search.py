@@ -6,7 +6,13 @@ from datetime import date, datetime, time
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from laplan.accounts.models import User
+from laplan.letters import in_any_case
 from laplan.plans.models import Condition, Plan, PlanCondition, PlanGroup
+from laplan.plans.models.plans import OPEN_STATES
+
+OPEN = "open"
+"""As a `state`: any in which the plan is still being worked on."""
 
 
 def search(
@@ -16,6 +22,7 @@ def search(
     m: int | None = None,
     type: str = "",
     state: str = "",
+    made_by: User | None = None,
     first_day: date | None = None,
     last_day: date | None = None,
 ) -> QuerySet[Plan]:
@@ -27,8 +34,7 @@ def search(
     if named := re.fullmatch(r"la\s*(?:n[or]\.?\s*)?([0-9]{1,9})", words, re.IGNORECASE):
         plans = plans.filter(_with(Condition.objects.filter(pk=named[1])))
     elif words:
-        # SQLite folds the case of A to Z only, and "Ændret" must be found by "ændret".
-        caused = Condition.objects.filter(cause__iregex=re.escape(words))
+        caused = Condition.objects.filter(cause__regex=in_any_case(words))
         switching = PlanGroup.objects.filter(relay_group=words).values("plan")
         plans = plans.filter(Q(number__contains=words) | _with(caused) | Q(pk__in=switching))
     place = Q(line=line) if line else Q()
@@ -39,7 +45,9 @@ def search(
     if type:
         plans = plans.filter(type=type)
     if state:
-        plans = plans.filter(state=state)
+        plans = plans.filter(state__in=OPEN_STATES if state == OPEN else [state])
+    if made_by:
+        plans = plans.filter(created_by=made_by)
     made, in_force = Q(), Q(in_force_at__isnull=False)
     if first_day:
         start = timezone.make_aware(datetime.combine(first_day, time.min))

@@ -27,6 +27,7 @@ ENTRY = {
     "from_m": "9",
     "to_m": "10",
     "starts": "2031-03-01T22:00",
+    "ends": "2031-03-02T04:00",
     "cause": "Sporspærring 12",
 }
 

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from laplan.accounts import passwords, services
 from laplan.accounts.models import Approval, Role, User
+from laplan.letters import in_any_case
 from laplan.pages.accounts.forms import ApprovalForm, NewPersonForm, PersonForm
 from laplan.pages.common import (
     Request,
@@ -21,17 +22,20 @@ from laplan.pages.common import (
     render_form,
     role_required,
 )
+from laplan.pages.once import makes_something
+
+SEARCHED = ("name", "username", "initials", "company")
 
 
 @role_required(Role.ADMIN)
 def everyone(request: Request) -> HttpResponse:
-    today, words = timezone.localdate(), request.GET.get("q", "").strip()
+    today, words = timezone.localdate(), request.GET.get("q", "").strip()[:200]
     valid = Approval.objects.filter(valid_from__lte=today, valid_to__gte=today).order_by("type")
     people = User.objects.order_by("-is_active", "name", "pk").prefetch_related(
         Prefetch("approvals", valid, to_attr="valid_approvals")
     )
     if words:
-        searched = {f"{name}__icontains": words for name in ("name", "username", "initials", "company")}
+        searched = {f"{name}__regex": in_any_case(words) for name in SEARCHED}
         people = people.filter(Q(**searched, _connector=Q.OR))
     return render(request, "accounts/people.html", {"page": paginate(request, people), "words": words})
 
@@ -78,6 +82,7 @@ def reset_link(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 @role_required(Role.ADMIN)
+@makes_something
 def add_approval(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     form = ApprovalForm(request.POST)

@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from laplan.hkt.model import Position
 from laplan.pages.fields import LocalDateTimeField, Segmented
 from laplan.plans.models import PlanType, Resolution, State
+from laplan.plans.search import OPEN
 
 AS_CALCULATED = "calculated"
-OPEN = "open"
 MOST_NAMES = 500
 
 
