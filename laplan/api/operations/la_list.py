@@ -48,6 +48,11 @@ class SpeedOrText(serializers.Field):
         return value
 
 
+class LowerRowSerializer(serializers.Serializer):
+    number = CharField()
+    speed = IntegerField()
+
+
 class ListRowSerializer(serializers.Serializer):
     number = CharField(help_text="Such as `5001`, or a letter for a correction.")
     line = CharField()
@@ -57,13 +62,16 @@ class ListRowSerializer(serializers.Serializer):
     station = CharField()
     place = CharField()
     speed = SpeedOrText(help_text="km/h, or the text of an entry.")
-    cause = CharField()
+    cause = CharField(help_text="What a correction does, `lower` and `km_twice` in words, then the cause.")
     note = CharField()
     condition = IntegerField(allow_null=True)
     entry = IntegerField(allow_null=True)
     change = Choice(["added", "changed", "removed"], allow_blank=True, help_text="Of a correction.")
     corrects = CharField(help_text="The number of the row that it takes the place of.")
     corrected_by = CharField(help_text="If not empty, the row no longer holds.")
+    replaced_by = CharField(help_text="Of a removal: the number of the row that wholly replaces the La.")
+    lower = LowerRowSerializer(many=True, help_text="The rows that share place and time at a lower speed.")
+    km_twice = BooleanField(help_text="The km occur twice on the track, and the La holds in both places.")
 
     def get_fields(self) -> dict[str, serializers.Field]:
         """`from` cannot be the name of an attribute."""

@@ -1,20 +1,22 @@
 """A day's rows as the record stands now."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime
-from typing import Any
+from typing import Any, TypedDict
 
 from django.db.models import Q
 from django.utils import timezone, translation
 
+from laplan.assurance import listing
 from laplan.hkt.area import locate
 from laplan.hkt.results import Refusal
 from laplan.operations.la_list import wording
 from laplan.operations.la_list.days import Hours, bounds, hours_on
 from laplan.operations.models import Direction, ListEntry
-from laplan.plans.models import Condition, ConditionState
+from laplan.plans.models import Condition, ConditionState, Event
 from laplan.plans.network.current import railway_of
 from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
@@ -25,11 +27,19 @@ from stations.models import Revision
 LEFT_TRACK = "Kørsel ad venstre spor"
 USUAL_ENTRIES = (LEFT_TRACK, f"{LEFT_TRACK} uden linjeblok", "Begge spor spærret")
 PREVIOUS_ROW = {"changed": "Erstatter {}.", "removed": "{} udgår."}
+KM_TWICE = "Disse km forekommer to gange på strækningen. Gælder begge steder."
+
+
+class Pointer(TypedDict):
+    """To another row of the same day's list."""
+
+    number: str
+    speed: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    """Issued lists store these fields by name."""
+    """Issued lists store these fields by name, so a new field needs a default."""
 
     number: str = ""
     line: str
@@ -51,6 +61,13 @@ class Row:
     """On a correction: added, changed or removed."""
     corrects: str = ""
     corrected_by: str = ""
+    lower: list[Pointer] = field(default_factory=list)
+    """The rows that share place and time with it at a lower speed, the lowest first."""
+    km_twice: bool = False
+    replaces: list[int] = field(default_factory=list)
+    """The La that have no row because this one wholly replaces them."""
+    replaced_by: str = ""
+    """On a correction that removes a row: the number of the successor's row."""
 
     @property
     def key(self) -> tuple[int | None, int | None, bool]:
@@ -58,7 +75,9 @@ class Row:
 
     @property
     def says(self) -> tuple[object, ...]:
-        return self.stations, self.place, self.speed, self.begins, self.ends, self.cause, self.note
+        """All that a driver reads, but for the numbers of rows."""
+        columns = (self.stations, self.place, self.speed, self.begins, self.ends, self.cause)
+        return *columns, self.note, self.km_twice
 
     @property
     def order(self) -> tuple[object, ...]:
@@ -79,13 +98,32 @@ class Row:
     @property
     def reference(self) -> str:
         """What a correction does to an earlier row."""
-        return PREVIOUS_ROW.get(self.change, "").format(self.corrects)
+        reference = PREVIOUS_ROW.get(self.change, "").format(self.corrects)
+        return f"{reference} Afløst af {self.replaced_by}." if self.replaced_by else reference
+
+    @property
+    def cautions(self) -> list[str]:
+        """What a driver must know besides the row's own speed and km."""
+        lower = ", ".join(f"{each['number']} ({each['speed']} km/t)" for each in self.lower)
+        cautions = [f"Lavere hastighed gælder: se Lbnr {lower}."] if lower else []
+        return [*cautions, KM_TWICE] if self.km_twice else cautions
+
+    @property
+    def noted_cause(self) -> str:
+        return f"{self.cause} ({self.note})" if self.note else self.cause
 
     @property
     def remark(self) -> str:
         """Column 7 in full."""
-        cause = f"{self.cause} ({self.note})" if self.note else self.cause
-        return f"{self.reference} {cause}".strip()
+        return self._introduced(self.noted_cause)
+
+    def _introduced(self, cause: str) -> str:
+        return " ".join([self.reference, *self.cautions, cause]).strip()
+
+    def renumbered(self, numbers: Mapping[str, str]) -> "Row":
+        """With its pointers in another numbering of the same rows."""
+        lower = [Pointer(number=numbers[each["number"]], speed=each["speed"]) for each in self.lower]
+        return replace(self, lower=lower)
 
     def stored(self) -> dict[str, Any]:
         return asdict(self)
@@ -100,7 +138,7 @@ class Row:
             "speed": self.speed,
             "from": self.begins,
             "to": self.ends,
-            "cause": f"{self.reference} {self.cause}".strip(),
+            "cause": self._introduced(self.cause),
             "line_name": self.line_name,
             "ascending": self.ascending,
             "condition": self.condition,
@@ -109,18 +147,40 @@ class Row:
             "change": self.change,
             "corrects": self.corrects,
             "corrected_by": self.corrected_by,
+            "replaced_by": self.replaced_by,
+            "lower": self.lower,
+            "km_twice": self.km_twice,
         }
 
 
-def current_rows(day: date, revision: Revision | None) -> list[Row]:
-    """Numbered through the whole list: the weekday, Monday being 1, and three digits (point 4.1)."""
+def current_rows(day: date, revision: Revision | None, *, issued: Collection[int | None] = ()) -> list[Row]:
+    """Numbered through the whole list: the weekday, Monday being 1, and three digits (point 4.1).
+
+    `issued` are the La that have a row on the day's issued list.
+    """
     bounds(day)
     if revision is None:
         return []
     railway = railway_of(revision)
+    conditions = _conditions(day)
+    listed = {each.la.id: each for each in _listed(day, conditions, issued)}
     with translation.override("da"):
-        rows = sorted([*_restrictions(day, railway), *_entries(day, railway)], key=lambda row: row.order)
-    return [replace(row, number=f"{day.isoweekday()}{serial:03}") for serial, row in enumerate(rows, 1)]
+        rows = [
+            row for pk, each in listed.items() for row in _restriction(day, railway, conditions[pk], each)
+        ]
+        rows = sorted([*rows, *_entries(day, railway)], key=lambda row: row.order)
+    rows = [replace(row, number=f"{day.isoweekday()}{serial:03}") for serial, row in enumerate(rows, 1)]
+    numbers = {(row.condition, row.ascending): row.number for row in rows}
+
+    def pointers(row: Row) -> list[Pointer]:
+        lower = listed[row.condition].lower if row.condition else ()
+        return [
+            Pointer(number=numbers[pk, row.ascending], speed=conditions[pk].speed)
+            for pk in lower
+            if (pk, row.ascending) in numbers
+        ]
+
+    return [replace(row, lower=pointers(row)) for row in rows]
 
 
 def lasts_until(condition: Condition, now: datetime) -> datetime | None:
@@ -130,28 +190,57 @@ def lasts_until(condition: Condition, now: datetime) -> datetime | None:
     return None if condition.is_overdue(now) else condition.ends
 
 
-def _restrictions(day: date, railway: Railway) -> Iterator[Row]:
-    (first, last), now = bounds(day), timezone.now()
+def _conditions(day: date) -> dict[int, Condition]:
+    """Those that may belong on the day's list."""
+    first, last = bounds(day)
     lifted_since = Condition.objects.filter(state=ConditionState.LIFTED, lifted_at__gt=first)
-    for condition in (announced() | lifted_since).filter(starts__lt=last):
-        if hours := hours_on(day, condition.starts, lasts_until(condition, now)):
-            located_on, places = _places(railway, condition)
-            for ascending, place in places.items():
-                yield _row(
-                    located_on, condition, ascending, hours, place, condition.speed, condition=condition.pk
-                )
+    begun = (announced() | lifted_since).filter(Q(starts__lt=last) | Q(in_force_at__lt=last))
+    return {condition.pk: condition for condition in begun}
 
 
-def _places(railway: Railway, condition: Condition) -> tuple[Railway, dict[bool, str]]:
-    """Column 3 for each direction with routes. A La that no longer fits the register is never left out."""
+def _listed(
+    day: date, conditions: Mapping[int, Condition], issued: Collection[int | None]
+) -> list[listing.Listed]:
+    former_ends: dict[int, list[datetime | None]] = defaultdict(list)
+    changes = Event.objects.filter(action="change_period", subject__in=[str(pk) for pk in conditions])
+    for subject, before in changes.values_list("subject", "before"):
+        former_ends[int(subject)].append(before["ends"] and datetime.fromisoformat(before["ends"]))
+    las = [
+        listing.La(
+            id=pk,
+            restriction=condition.for_rules(),
+            starts=condition.starts,
+            ends=condition.ends,
+            in_force_at=condition.in_force_at,
+            lifted_at=condition.lifted_at,
+            former_ends=tuple(former_ends[pk]),
+            on_issued_list=pk in issued,
+        )
+        for pk, condition in conditions.items()
+    ]
+    supersedes = dict(Condition.objects.filter(supersedes__isnull=False).values_list("pk", "supersedes"))
+    return listing.listed_on(listing.Period(*bounds(day)), las, supersedes, timezone.now())
+
+
+def _restriction(day: date, railway: Railway, condition: Condition, listed: listing.Listed) -> Iterator[Row]:
+    """A row for each direction in which the register has a route. Omissions and locks do not count."""
+    hours = hours_on(day, listed.period.begins, listed.period.ends)
+    assert hours is not None
+    for_all_routes = replace(listed.la.restriction, locked_points={}, omitted_routes=frozenset())
     try:
-        area = locate(railway.network, condition.for_rules())
+        area = locate(railway.network, for_all_routes)
     except Refusal:
+        # It does not fit the register, and is never left out for that.
         if condition.line not in railway.line_names:
             railway = railway_of(condition.holder.version.revision)
-        return railway, {each: _on_track(condition, each) for each in (True, False)}
-    directions = {step.ascending for step in area.passages}
-    return railway, {each: wording.place(railway, area, _km(condition, each), each) for each in directions}
+        places, twice = {each: _on_track(condition, each) for each in (True, False)}, False
+    else:
+        directions = {step.ascending for step in area.passages}
+        places = {each: wording.place(railway, area, _km(condition, each), each) for each in directions}
+        twice = wording.km_occur_twice(railway, for_all_routes, area)
+    for ascending, place in places.items():
+        row = _row(railway, condition, ascending, hours, place, condition.speed, condition=condition.pk)
+        yield replace(row, km_twice=twice, replaces=list(listed.replaces))
 
 
 def _entries(day: date, railway: Railway) -> Iterator[Row]:

@@ -1,13 +1,13 @@
 """The one reading of a day's list that page, PDF, workbook and API share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import groupby
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from laplan.operations.la_list.corrections import correct
+from laplan.operations.la_list.corrections import correct, rows_told
 from laplan.operations.la_list.days import bounds, deadline_of_day, today
 from laplan.operations.la_list.rows import Row, current_rows
 from laplan.operations.models import IssuedList, ListEntry
@@ -64,14 +64,8 @@ def day_list(day: date) -> DayList:
         return DayList(day, current_rows(day, revision), [], None, training)
     if day >= today():
         correct(issued)
-    corrections = [Row(**each) for each in issued.corrections.values_list("row", flat=True)]
-    later = {row.corrects: row.number for row in corrections}
-
-    def marked(rows: list[Row]) -> list[Row]:
-        return [replace(row, corrected_by=later.get(row.number, "")) for row in rows]
-
-    rows = [Row(**each) for each in issued.rows]
-    return DayList(day, marked(rows), marked(corrections), issued, issued.training)
+    told, count = rows_told(issued), len(issued.rows)
+    return DayList(day, told[:count], told[count:], issued, issued.training)
 
 
 def standing_entries(day: date) -> QuerySet[ListEntry]:

@@ -2,7 +2,10 @@
 
 from laplan.hkt.area import Area
 from laplan.hkt.lookup import intervals_between
-from laplan.hkt.model import Metres, Route
+from laplan.hkt.model import Condition, Metres, Route
+from laplan.hkt.remarks import km_twice
+from laplan.hkt.routes import Paths
+from laplan.hkt.zones import Zones
 from laplan.plans.network.places import stations_around
 from laplan.plans.network.railway import Railway
 from stations.dataset import StationRow
@@ -40,6 +43,12 @@ def place(railway: Railway, area: Area, km: str, ascending: bool) -> str:
     if "loop" in uses or ascending in beside or (both_ways and beside):
         return f"{km} spor {track}"
     return km
+
+
+def km_occur_twice(railway: Railway, condition: Condition, area: Area) -> bool:
+    """As the planner is warned. The area alone decides it, so no approach or tail is walked."""
+    zones = Zones(condition, Paths(railway.network, condition), area, horizon=0, approach={}, tail={})
+    return any(km_twice(zones))
 
 
 def _decimal(tenths: int) -> str:

@@ -2,10 +2,12 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from laplan.operations.la_list.selectors import day_list
-from laplan.operations.la_list.services import add_entry
+from laplan.operations.la_list.services import add_entry, issue_list
 from laplan.operations.locks.services import register_lock
+from laplan.operations.models import Correction
 from laplan.plans.models import State
-from tests.plans.support import la, make
+from laplan.plans.services.conditions import change_period
+from tests.plans.support import added, la, make
 
 THURSDAY, FRIDAY, SATURDAY, SUNDAY = (date(2027, 1, day) for day in (14, 15, 16, 17))
 HOSTILE = '=1+1 <b>"fed"</b> & æøå'
@@ -29,6 +31,20 @@ def signed(crew, *conditions):
 
 def listed(day, *keys):
     return [tuple(row[key] for key in keys) for row in day_list(day).as_dicts()]
+
+
+def issue(crew, day=FRIDAY, **more):
+    return issue_list(actor=crew.coordinator, day=day, **more)
+
+
+def stored_corrections():
+    """Read past `day_list`, which would make up for any that an action had left unmade."""
+    rows = Correction.objects.values_list("row", flat=True)
+    return [(row["number"], row["change"], row["corrects"]) for row in rows]
+
+
+def move_period(crew, plan, starts, ends):
+    change_period(actor=crew.planner, condition=added(plan), starts=starts, ends=ends, reason="Ny tid")
 
 
 def entry(crew, **more):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
+import pytest
 from django.utils import translation
 
 from laplan.operations.la_list.selectors import day_list
@@ -18,12 +19,21 @@ from tests.operations.la_list.support import (
     at,
     entry,
     listed,
+    move_period,
     on_friday,
     signed,
 )
 from tests.plans.support import added, lift, make, refused, secure
 
 COLUMNS = ("number", "line", "direction", "station", "place", "speed", "from", "to", "cause")
+ALL_DAY = ("00.00", "24.00")
+LOCKED = {"01": "left"}
+
+
+def hours():
+    """Of the one row, from Thursday to Sunday."""
+    days = [listed(day, "from", "to") or [None] for day in (THURSDAY, FRIDAY, SATURDAY, SUNDAY)]
+    return [only for [only] in days]
 
 
 def test_rows_go_by_line_and_direction_in_km_order_of_travel(crew, training):
@@ -66,26 +76,90 @@ def test_an_overdue_la_stays_until_it_is_lifted(crew, straight, clock):
     assert listed(SATURDAY, "number") == []
 
     clock(at(FRIDAY, 22, 5))
-    assert listed(FRIDAY, "from", "to") == [("12.00", "24.00"), ("12.00", "22.00")]
+    assert listed(FRIDAY, "from", "to") == [ALL_DAY, ("12.00", "22.00")]
     assert listed(SATURDAY, "from", "to") == listed(SUNDAY, "from", "to") == [("00.00", "24.00")]
 
     clock(at(SATURDAY, 8, 15))
     lifting = lift(crew, added(plan), to=State.AWAITING_TEST)
     assert listed(SUNDAY, "number") == [("7001",)]
     crew.carry(lifting)
-    assert listed(FRIDAY, "from", "to")[0] == ("12.00", "24.00")
+    assert listed(FRIDAY, "from", "to")[0] == ALL_DAY
     assert listed(SATURDAY, "from", "to") == [("00.00", "08.15")]
     assert listed(SUNDAY, "number") == []
 
 
-def test_a_la_lifted_before_it_begins_is_never_listed(crew, straight):
-    lift(crew, added(secure(crew, on_friday(starts=at(THURSDAY, 20)))))
-    assert listed(THURSDAY, "number") == listed(FRIDAY, "number") == []
+def test_a_la_secured_two_days_before_its_start_is_listed_from_its_first_switch(crew, straight):
+    plan = signed(crew, on_friday(starts=at(SATURDAY, 9), ends=at(SATURDAY, 22)))
+    assert hours() == [None, None, ("09.00", "22.00"), None]
+    crew.carry(plan)
+    assert hours() == [("09.00", "24.00"), ALL_DAY, ("00.00", "22.00"), None]
 
 
-def test_an_omitted_direction_has_no_row(crew, bilag1):
-    signed(crew, on_friday(km=("1.45", "1.58"), omitted_routes=["N-G via D"], omitted_by="Driftschefen"))
-    assert listed(FRIDAY, "ascending") == [(True,)]
+def test_a_la_lifted_before_it_begins_is_listed_while_its_switches_stood(crew, straight, clock):
+    plan = secure(crew, on_friday())
+    clock(at(THURSDAY, 11))
+    lift(crew, added(plan))
+    assert hours() == [("09.00", "11.00"), None, None, None]
+
+
+def test_a_la_that_was_over_when_first_switched_is_listed_until_it_is_lifted(crew, straight, clock):
+    plan = signed(crew, on_friday(starts=at(THURSDAY, 10), ends=at(THURSDAY, 11)))
+    clock(at(SATURDAY, 9))
+    assert hours() == [("10.00", "11.00"), None, None, None]
+    crew.carry(plan)
+    assert hours() == [("10.00", "24.00"), ALL_DAY, ALL_DAY, ALL_DAY]
+
+
+@pytest.mark.parametrize("being_lifted", [False, True])
+@pytest.mark.parametrize(
+    ("starts", "ends", "sunday"),
+    [
+        pytest.param(at(SUNDAY, 6), at(SUNDAY, 8), ("00.00", "08.00"), id="start ahead"),
+        pytest.param(at(THURSDAY, 9), at(THURSDAY, 20), None, id="end back"),
+        pytest.param(at(THURSDAY, 9), at(THURSDAY, 9, 30), ALL_DAY, id="end into the past"),
+    ],
+)
+def test_no_change_of_period_takes_a_switched_la_off(
+    crew, straight, clock, starts, ends, sunday, being_lifted
+):
+    plan = secure(crew, on_friday(starts=at(THURSDAY, 9), ends=at(SATURDAY, 22)))
+    clock(at(THURSDAY, 10))
+    if being_lifted:
+        lift(crew, added(plan), to=State.AWAITING_TEST)
+    move_period(crew, plan, starts, ends)
+    assert hours() == [("09.00", "24.00"), ALL_DAY, ("00.00", "24.00" if sunday else "22.00"), sunday]
+
+
+def test_a_la_stays_on_later_days_when_it_is_given_an_end(crew, straight):
+    move_period(crew, secure(crew, on_friday(ends=None)), at(FRIDAY, 12), at(FRIDAY, 22))
+    assert hours() == [("09.00", "24.00"), ALL_DAY, ALL_DAY, ALL_DAY]
+
+
+@pytest.mark.parametrize(
+    "ruled_out", [{"omitted_routes": ["N-G via D"], "omitted_by": "Driftschefen"}, {"locked_points": LOCKED}]
+)
+def test_omissions_and_locks_take_no_direction_off(crew, bilag1, ruled_out):
+    plan = signed(crew, on_friday(km=("1.45", "1.58"), **ruled_out))
+    assert "N-G via D" not in [route["route"] for route in plan.content["routes"]]
+    assert listed(FRIDAY, "ascending", "place") == [(True, "1,4 - 1,6 spor 1"), (False, "1,6 - 1,4 spor 1")]
+
+
+def test_a_row_says_that_its_km_occur_twice(crew, straight):
+    signed(crew, on_friday(), on_friday(km=("9.0", "9.1")))
+    assert listed(FRIDAY, "km_twice") == [(False,), (False,)]
+    dataset = case_dataset("straight")
+    step = next(row for row in dataset.route_intervals if row.from_m <= 12100 < row.to_m)
+    interval = next(row for row in dataset.intervals if row.interval == step.interval)
+    steps = [row for row in dataset.route_intervals if row.route == step.route]
+    again = replace(step, seq=step.seq + 1, interval="again", km_jump=True)
+    later = [replace(row, seq=row.seq + 1) for row in steps if row.seq > step.seq]
+    others = [row for row in dataset.route_intervals if row.route != step.route or row.seq <= step.seq]
+    intervals = (*dataset.intervals, replace(interval, interval="again"))
+    publish(replace(dataset, intervals=intervals, route_intervals=(*others, again, *later)))
+    assert listed(FRIDAY, "km_twice", "cause") == [
+        (False, "Banens tilstand"),
+        (True, "Disse km forekommer to gange på strækningen. Gælder begge steder. Banens tilstand"),
+    ]
 
 
 def test_a_la_that_the_register_lost_is_listed_both_ways(crew, straight):

@@ -25,24 +25,15 @@ from tests.operations.la_list.support import (
     THURSDAY,
     at,
     entry,
+    issue,
     listed,
     on_friday,
     signed,
+    stored_corrections,
 )
 from tests.plans.support import added, lift, make, refused, secure
 
 pytestmark = pytest.mark.usefixtures("straight")
-
-
-def issue(crew, day=FRIDAY, **more):
-    return issue_list(actor=crew.coordinator, day=day, **more)
-
-
-def stored_corrections():
-    return [
-        (row["number"], row["change"], row["corrects"])
-        for row in Correction.objects.values_list("row", flat=True)
-    ]
 
 
 def text_of(pdf):
@@ -97,7 +88,7 @@ def test_later_changes_are_lettered_and_the_numbers_stay(crew, clock):
 
 
 def test_work_that_changes_no_row_makes_no_correction(crew):
-    plan = signed(crew)
+    plan = signed(crew, on_friday(starts=at(FRIDAY)))
     issue(crew)
     crew.carry(plan)
     signed(crew, on_friday(track="2", starts=at(SUNDAY), ends=None))
