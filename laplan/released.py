@@ -16,6 +16,7 @@ MOVED_MODULES = {
     "operations.archive": "plans.search",
     "operations.board": "operations.overview.board",
     "operations.exports": "operations.overview.exports",
+    "operations.follow_ups": "retired",
     "operations.history": "operations.overview.history",
     "operations.inbox": "operations.overview.inbox",
     "operations.mail": "operations.notifications.mail",
@@ -27,6 +28,7 @@ MOVED_MODULES = {
     "plans.differences": "plans.versions.differences",
     "plans.labels": "plans.record.event_names",
     "plans.ledger": "plans.record.ledger",
+    "plans.lookups": "retired",
     "plans.new_conditions": "plans.calculation.new_conditions",
     "plans.permissions": "plans.workflow",
     "plans.places": "plans.network.places",
@@ -34,6 +36,7 @@ MOVED_MODULES = {
     "plans.progress": "plans.versions.editions",
     "plans.proposal": "plans.calculation.proposal",
     "plans.prospects": "plans.onsite.offline_answers",
+    "plans.protection": "retired",
     "plans.railway": "plans.network.railway",
     "plans.register": "plans.network.current",
     "plans.routes": "plans.calculation.routes_to_test",
@@ -44,12 +47,38 @@ MOVED_MODULES = {
 """The released module → where its names now are, but for those in `MOVED_NAMES`."""
 
 MOVED_NAMES = {
+    "operations.board": {"hidden_from": "plans.onsite.blind:hidden_from"},
     "operations.history": {"Standing": "operations.overview.history:LastReport"},
     "operations.locks.services": {"standing": "operations.locks.services:unreleased"},
+    "plans.models.notices": {"CASTING_DOUBT": "retired:CASTING_DOUBT"},
+    "plans.positions": {"POSITION_EVENT": "plans.record.event_names:POSITION"},
+    "plans.progress": {"current_sheet": "plans.onsite.sheet:current_sheet"},
+    "plans.proposal": {"Surroundings": "plans.calculation.claims:Surroundings"},
+    "plans.protection": {
+        "claim": "plans.calculation.claims:claim",
+        "review_after_revision": "plans.services.revisions:take_in_revision",
+        "routes_added_since": "plans.services.acceptance:routes_added_since",
+    },
+    "plans.selectors": {
+        "hidden_groups": "retired:hidden_groups",
+        "superseded_conditions": "retired:superseded_conditions",
+    },
+    "plans.services.acceptance": {"MENDED_BY_ACCEPTANCE": "retired:MENDED_BY_ACCEPTANCE"},
+    "plans.services.deviations": {
+        "deviates": "plans.onsite.positions:deviates",
+        "note_finding": "plans.services.findings:note_finding",
+    },
     "plans.services.existing": {
         "Entry": "plans.services.paper:PaperPlan",
         "enter_existing": "plans.services.paper:enter_paper_plan",
         "preview_existing": "plans.services.paper:preview_paper_plan",
+    },
+    "plans.services.reports": {
+        "TIME_ON_THE_WAY": "retired:TIME_ON_THE_WAY",
+        "UNRECORDED_EVENT": "plans.record.event_names:UNRECORDED_REPORT",
+    },
+    "plans.status": {
+        name: f"retired:{name}" for name in ("SIGNED_STATES", "announced", "status_of", "with_status")
     },
 }
 """The released module → a name in it → `module:name` today."""

@@ -184,6 +184,8 @@ else:
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 
 BACKGROUND_TASKS = "on"  # Tests use "inline" and "off".
+# A La that is on its way to protection alarms after so long without progress.
+ALARM_AFTER_MINUTES = env.int("LAPLAN_ALARM_AFTER_MINUTES", default=15)
 SCHEDULE_SECONDS = env.float("LAPLAN_SCHEDULE_SECONDS", default=30)
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 5}

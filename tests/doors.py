@@ -12,7 +12,7 @@ from laplan.accounts.tokens import issue_token
 from laplan.pages.testing.sheet import runs_of
 from laplan.plans.models import Plan
 from laplan.plans.onsite.positions import recorded_position
-from laplan.plans.versions.editions import current_sheet
+from laplan.plans.onsite.sheet import current_sheet
 
 DONE = 200
 PLACE = {"type": "A", "line": "81", "track": "1", "from_km": "1.450", "to_km": "1.580", "speed": 30}

@@ -14,7 +14,6 @@ from laplan.api.protocol.views import Reads, call
 from laplan.hkt.model import LaType
 from laplan.plans.models import Condition, ConditionState, Plan
 from laplan.plans.services import conditions
-from laplan.plans.status import with_status
 from laplan.plans.workflow import PLANNERS
 
 
@@ -40,7 +39,7 @@ class ConditionFilter(FilterSet):
 class Conditions(Reads):
     """Speed restrictions, oldest first."""
 
-    queryset = with_status(Condition.objects.all())
+    queryset = Condition.objects.select_related("holder")
     serializer_class = ConditionSerializer
     filterset_class = ConditionFilter
 

@@ -23,6 +23,7 @@ class AlertSerializer(serializers.Serializer):
     message = Sentence(source="text")
     plan = IntegerField(source="plan_id", allow_null=True)
     condition = IntegerField(source="condition_id", allow_null=True)
+    lock = IntegerField(source="lock_id", allow_null=True)
     relay_group = CharField()
     raised_at = DateTimeField()
     closed_at = DateTimeField(allow_null=True)
@@ -49,7 +50,7 @@ class Alerts(Reads):
 
     @call("post", roles=(Role.COORDINATOR,), body=Closing, answer=AlertSerializer)
     def close(self, alert: Alert, note: str) -> Alert:
-        """Close an alert. It is refused while the danger may remain."""
+        """Close an alert. It is refused while its cause is still there."""
         alerts.close_alert(actor=self.user, alert=alert, note=note)
         return self.get_object()
 

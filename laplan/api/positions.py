@@ -8,13 +8,13 @@ from rest_framework import serializers
 from laplan.accounts.models import Role
 from laplan.api.plans import answers
 from laplan.api.plans.parts import DeviationSerializer
-from laplan.api.protocol.fields import Body, Choice, Flag, Moment, Name, PositionField, Reference, Text
+from laplan.api.protocol.fields import Body, Choice, Flag, Moment, Name, PositionField, Reference, Text, Whole
 from laplan.api.protocol.reading import AnyOfFilter, FlagFilter, MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import Endpoint, Reads, call
 from laplan.hkt.model import Position
-from laplan.plans.models import Deviation, FieldReport, Plan, ReportKind, ReportOutcome, Resolution
+from laplan.plans.models import Deviation, FieldReport, Outcome, Plan, ReportKind, ReportOutcome, Resolution
 from laplan.plans.onsite.positions import recorded_positions
-from laplan.plans.services import deviations, reports
+from laplan.plans.services import deviations, driver_reports, reports
 from laplan.plans.workflow import PLANNERS
 
 POSITIONS = {"type": "object", "additionalProperties": {"type": "string", "enum": list(map(str, Position))}}
@@ -24,6 +24,9 @@ class Sighting(Body):
     relay_group = Name()
     position = PositionField()
     remark = Text(required=False)
+    correction = Flag(
+        required=False, help_text="It withdraws your last finding of this group, which was a slip."
+    )
 
 
 class QueuedReport(Sighting):
@@ -36,6 +39,30 @@ class QueuedReport(Sighting):
         required=False, help_text="Raised offline, on the coordinator's word that the plan still held."
     )
     made_at = Moment(required=False, help_text="When the group was seen. Now, if left out.")
+    device = Text(required=False, max_length=reports.LONGEST_KEY, help_text="Your own name for the device.")
+    sequence = Whole(
+        required=False,
+        min_value=0,
+        max_value=2**63 - 1,
+        help_text="It rises with each report on that device.",
+    )
+    seen_event = Whole(
+        required=False,
+        min_value=0,
+        max_value=2**63 - 1,
+        help_text="The number of the last event that the device had seen when it was made.",
+    )
+
+
+class DriverReport(Body):
+    route = Name()
+    interval = Name()
+    reading = Name(help_text="`La30`, `60`, `stop` and so on.")
+    train = Name(required=False)
+
+
+class JudgementSerializer(serializers.Serializer):
+    outcome = Choice(Outcome, help_text="`failed` if it is too high. No other outcome counts as a test.")
 
 
 class Cause(Body):
@@ -80,6 +107,13 @@ class Positions(Endpoint):
     def report(self, **body: Any) -> dict[str, object]:
         """Report how a group stands, outside any plan."""
         return {**body, "deviation": deviations.report_position(actor=self.user, **body)}
+
+
+class DriverReports(Endpoint):
+    @call("post", roles=(Role.STATION_MASTER,), body=DriverReport, answer=JudgementSerializer, detail=False)
+    def report(self, **body: Any) -> dict[str, str]:
+        """Enter what a driver reports from a La, whatever state its plan is in."""
+        return {"outcome": driver_reports.report_reading(actor=self.user, **body)}
 
 
 class ReportFilter(FilterSet):

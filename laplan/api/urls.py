@@ -47,6 +47,11 @@ urlpatterns = [
         positions.Positions.as_view({"get": "recorded", "post": "report"}, basename="positions"),
         name="positions",
     ),
+    path(
+        "driver-reports/",
+        positions.DriverReports.as_view({"post": "report"}, basename="driver-reports"),
+        name="driver-reports",
+    ),
     path("board/", board.Board.as_view({"get": "state"}, basename="board"), name="board"),
     path("inbox/", board.Board.as_view({"get": "waiting"}, basename="inbox"), name="inbox"),
     *router.urls,

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from laplan.accounts.models import User
 from laplan.plans.models import Method, Plan, State
 from laplan.plans.onsite.positions import recorded_position
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import acceptance, approval, deviations, switching, testing
-from laplan.plans.versions.editions import current_sheet
 
 
 class Crew:

@@ -20,6 +20,7 @@ from laplan import folders
 from laplan.documents import keys
 from laplan.hosting import database, engines
 from laplan.hosting.engines import BackupError
+from laplan.plans.services.revisions import record_restore
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -80,6 +81,7 @@ def restore(source: Path) -> None:
             keys.write_private(settings.DATA_DIR / name, path.read_bytes())
         engines.load(dump)
     database.migrate()
+    record_restore()
 
 
 def _kept_files() -> dict[str, Path]:

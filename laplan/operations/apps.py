@@ -37,11 +37,13 @@ class OperationsConfig(AppConfig):
     def ready(self) -> None:
         from laplan.documents import la_numbers
         from laplan.operations.la_list.numbers import numbers_at
-        from laplan.plans import signals
+        from laplan.operations.locks.concerns import lock_concerns
+        from laplan.plans import signals, watch
         from laplan.plans.record import event_names
 
         event_names.ACTIONS.update(ACTIONS)
         la_numbers.register(numbers_at)
+        watch.SOURCES.append(lock_concerns)
         signals.notified.connect(_mail_notifications)
         post_save.connect(_correct_la_lists, sender="plans.Event")
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 from laplan.operations.la_list.corrections import correct_issued_lists
 from laplan.operations.locks.inspections import send_owed_inspection_reports
 from laplan.operations.notifications import mail, reminders
+from laplan.plans.watch import keep_watch
 
 logger = logging.getLogger(__name__)
 
@@ -17,6 +18,7 @@ logger = logging.getLogger(__name__)
 def tick() -> None:
     """What needs no mail server comes first, and a step that fails does not hold up the others."""
     steps: dict[str, Callable[[], object]] = {
+        "alerts": lambda: keep_watch(timezone.now()),
         "reminders": lambda: reminders.remind(timezone.now()),
         "corrections to the La list": correct_issued_lists,
         "notifications by e-mail": mail.send_owed,

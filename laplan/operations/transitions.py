@@ -18,7 +18,6 @@ from laplan.plans.inputs import clean_text
 from laplan.plans.models import Condition, Plan
 from laplan.plans.network.current import railway_of
 from laplan.plans.record import ledger
-from laplan.plans.status import announced
 from laplan.plans.workflow import require_role, require_station
 from stations import revisions
 
@@ -50,7 +49,9 @@ class Handover:
 
 def outstanding() -> list[Handover]:
     """Of signed plans, the earliest start first."""
-    return [each for each in _handovers(announced().order_by("starts", "pk")) if each.missing]
+    return [
+        each for each in _handovers(Condition.objects.announced().order_by("starts", "pk")) if each.missing
+    ]
 
 
 def handovers_of(plan: Plan) -> list[Handover]:
@@ -60,7 +61,7 @@ def handovers_of(plan: Plan) -> list[Handover]:
 def lowest_speed(handover: Handover) -> int:
     """The speed that applies across the boundary, among the La of signed plans that share its period."""
     own = handover.condition
-    others = announced().filter(
+    others = Condition.objects.announced().filter(
         line=own.line, track=own.track, from_m__lt=handover.to_m, to_m__gt=handover.from_m
     )
     now, areas = timezone.now(), {each.message.values["transition"] for each in handover.reasons}
@@ -125,7 +126,7 @@ def record_notification(*, actor: User, condition: Condition, step: str, control
 
 def _awaiting(actor: User, condition: Condition, step: Step) -> Handover:
     require_role(actor, Role.STATION_MASTER)
-    signed = announced().filter(pk=condition.pk)
+    signed = Condition.objects.announced().filter(pk=condition.pk)
     if not signed.exists():
         message = _("%(condition)s is neither in force nor on a signed plan.")
         raise Conflict("wrong_state", message % {"condition": condition})

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.apps import AppConfig
+from django.utils import timezone
 
 
 class PlansConfig(AppConfig):
@@ -8,8 +9,16 @@ class PlansConfig(AppConfig):
 
     def ready(self) -> None:
         from laplan.accounts.signals import account_changed
+        from laplan.plans.signals import recorded
 
         account_changed.connect(_record_account_change)
+        recorded.connect(_keep_watch)
+
+
+def _keep_watch(**_rest: Any) -> None:
+    from laplan.plans.watch import Watch
+
+    Watch(timezone.now()).store()
 
 
 def _record_account_change(

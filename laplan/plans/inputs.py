@@ -33,9 +33,13 @@ def clean_position(value: str, field: str) -> Position:
         raise Invalid("invalid_request", message, field=field) from None
 
 
+def check_year(moment: datetime | None, field: str) -> None:
+    if moment is not None and not 1970 < moment.year < 2200:
+        raise Invalid("invalid_request", _("The year must lie between 1971 and 2199."), field=field)
+
+
 def check_period(starts: datetime, ends: datetime | None) -> None:
-    for field, moment in (("starts", starts), ("ends", ends)):
-        if moment is not None and not 1970 < moment.year < 2200:
-            raise Invalid("invalid_request", _("The year must lie between 1971 and 2199."), field=field)
+    check_year(starts, "starts")
+    check_year(ends, "ends")
     if ends is not None and ends.timestamp() <= starts.timestamp():
         raise Invalid("invalid_request", _("The period must end after it starts."), field="ends")

@@ -7,11 +7,30 @@ from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
 from laplan.hkt.km import format_km
-from laplan.plans.models import Alert, AlertKind, Condition, Notification, NotificationKind, Plan, State
+from laplan.plans.models import (
+    Alert,
+    AlertKind,
+    Condition,
+    Notification,
+    NotificationKind,
+    Plan,
+    PointLock,
+)
 from laplan.plans.record import ledger
 from laplan.plans.signals import notified
 from laplan.plans.texts import Text, text
+from laplan.plans.turns import Task, Turn, turns_of
 from laplan.plans.workflow import makers_of
+
+WAITS = {
+    Task.VALIDATE: gettext_noop("Plan %(number)s waits for validation."),
+    Task.LOCKS: gettext_noop("Plan %(number)s counts on locked points. Confirm that they are locked."),
+    Task.SWITCH: gettext_noop("Plan %(number)s is ready to be switched."),
+    Task.GO_ON_SWITCHING: gettext_noop("Groups on plan %(number)s must be checked and switched again."),
+    Task.TEST: gettext_noop("Plan %(number)s waits for test and acceptance."),
+    Task.INDICATOR: gettext_noop("Plan %(number)s waits for its test with the indicator."),
+    Task.RECEIVE: gettext_noop("The lifting in plan %(number)s is accepted and handed over to you."),
+}
 
 
 def people_in(*roles: Role) -> list[User]:
@@ -62,42 +81,22 @@ def notify(
 
 def announce_state(plan: Plan) -> None:
     """Tell those whose turn it now is. Those whose turn it was are waited for no longer."""
-    waiting = plan.notifications.filter(kind=NotificationKind.WAITING, outdated_at=None)
-    waiting.update(outdated_at=timezone.now())
-    match plan.state:
-        case State.AWAITING_VALIDATION:
-            _waits(plan, validators_for(plan), gettext_noop("Plan %(number)s waits for validation."))
-        case State.READY:
-            _waits(plan, people_in(Role.TECHNICIAN), gettext_noop("Plan %(number)s is ready to be switched."))
-            if any(
-                entry["locked_points"] for entry in plan.content["conditions"] if entry["part"] == "added"
-            ):
-                words = gettext_noop("Plan %(number)s counts on locked points. Confirm that they are locked.")
-                _waits(plan, station_masters_of(plan), words)
-        case State.SWITCHING if plan.switching_round > 1:
-            words = gettext_noop("Groups on plan %(number)s must be checked and switched again.")
-            _waits(plan, people_in(Role.TECHNICIAN), words)
-        case State.AWAITING_TEST:
-            _waits(
-                plan, station_masters_of(plan), gettext_noop("Plan %(number)s waits for test and acceptance.")
-            )
-        case State.ACCEPTED if plan.is_lifting:
-            words = gettext_noop("The lifting in plan %(number)s is accepted and handed over to you.")
-            _waits(plan, people_in(Role.COORDINATOR), words)
+    now = timezone.now()
+    plan.notifications.filter(kind=NotificationKind.WAITING, key="", outdated_at=None).update(outdated_at=now)
+    for turn in steps_on(plan):
+        first_round = turn.task == Task.GO_ON_SWITCHING and plan.switching_round == 1
+        if turn.task in WAITS and not first_round:
+            words = text(WAITS[turn.task], number=plan.number)
+            notify(turn.people(), NotificationKind.WAITING, words, plan=plan)
+
+
+def steps_on(plan: Plan) -> list[Turn]:
+    """The plan's own next steps, whatever else its La may need."""
+    return turns_of([plan], timezone.now(), {})[plan.pk]
 
 
 def validators_for(plan: Plan) -> list[User]:
-    makers = makers_of(plan)
-    today = timezone.localdate()
-    return [
-        user
-        for user in people_in(Role.VALIDATOR)
-        if user.pk not in makers and user.may_validate(plan.type, today)
-    ]
-
-
-def _waits(plan: Plan, recipients: Iterable[User], template: str) -> None:
-    notify(recipients, NotificationKind.WAITING, text(template, number=plan.number), plan=plan)
+    return Turn(plan, Task.VALIDATE, (Role.VALIDATOR,), barred=makers_of(plan)).people()
 
 
 def raise_alert(
@@ -108,6 +107,7 @@ def raise_alert(
     plan: Plan | None = None,
     condition: Condition | None = None,
     relay_group: str = "",
+    lock: PointLock | None = None,
 ) -> Alert:
     alert = Alert.objects.create(
         kind=kind,
@@ -115,6 +115,7 @@ def raise_alert(
         plan=plan,
         condition=condition,
         relay_group=relay_group,
+        lock=lock,
         raised_at=timezone.now(),
     )
     ledger.record(
@@ -124,7 +125,7 @@ def raise_alert(
     return alert
 
 
-def close_alerts(alerts: Iterable[Alert], *, actor: User, note: str = "") -> None:
+def close_alerts(alerts: Iterable[Alert], *, actor: User | None, note: str = "") -> None:
     for alert in alerts:
         alert.closed_at, alert.closed_by, alert.closing_note = timezone.now(), actor, note
         alert.save()

@@ -1,35 +1,25 @@
-"""Reads that pages and API share."""
+"""Reads that services, pages and API share."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Collection
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
-from laplan.accounts.models import Role, User
 from laplan.hkt.model import Position
 from laplan.plans.models import (
     Claim,
     Condition,
     ConditionState,
     Deviation,
+    Part,
     Plan,
+    PlanCondition,
     PlanGroup,
     PointLock,
     RecordedPosition,
-    State,
+    Signature,
+    SignatureKind,
 )
-
-
-def hidden_groups(user: User, plan: Plan, rows: Iterable[PlanGroup]) -> set[str]:
-    """The groups whose position before is kept from this user: a technician first enters what they find."""
-    if user.has_role(Role.TECHNICIAN) and plan.state in (State.READY, State.SWITCHING):
-        return {row.relay_group for row in rows if not row.found}
-    return set()
-
-
-def superseded_conditions() -> QuerySet[Condition]:
-    """Those in force whose successor is secured, so that they are now to be lifted."""
-    secured = Q(successors__state=ConditionState.IN_FORCE, successors__accepted_at__isnull=False)
-    return Condition.objects.filter(secured, state=ConditionState.IN_FORCE).distinct()
 
 
 def groups_to_restore() -> QuerySet[RecordedPosition]:
@@ -46,3 +36,41 @@ def groups_to_restore() -> QuerySet[RecordedPosition]:
 def conditions_counting_on(lock: PointLock) -> QuerySet[Condition]:
     """While there are any, the lock cannot be released."""
     return lock.conditions.filter(state__in=(ConditionState.PLANNED, ConditionState.IN_FORCE))
+
+
+def unconfirmed_locks(plan: Plan) -> dict[str, str]:
+    return unconfirmed_locks_of([plan]).get(plan.pk, {})
+
+
+def unconfirmed_locks_of(plans: Collection[Plan]) -> dict[int, dict[str, str]]:
+    """Plan → points → position, for those that it counts on and no station master has confirmed.
+
+    They are confirmed before the first switch, so a plan that is begun or finished has none.
+    """
+    unbegun = [plan for plan in plans if plan.is_open and plan.begun_at is None]
+    parts = PlanCondition.objects.filter(plan__in=unbegun, part=Part.ADDED).exclude(
+        condition__locked_points={}
+    )
+    wanted = list(parts.values_list("plan", "condition", "condition__locked_points"))
+    locks = PointLock.objects.filter(conditions__in=[la for _plan, la, _points in wanted], released_at=None)
+    confirmed = set(locks.values_list("conditions", "points", "position"))
+    found: dict[int, dict[str, str]] = defaultdict(dict)
+    for plan, la, locked in wanted:
+        found[plan] |= {name: lie for name, lie in locked.items() if (la, name, lie) not in confirmed}
+    return {plan: dict(sorted(points.items())) for plan, points in found.items() if points}
+
+
+def unsigned_copies_of(plans: Collection[Plan]) -> dict[int, list[str]]:
+    """Plan → the relay houses that keep a copy of it (§13.4) and lack a signed one, in the order of work."""
+    signed = Signature.objects.filter(
+        plan=OuterRef("plan"),
+        kind=SignatureKind.COPY,
+        relay_house=OuterRef("relay_house"),
+        draft_round=F("plan__draft_round"),
+        switching_round=F("plan__switching_round"),
+    )
+    rows = PlanGroup.objects.filter(plan__in=plans, by_indicator=True).exclude(Exists(signed))
+    houses = defaultdict(list)
+    for plan, house in dict.fromkeys(rows.values_list("plan", "relay_house")):
+        houses[plan].append(house)
+    return dict(houses)

@@ -7,3 +7,6 @@ edition_issued = Signal()
 
 notified = Signal()
 """Notifications have been stored: e-mail is due."""
+
+recorded = Signal()
+"""Events have been recorded, and the write is about to commit: bring up to date what follows from them."""

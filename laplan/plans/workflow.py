@@ -1,5 +1,6 @@
-"""Who may do what to a plan, and when."""
+"""The state machine: who may do what to a plan, and when. `turns` says whose turn it is."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -8,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden
-from laplan.plans.models import Plan, SignatureKind, State
+from laplan.plans.models import Plan, PlanVersion, Signature, SignatureKind, State
 
 PLANNERS = (Role.PLANNER, Role.COORDINATOR)
 
@@ -33,36 +34,68 @@ class Action(StrEnum):
     RECEIVE = "receive"
 
 
+class Consequence(StrEnum):
+    """Moves that follow from an action, or from something outside the plan. Nobody asks for them."""
+
+    CREATE = "create"
+    BEGIN = "begin"
+    REOPEN = "reopen"
+    REPLACED = "replaced"
+    PAPER_PLAN = "enter_existing"
+
+
 @dataclass(frozen=True)
 class Permit:
     roles: tuple[Role, ...]
     states: tuple[State, ...]
     only_before_first_switch: bool = False
+    to: tuple[State, ...] = ()
+    """The states that it may lead to. Empty if the plan stays where it is."""
 
 
+_VALIDATOR, _TECHNICIAN, _MASTER = (Role.VALIDATOR,), (Role.TECHNICIAN,), (Role.STATION_MASTER,)
+_DRAFT, _VALIDATION, _READY = (State.DRAFT,), (State.AWAITING_VALIDATION,), (State.READY,)
+_SWITCHING, _TEST, _ACCEPTED = (State.SWITCHING,), (State.AWAITING_TEST,), (State.ACCEPTED,)
 # A plan without groups reaches `awaiting_test` with no switch turned.
-_UNBEGUN = (State.DRAFT, State.AWAITING_VALIDATION, State.READY, State.AWAITING_TEST)
-_REDRAFT = Permit(PLANNERS, _UNBEGUN, only_before_first_switch=True)
+_APPROVED = _READY + _TEST
+_UNBEGUN = _DRAFT + _VALIDATION + _APPROVED
+_UNDER_WAY = _SWITCHING + _TEST
 
-PERMITS = {
-    Action.EDIT: _REDRAFT,
-    Action.RECALCULATE: _REDRAFT,
-    Action.SET_BY_HAND: _REDRAFT,
-    Action.CANCEL: _REDRAFT,
-    Action.SIGN: Permit(PLANNERS, (State.DRAFT,)),
-    Action.VALIDATE: Permit((Role.VALIDATOR,), (State.AWAITING_VALIDATION,)),
-    Action.REJECT: Permit((Role.VALIDATOR,), (State.AWAITING_VALIDATION,)),
-    Action.CONFIRM_LOCKS: Permit((Role.STATION_MASTER,), _UNBEGUN, only_before_first_switch=True),
-    Action.FOUND: Permit((Role.TECHNICIAN,), (State.READY, State.SWITCHING)),
-    Action.SWITCH: Permit((Role.TECHNICIAN,), (State.SWITCHING,)),
-    Action.SIGN_SWITCHING: Permit((Role.TECHNICIAN,), (State.SWITCHING,)),
-    Action.NOTE_DEVIATIONS: Permit((Role.STATION_MASTER,), (State.SWITCHING, State.AWAITING_TEST)),
-    Action.READINGS: Permit((Role.STATION_MASTER, Role.TECHNICIAN), (State.AWAITING_TEST,)),
-    Action.SIGN_COPY: Permit((Role.TECHNICIAN,), (State.AWAITING_TEST, State.ACCEPTED)),
-    Action.ACCEPT: Permit((Role.STATION_MASTER,), (State.AWAITING_TEST,)),
-    Action.FOLLOW_UP: Permit(PLANNERS, (State.SWITCHING, State.AWAITING_TEST, State.ACCEPTED)),
-    Action.RECEIVE: Permit((Role.COORDINATOR,), (State.ACCEPTED,)),
+MOVES: dict[str, Permit] = {
+    Consequence.CREATE: Permit((), _DRAFT, to=_DRAFT),
+    Action.EDIT: Permit(PLANNERS, _UNBEGUN, only_before_first_switch=True, to=_DRAFT),
+    Action.RECALCULATE: Permit(PLANNERS, _UNBEGUN, only_before_first_switch=True, to=_DRAFT),
+    Action.SET_BY_HAND: Permit(PLANNERS, _UNBEGUN, only_before_first_switch=True, to=_DRAFT),
+    Action.CANCEL: Permit(PLANNERS, _UNBEGUN, only_before_first_switch=True, to=(State.CANCELLED,)),
+    Action.SIGN: Permit(PLANNERS, _DRAFT, to=_VALIDATION + _APPROVED),
+    Action.VALIDATE: Permit(_VALIDATOR, _VALIDATION, to=_APPROVED),
+    Action.REJECT: Permit(_VALIDATOR, _VALIDATION, to=_DRAFT),
+    Action.CONFIRM_LOCKS: Permit(_MASTER, _UNBEGUN, only_before_first_switch=True),
+    Action.FOUND: Permit(_TECHNICIAN, _READY + _SWITCHING),
+    Consequence.BEGIN: Permit((), _READY, to=_SWITCHING),
+    Action.SWITCH: Permit(_TECHNICIAN, _SWITCHING),
+    Action.SIGN_SWITCHING: Permit(_TECHNICIAN, _SWITCHING, to=_TEST),
+    Action.NOTE_DEVIATIONS: Permit(_MASTER, _UNDER_WAY),
+    Action.READINGS: Permit(_MASTER + _TECHNICIAN, _TEST + _ACCEPTED),
+    Consequence.REOPEN: Permit((), _UNDER_WAY, to=_SWITCHING),
+    Action.SIGN_COPY: Permit(_TECHNICIAN, _TEST + _ACCEPTED),
+    Action.ACCEPT: Permit(_MASTER, _TEST, to=_ACCEPTED),
+    Action.FOLLOW_UP: Permit(PLANNERS, _UNDER_WAY + _ACCEPTED),
+    Action.RECEIVE: Permit((Role.COORDINATOR,), _ACCEPTED),
+    Consequence.REPLACED: Permit((), _UNDER_WAY + _ACCEPTED, to=(State.REPLACED,)),
+    Consequence.PAPER_PLAN: Permit((), _DRAFT, to=_ACCEPTED),
 }
+"""The state machine: who may, from which states, and to which."""
+
+PERMITS = {action: MOVES[action] for action in Action}
+
+
+def require_move(plan: Plan, action: str, state: State) -> None:
+    """Every change of state passes here."""
+    permit = MOVES.get(action)
+    if permit is None or state not in permit.to:
+        raise ValueError(f"The workflow has no move {action!r} to {state}.")
+    _require_state(plan, permit)
 
 
 def require_role(actor: User, *roles: Role) -> None:
@@ -121,9 +154,19 @@ def require_validator(actor: User, plan: Plan) -> None:
 
 
 def makers_of(plan: Plan) -> set[int]:
-    """The ids of all who calculated or signed any version of the plan."""
-    signers = plan.signatures.filter(kind=SignatureKind.PLAN).values_list("signer", flat=True)
-    return {*plan.versions.values_list("made_by", flat=True), *signers}
+    return makers_of_each([plan])[plan.pk]
+
+
+def makers_of_each(plans: Collection[Plan]) -> dict[int, set[int]]:
+    """Plan → the ids of all who calculated or signed any version of it."""
+    signers = Signature.objects.filter(plan__in=plans, kind=SignatureKind.PLAN).values_list("plan", "signer")
+    makers: dict[int, set[int]] = {plan.pk: set() for plan in plans}
+    for plan, person in (
+        *PlanVersion.objects.filter(plan__in=plans).values_list("plan", "made_by"),
+        *signers,
+    ):
+        makers[plan].add(person)
+    return makers
 
 
 def require_station(actor: User, plan: Plan) -> None:

@@ -7,11 +7,12 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import User
 from laplan.accounts.passwords import confirm_password
 from laplan.errors import Conflict, Forbidden
-from laplan.plans import notices, protection
+from laplan.plans import notices
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import AlertKind, NotificationKind, Plan
 from laplan.plans.network.current import railway_of
 from laplan.plans.record import ledger
+from laplan.plans.services.revisions import take_in_revision
 from laplan.plans.texts import text
 from laplan.plans.versions.editions import person
 from laplan.plans.workflow import require_role
@@ -149,7 +150,7 @@ def _publish(review: Review, actor: User | None, approved_source: str | None = N
             "approver": person(actor) if actor and operational else None,
         },
     )
-    protection.review_after_revision(actor=actor)
+    take_in_revision(actor=actor, previous=review.old_railway.network if review.old_railway else None)
     _tell_planners(review)
     return revision
 

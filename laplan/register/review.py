@@ -4,14 +4,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop, pgettext_lazy
 
+from laplan.assurance.assessment import Assessment, Status
+from laplan.assurance.missing import Mend
 from laplan.errors import Conflict, ServiceError
 from laplan.hkt.model import Network
-from laplan.plans import protection
 from laplan.plans.calculation.proposal import Order, Standing, propose
-from laplan.plans.models import Condition, ConditionState, Plan
+from laplan.plans.evidence import assessments, words_for
+from laplan.plans.models import Condition, Plan
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.network.current import railway_of
 from laplan.plans.onsite.positions import recorded_positions
@@ -80,7 +83,7 @@ class Review:
 
     @cached_property
     def live_plans(self) -> list[Plan]:
-        return protection.live_plans()
+        return list(Plan.objects.live().order_by("pk"))
 
     @cached_property
     def training_plans(self) -> list[Plan]:
@@ -114,14 +117,18 @@ class Review:
 
     @cached_property
     def conditions(self) -> list[Effect]:
-        """The independent check on each La in force."""
-        effects = []
-        for plan in self.live_plans:
-            kept = protection.protected_by(plan)
-            for condition in plan.held.filter(state=ConditionState.IN_FORCE):
-                on_its_way_out = Effect(condition, Outcome.LIFTING)
-                effects.append(self._on_condition(plan, condition) if condition in kept else on_its_way_out)
-        return _worst_first(effects)
+        """How each La in force would stand."""
+        return _worst_first([self._on_condition(la, then) for la, then in self._assessed.items()])
+
+    @cached_property
+    def _assessed(self) -> dict[Condition, Assessment]:
+        in_force = list(Condition.objects.in_force())
+        found = assessments(in_force, timezone.now(), revision=self.revision)
+        return {la: found[la.pk] for la in in_force}
+
+    @cached_property
+    def _assessed_today(self) -> dict[int, Assessment]:
+        return assessments(self._assessed, timezone.now())
 
     @cached_property
     def plans(self) -> list[Effect]:
@@ -149,16 +156,25 @@ class Review:
             ]
         )
 
-    def _on_condition(self, plan: Plan, condition: Condition) -> Effect:
-        finding = _finding(plan, condition, self.railway.network)
-        if finding is None:
-            return Effect(condition, Outcome.PROTECTED)
-        already = self.old_railway and _finding(plan, condition, self.old_railway.network)
-        return Effect(condition, Outcome.STILL_UNPROTECTED if already else Outcome.UNPROTECTED, finding)
+    def _on_condition(self, condition: Condition, then: Assessment) -> Effect:
+        if then.status == Status.LIFTING:
+            return Effect(condition, Outcome.LIFTING)
+        today = self._assessed_today[condition.pk]
+        if danger := _danger(then):
+            return Effect(
+                condition, Outcome.STILL_UNPROTECTED if _danger(today) else Outcome.UNPROTECTED, danger
+            )
+        for missing in (each for each in then.missing if each not in today.missing):
+            if missing.mend in (Mend.CHANGE, Mend.FOLLOW_UP):
+                outcome = Outcome.REFUSED if missing.mend == Mend.CHANGE else Outcome.FOLLOW_UP
+                return Effect(condition, outcome, words_for(missing))
+        return Effect(condition, Outcome.PROTECTED)
 
     def _under_way(self, plan: Plan) -> Effect:
         """It cannot be recalculated, and its lists still say where its groups were and what they fed."""
-        if findings := protection.outcome_findings(plan, self.railway.network):
+        if findings := [
+            f for la, then in self._assessed.items() if la.holder_id == plan.pk for f in then.outlook
+        ]:
             return Effect(plan, Outcome.FOLLOW_UP, stored(findings[0].message))
         old, new = railway_of(plan.version.revision), self.railway
         changed = {
@@ -182,11 +198,12 @@ def _steps(network: Network, group: str) -> set[object]:
     return {step for each in intervals for step in network.steps_in_interval.get(each.id, ())}
 
 
-def _finding(plan: Plan, condition: Condition, network: Network) -> Text | None:
-    """On the positions that the plan leaves: those recorded, once it is no longer being switched."""
-    positions = protection.outcome_positions(plan) if plan.is_under_way else recorded_positions()
-    findings = protection.findings_for(network, [condition], positions)
-    return stored(findings[0].message) if findings else None
+def _danger(assessment: Assessment) -> Text | None:
+    """What would remain once its plan is carried out, whether or not the La has started."""
+    if assessment.outlook:
+        return stored(assessment.outlook[0].message)
+    dangers = (each for each in assessment.missing if each.dangerous and each.mend != Mend.CARRY_OUT)
+    return next((stored(each.cause or each.message) for each in dangers), None)
 
 
 def _not_begun(plan: Plan, standing: Standing) -> Effect:

@@ -91,9 +91,11 @@ def test_only_true_confirms_label_and_logbook(api, crew):
     group = plan.groups.first().relay_group
     target = api.technician.act(plan, "found", relay_group=group, found="N-H")["set"]
     for value in ("true", 1, "no", None, False):
+        assert api.planner.get("positions/") == {}
         body = {"relay_group": group, "set": target, "labelled": True, "logged": value}
         assert list(api.technician.act(plan, "switch", 400, **body)["fields"]) == ["logged"]
-    assert api.planner.get("positions/") == {}
+    assert api.planner.get("positions/") == {group: target}
+    assert not plan.groups.get(relay_group=group).done
 
 
 def test_the_role_is_checked_first_then_the_id_then_the_body(api, crew):

@@ -25,8 +25,8 @@ from laplan.demo.network import training_network
 from laplan.operations.la_list.services import add_entry
 from laplan.operations.locks.services import register_lock
 from laplan.plans.models import Alert, Notification, State
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import deviations, switching
-from laplan.plans.versions.editions import current_sheet
 from laplan.register.drafts import draft_from
 from tests.api.support import ROOT, Caller, checked, schema
 from tests.database import publish

@@ -7,8 +7,8 @@ from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
 from laplan.plans.network.current import current_railway
 from laplan.plans.onsite.positions import recorded_position, recorded_positions
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import deviations, testing
-from laplan.plans.versions.editions import current_sheet
 from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
 from tests.database import publish
 from tests.plans.support import added, la, la_for_c, lift, make, secure

@@ -10,8 +10,8 @@ from laplan.documents.parts.wording import when
 from laplan.documents.printing import html_of
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import State
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import approval, conditions, deviations, planning, testing
-from laplan.plans.versions.editions import current_sheet
 from tests.database import case_dataset, publish
 from tests.documents.support import HOSTILE, words_of
 from tests.plans.support import added, la, lift, lock, make, secure

@@ -5,8 +5,8 @@ from django.utils import timezone
 from laplan.accounts.models import User
 from laplan.operations.locks.services import register_lock
 from laplan.plans.models import PointLock
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import testing
-from laplan.plans.versions.editions import current_sheet
 from tests.plans.support import la
 
 HOSTILE = '=1+1 <b>x</b> "Ændret"\r\nBcc: other@example.org'

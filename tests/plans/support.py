@@ -9,9 +9,9 @@ from django.utils import timezone
 from laplan.errors import ServiceError
 from laplan.hkt.km import parse_km
 from laplan.plans.calculation.new_conditions import NewCondition
+from laplan.plans.evidence import assessments
 from laplan.plans.models import Alert, Condition, PointLock, State
 from laplan.plans.services import planning
-from laplan.plans.status import status_of, with_status
 
 
 def la(type="A", km=("12.050", "12.350"), speed=30, track="1", line="81", **more):
@@ -48,8 +48,16 @@ def settings_of(plan):
     return {row.relay_group: row.after for row in plan.groups.all()}
 
 
+def assessed(condition):
+    return assessments(Condition.objects.filter(pk=condition.pk), timezone.now())[condition.pk]
+
+
 def status(condition):
-    return status_of(with_status(Condition.objects.all()).get(pk=condition.pk), timezone.now())
+    return assessed(condition).status
+
+
+def lacks(condition):
+    return sorted({each.code for each in assessed(condition).missing})
 
 
 def open_alerts():

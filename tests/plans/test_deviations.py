@@ -3,8 +3,8 @@ import pytest
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Alert, Deviation, State
 from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import acceptance, alerts, deviations, planning, switching, testing
-from laplan.plans.versions.editions import current_sheet
 from tests.plans.support import added, la, la_for_c, lift, make, open_alerts, refused, secure, status
 
 pytestmark = pytest.mark.usefixtures("straight")

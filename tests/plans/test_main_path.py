@@ -8,9 +8,10 @@ from laplan.accounts.models import Approval
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Condition, Plan, State
 from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.record import audit
 from laplan.plans.services import acceptance, approval, planning, switching
-from laplan.plans.versions.editions import current_sheet, progress_of
+from laplan.plans.versions.editions import progress_of
 from tests.database import publish_case
 from tests.plans.support import added, la, lock, make, refused, secure, settings_of, status
 
@@ -179,7 +180,7 @@ def test_a_group_is_found_then_set_labelled_and_logged(crew):
     ]:
         with refused(code):
             switching.report_switched(**done | change)
-    assert "U120" not in recorded_positions()
+    assert (recorded_positions()["U120"], recorded_positions()["D120"]) == ("La-L", "La-L")
     switching.report_switched(**done)
     with refused("already_switched"):
         switching.report_switched(**done)

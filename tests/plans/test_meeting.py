@@ -7,9 +7,9 @@ import pytest
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Claim, State
 from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import acceptance, alerts, conditions, deviations, planning, switching
 from laplan.plans.texts import say
-from laplan.plans.versions.editions import current_sheet
 from tests.database import publish_case
 from tests.plans.support import (
     added,

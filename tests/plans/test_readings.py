@@ -2,9 +2,8 @@ import pytest
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Deviation, Method, State
-from laplan.plans.onsite.sheet import SheetLine, judge, parse_reading
+from laplan.plans.onsite.sheet import SheetLine, current_sheet, judge, parse_reading
 from laplan.plans.services import alerts, testing
-from laplan.plans.versions.editions import current_sheet
 from tests.database import publish_case
 from tests.plans.support import added, la, la_for_c, make, open_alerts, refused, secure, status
 
@@ -65,7 +64,7 @@ def test_a_failed_test_puts_an_older_la_on_the_plan_in_doubt(crew, straight):
     read(crew.stationmaster, plan, "U-4", U122="120")
     with refused("still_unprotected"):
         alerts.close_alert(actor=crew.coordinator, alert=plan.alerts.get(), note="Set")
-    assert status(added(old)) == "switching"
+    assert status(added(old)) == "unprotected"
 
 
 def test_a_lower_reading_proves_nothing_and_the_route_is_tested_again(crew, straight):

@@ -10,7 +10,7 @@ from django.utils import timezone
 from laplan.hkt.model import Position
 from laplan.plans.models import Alert, Deviation, Event, FieldReport, State
 from laplan.plans.onsite.offline_answers import prospects
-from laplan.plans.onsite.positions import recorded_position
+from laplan.plans.onsite.positions import groups_in_doubt, recorded_position
 from laplan.plans.record import audit
 from laplan.plans.services import alerts, deviations, planning, reports, switching
 from laplan.plans.texts import say
@@ -152,20 +152,16 @@ def test_a_late_report_does_not_overwrite_a_newer_position(crew, send, plan, gro
     report = send("position", "N-H", minutes_ago=20)
     assert (report.outcome, recorded_position(group)) == ("overtaken", "La-L")
     assert open_alerts() == ["stray_report"]
-    assert Event.objects.get(action=reports.UNRECORDED_EVENT).after["position"] == "N-H"
+    assert Event.objects.get(action="unrecorded_report").after["position"] == "N-H"
 
 
-def test_an_agreeing_late_report_does_not_clear_the_way_for_its_sequel(send, group, colleague):
-    send("position", "La-L", minutes_ago=5, actor=colleague)
-    assert send("position", "La-L", minutes_ago=30).outcome == "applied"
-    assert send("position", "N-H", minutes_ago=29).outcome == "overtaken"
-    assert recorded_position(group) == "La-L"
-
-
-def test_the_newer_report_counts_although_it_was_made_before_the_older_arrived(send, group, colleague):
-    send("position", "La-L", minutes_ago=30, actor=colleague)
-    assert send("position", "La-M", minutes_ago=10).outcome == "applied"
-    assert recorded_position(group) == "La-M"
+@pytest.mark.parametrize(("first", "second"), [("La-L", "N-H"), ("N-H", "La-L")])
+def test_two_devices_clocks_are_never_compared(send, group, colleague, first, second):
+    send("position", first, minutes_ago=30, actor=colleague)
+    assert send("position", second, minutes_ago=10).outcome == "in_doubt"
+    assert (recorded_position(group), groups_in_doubt()) == ("N-H", {group: "La-L"})
+    send("position", "La-L")
+    assert (recorded_position(group), groups_in_doubt()) == ("La-L", {})
 
 
 def test_a_slow_request_does_not_overtake_its_own_sequel(send):

@@ -19,10 +19,10 @@ from laplan.plans.models import Claim, Condition, Deviation, Event, Method, Plan
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.network.current import current_railway
 from laplan.plans.onsite.positions import recorded_positions
-from laplan.plans.onsite.sheet import READINGS
+from laplan.plans.onsite.sheet import READINGS, current_sheet
 from laplan.plans.record import audit
 from laplan.plans.services import approval, conditions, deviations, planning, switching, testing
-from laplan.plans.versions.editions import compute_digest, current_sheet
+from laplan.plans.versions.editions import compute_digest
 from tests.database import publish_case
 from tests.plans.support import la, open_alerts, status
 

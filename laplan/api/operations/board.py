@@ -6,12 +6,12 @@ from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField
 
-from laplan.api.plans.parts import AreaSerializer
+from laplan.api.plans.parts import AreaSerializer, AssessmentSerializer
 from laplan.api.protocol.fields import Body, Choice, Moment, PositionField, Sentence
 from laplan.api.protocol.views import Endpoint, call
-from laplan.operations.overview import board, history, inbox
+from laplan.operations.overview import history, inbox
 from laplan.plans.models import AlertKind
-from laplan.plans.status import Status
+from laplan.plans.onsite.blind import hidden_from
 
 
 class WhichMoment(Body):
@@ -27,9 +27,8 @@ class ConditionThenSerializer(AreaSerializer):
     plan_number = CharField(source="holder.number")
 
 
-class LaSerializer(serializers.Serializer):
+class LaSerializer(AssessmentSerializer):
     condition = ConditionThenSerializer()
-    status = Choice(Status)
     overdue = BooleanField(help_text="Past its end, whatever its status.")
     late = BooleanField(help_text="Past its start, with nothing switched.")
 
@@ -53,6 +52,8 @@ class BoardSerializer(serializers.Serializer):
     at = DateTimeField()
     revision = IntegerField(source="revision.number", allow_null=True)
     training = BooleanField()
+    is_recorded = BooleanField(help_text="False before the first event: the empty lists then tell nothing.")
+    records_begin = DateTimeField(allow_null=True)
     la = LaSerializer(many=True, help_text="In force or on a signed plan, the most urgent first.")
     groups = StandingSerializer(many=True, help_text="Not in N-H. A technician gets none still to be found.")
     alerts = AlertThenSerializer(many=True, help_text="Those that stood open.")
@@ -73,7 +74,7 @@ class Board(Endpoint):
     @call("get", query=WhichMoment, answer=BoardSerializer, detail=False)
     def state(self, at: datetime) -> history.Past:
         """Every La, switched group and open alert, as they stood at a moment."""
-        return history.state_at(at, board.hidden_from(self.user))
+        return history.state_at(at, hidden_from(self.user))
 
     @call("get", answer=[TaskSerializer], detail=False)
     def waiting(self) -> list[inbox.Item]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
 
@@ -13,12 +14,12 @@ from laplan.api.protocol.fields import Choice, PositionField
 from laplan.hkt.model import LaType, Position, Purpose
 from laplan.hkt.results import Rule
 from laplan.plans.calculation.proposal import Proposal
-from laplan.plans.models import Condition, Deviation, Plan, PlanGroup, PlanType, RouteTest, State
-from laplan.plans.onsite.sheet import sheet_of
-from laplan.plans.selectors import hidden_groups
-from laplan.plans.services.steps import unconfirmed_locks
+from laplan.plans.models import Condition, Deviation, Plan, PlanGroup, PlanType, State
+from laplan.plans.onsite.blind import hidden_from
+from laplan.plans.onsite.sheet import SheetRoute, current_sheet, sheet_of
+from laplan.plans.selectors import unconfirmed_locks
 from laplan.plans.services.testing import unsigned_copies
-from laplan.plans.status import with_status
+from laplan.plans.versions.cautions import as_told
 from laplan.plans.versions.compose import compose
 from laplan.plans.versions.content import Content, GroupEntry
 from laplan.plans.versions.editions import progress_of
@@ -54,6 +55,7 @@ class CalculationSerializer(serializers.Serializer):
     settings = serializers.DictField(
         child=PositionField(), help_text="Each group on the plan → its position after, in the order of work."
     )
+    not_before = DateTimeField(allow_null=True, help_text="A lifting raises no group until then.")
     replaces = ListField(child=CharField(), help_text="The numbers of the plans that it takes over.")
     tests = parts.TestSerializer(many=True)
     groups = parts.GroupSerializer(many=True)
@@ -66,6 +68,7 @@ class CalculationSerializer(serializers.Serializer):
 
 class PlanSerializer(PlanSummarySerializer, CalculationSerializer):
     version = IntegerField()
+    switching_round = IntegerField(help_text="It rises each time that groups go back to the technician.")
     paper = CharField(allow_null=True, help_text="The paper plan's number, for a La entered as existing.")
     conditions = parts.PlanConditionSerializer(
         many=True, help_text="Those that it adds or lifts, then those that continue."
@@ -89,7 +92,9 @@ class PreviewSerializer(CalculationSerializer):
     conditions = parts.PreviewConditionSerializer(many=True)
 
     def to_representation(self, proposal: Proposal) -> dict[str, Any]:
-        return super().to_representation(_calculation(compose(proposal, number="", version=0), {}, set(), []))
+        return super().to_representation(
+            _calculation(compose(proposal, number="", version=0), {}, frozenset(), None)
+        )
 
 
 class RefusalSerializer(serializers.Serializer):
@@ -133,16 +138,16 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
     """The digest is read first, so a change made meanwhile can spoil a signature but never slip under it."""
     plan = Plan.objects.select_related("latest", "created_by", "replaced_by").get(pk=pk)
     rows = {row.relay_group: row for row in plan.groups.select_related("switched_by")}
-    hidden = hidden_groups(user, plan, rows.values())
+    hidden = hidden_from(user, plan)
     progress, allowed = progress_of(plan), allowed_actions(user, plan)
     return {
-        **_calculation(plan.content, rows, hidden, list(plan.route_tests.all())),
-        **{name: getattr(plan, name) for name in HEADING + HISTORY},
+        **_calculation(as_told(plan, timezone.now()), rows, hidden, current_sheet(plan)),
+        **{name: getattr(plan, name) for name in (*HEADING, *HISTORY, "switching_round")},
         "conditions": _conditions(plan.content),
         "deviations": deviations().filter(Q(plan=plan) | Q(note_on=plan)).exclude(relay_group__in=hidden),
         "runs": progress["tests"],
         "signatures": progress["signatures"],
-        "unconfirmed_locks": unconfirmed_locks(plan) if plan.is_open and not plan.begun_at else {},
+        "unconfirmed_locks": unconfirmed_locks(plan),
         "unsigned_copies": unsigned_copies(plan),
         "actions": [name for action, name in CALLS.items() if action in allowed],
     }
@@ -150,14 +155,16 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
 
 def _conditions(content: Content) -> list[Condition]:
     """With their period and status as they now are."""
-    stored = with_status(Condition.objects.all()).in_bulk([entry["id"] for entry in content["conditions"]])
+    stored = Condition.objects.select_related("holder").in_bulk(
+        [entry["id"] for entry in content["conditions"]]
+    )
     for entry in content["conditions"]:
         vars(stored[entry["id"]]).update(part=entry["part"], information=entry["information"])
     return [stored[entry["id"]] for entry in content["conditions"]]
 
 
 def _calculation(
-    content: Content, rows: Mapping[str, PlanGroup], hidden: set[str], runs: list[RouteTest]
+    content: Content, rows: Mapping[str, PlanGroup], hidden: frozenset[str], sheet: list[SheetRoute] | None
 ) -> dict[str, Any]:
     groups = [_group(entry, rows.get(entry["relay_group"]), hidden) for entry in content["groups"]]
     settings = {group["relay_group"]: Position(group["after"]) for group in groups}
@@ -175,13 +182,13 @@ def _calculation(
                 "method": line.method,
                 "outcome": route.outcomes[line.method] or None,
             }
-            for route in sheet_of(content, settings, runs)
+            for route in (sheet_of(content, settings, ()) if sheet is None else sheet)
             for line in route.lines
         ],
     }
 
 
-def _group(entry: GroupEntry, row: PlanGroup | None, hidden: set[str]) -> dict[str, Any]:
+def _group(entry: GroupEntry, row: PlanGroup | None, hidden: frozenset[str]) -> dict[str, Any]:
     group: dict[str, Any] = {**entry, "planned": entry["after"]}
     if row:
         group.update(before=row.before, found=row.found or None, after=row.after)

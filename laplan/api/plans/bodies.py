@@ -55,30 +55,26 @@ class Conditions(Body):
     conditions = serializers.ListField(child=ConditionFields(), min_length=1, max_length=MOST_CONDITIONS)
 
 
-class Edit(Body):
-    """Either `conditions` or `lift`."""
+class Order(Body):
+    """Either `conditions`, or `lift`, `restore` or both."""
 
     conditions = serializers.ListField(child=ConditionFields(), required=False, max_length=MOST_CONDITIONS)
     lift = serializers.ListField(
         child=Id(), required=False, max_length=LONGEST_LIST, help_text="The ids of conditions in force."
     )
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        given = {name: value for name, value in attrs.items() if value}
-        if not given or ("conditions" in given and len(given) > 1):
-            raise ValidationError(_("Give either conditions to establish or something to lift."))
-        return given
-
-
-class Order(Edit):
-    """Either `conditions`, or `lift`, `restore` or both."""
-
     restore = serializers.ListField(
         child=Name(),
         required=False,
         max_length=LONGEST_LIST,
         help_text="Switched relay groups to return towards N-H.",
     )
+    not_before = Moment(required=False, allow_null=True, help_text="A lifting raises no group until then.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        given = {name for name, value in attrs.items() if value}
+        if not given or ("conditions" in given and len(given) > 1):
+            raise ValidationError(_("Give either conditions to establish or something to lift."))
+        return {"conditions": attrs["conditions"]} if "conditions" in given else attrs
 
 
 class Digest(Body):
@@ -87,6 +83,15 @@ class Digest(Body):
 
 class Signing(Digest):
     password = Password()
+
+
+class SwitchingSigning(Signing):
+    copies_taken_down = serializers.ListField(
+        child=Name(),
+        required=False,
+        max_length=LONGEST_LIST,
+        help_text="The relay houses in `old_copies`. If left out, the signature attests it.",
+    )
 
 
 class CopySigning(Signing):
@@ -127,3 +132,9 @@ class Readings(Body):
     route = Name()
     train = Name(required=False, help_text="Needed for a test by train.")
     readings = serializers.DictField(child=Name(), help_text="Interval → `La30`, `60`, `stop` and so on.")
+    round = Whole(
+        required=False,
+        min_value=1,
+        max_value=2**31,
+        help_text="The plan's `switching_round` when they were read.",
+    )

@@ -1,14 +1,20 @@
 """The parts of a plan as they are shown. Some also have lists of their own."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
 
 from laplan.api.protocol.fields import Choice, KmText, PositionField, Sentence
+from laplan.assurance.facts import Basis
+from laplan.assurance.missing import Code, Mend, Missing
 from laplan.hkt.model import LaType
+from laplan.plans.evidence import assessments, words_for
 from laplan.plans.models import Condition, ConditionState, Method, Outcome, Part, Resolution, SignatureKind
-from laplan.plans.status import Status, status_of
+from laplan.plans.status import Status
+from laplan.plans.texts import say
 
 
 class AreaSerializer(serializers.Serializer):
@@ -21,7 +27,49 @@ class AreaSerializer(serializers.Serializer):
     place = Sentence()
 
 
-class ConditionSerializer(AreaSerializer):
+class MissingSerializer(serializers.Serializer):
+    code = Choice(Code)
+    message = serializers.SerializerMethodField()
+    mend = Choice(Mend, help_text="What supplies it. `carry_out` is going on with the La's plan.")
+    names = ListField(child=CharField(), help_text="The routes, relay groups or points that it is about.")
+
+    def get_message(self, missing: Missing) -> str:
+        return say(words_for(missing))
+
+
+class AssessmentSerializer(serializers.Serializer):
+    status = Choice(
+        Status, source="assessment.status", help_text="`secured` or `overdue` only if nothing is missing."
+    )
+    protected = BooleanField(source="assessment.protected", help_text="False while trains can run too fast.")
+    missing = MissingSerializer(
+        source="assessment.missing", many=True, help_text="The evidence that it lacks."
+    )
+    basis = Choice(
+        Basis,
+        source="assessment.basis",
+        help_text="`paper` or `released` where a signature stands for a test or validation.",
+    )
+
+
+def with_assessments(conditions: Iterable[Condition]) -> list[Condition]:
+    """Each with the `assessment` that its serializer shows."""
+    rows = list(conditions)
+    assessed = assessments(rows, timezone.now())
+    for row in rows:
+        vars(row)["assessment"] = assessed[row.pk]
+    return rows
+
+
+class ConditionListSerializer(serializers.ListSerializer):
+    def to_representation(self, data: Any) -> Any:
+        return super().to_representation(with_assessments(data))
+
+
+class ConditionSerializer(AreaSerializer, AssessmentSerializer):
+    class Meta:
+        list_serializer_class = ConditionListSerializer
+
     id = IntegerField()
     starts = DateTimeField()
     ends = DateTimeField(allow_null=True)
@@ -30,7 +78,6 @@ class ConditionSerializer(AreaSerializer):
     omitted_routes = ListField(child=CharField())
     omitted_by = CharField()
     state = Choice(ConditionState)
-    status = serializers.SerializerMethodField(help_text="`secured` only once its plan is accepted.")
     plan = IntegerField(source="holder_id", help_text="The plan that added it or last took it over.")
     plan_number = CharField(source="holder.number")
     supersedes = IntegerField(source="supersedes_id", allow_null=True)
@@ -38,9 +85,10 @@ class ConditionSerializer(AreaSerializer):
     accepted_at = DateTimeField(allow_null=True)
     lifted_at = DateTimeField(allow_null=True)
 
-    @extend_schema_field(Choice(Status))
-    def get_status(self, condition: Condition) -> str:
-        return status_of(condition, timezone.now())
+    def to_representation(self, condition: Condition) -> dict[str, Any]:
+        if "assessment" not in vars(condition):
+            with_assessments([condition])
+        return super().to_representation(condition)
 
 
 class PlanConditionSerializer(ConditionSerializer):
@@ -154,6 +202,7 @@ class DeviationSerializer(serializers.Serializer):
     cause_plan = CharField(allow_null=True, help_text="The number of the plan that set the group so.")
     cause = CharField()
     resolution = Choice(Resolution, allow_blank=True)
+    withdrawn_at = DateTimeField(allow_null=True, help_text="When the technician corrected the finding.")
 
 
 class WorkingSerializer(serializers.Serializer):

@@ -18,7 +18,6 @@ from laplan.operations.locks.services import confirm_plan_locks
 from laplan.plans.calculation import comparison
 from laplan.plans.calculation.proposal import Proposal, propose
 from laplan.plans.models import Plan, PlanType, State
-from laplan.plans.record import ledger
 from laplan.plans.services import acceptance, approval, deviations, planning, switching, testing
 from laplan.plans.workflow import PERMITS, PLANNERS, Action
 
@@ -78,11 +77,14 @@ class Plans(Listing):
         """The conditions as type A, B and C in turn. Nothing is stored."""
         return comparison.compare(bodies.new_conditions(conditions))
 
-    @plan_action(Action.EDIT, bodies.Edit)
-    def edit(self, plan: Plan, conditions: Any = (), lift: Sequence[int] = ()) -> Plan:
-        """Give the plan other conditions to add or lift. It is a draft again."""
+    @plan_action(Action.EDIT, bodies.Order)
+    def edit(self, plan: Plan, conditions: Any = (), **lifting: Any) -> Plan:
+        """Give the plan other conditions to add or lift. It is a draft again.
+
+        A lifting keeps its `restore` and `not_before` where they are left out.
+        """
         asked = bodies.new_conditions(conditions)
-        return planning.edit_plan(actor=self.user, plan=plan, conditions=asked, lift=lift)
+        return planning.edit_plan(actor=self.user, plan=plan, conditions=asked, **lifting)
 
     @plan_action(Action.RECALCULATE)
     def recalculate(self, plan: Plan) -> Plan:
@@ -123,10 +125,9 @@ class Plans(Listing):
     def found(self, plan: Plan, relay_group: str, found: str) -> dict[str, object]:
         """Report how a group stands, and learn what to turn it to. The first report begins the plan."""
         on_group = answers.deviations().filter(plan=plan, relay_group=relay_group)
-        with ledger.writing():
-            last = on_group.values_list("pk", flat=True).last() or 0
-            row = switching.report_found(actor=self.user, plan=plan, relay_group=relay_group, found=found)
-            deviation = on_group.filter(pk__gt=last).first()
+        last = on_group.values_list("pk", flat=True).last() or 0
+        row = switching.report_found(actor=self.user, plan=plan, relay_group=relay_group, found=found)
+        deviation = on_group.filter(pk__gt=last, reported_by=self.user).first()
         return {
             "relay_group": relay_group,
             "found": row.found,
@@ -140,7 +141,7 @@ class Plans(Listing):
         """Report a group as turned, labelled and logged."""
         return switching.report_switched(actor=self.user, plan=plan, position=body.pop("set"), **body)
 
-    @plan_action(Action.SIGN_SWITCHING, bodies.Signing)
+    @plan_action(Action.SIGN_SWITCHING, bodies.SwitchingSigning)
     def sign_switching(self, plan: Plan, **body: Any) -> Plan:
         """Sign that every group is done."""
         return switching.sign_switching(actor=self.user, plan=plan, **body)
@@ -152,7 +153,10 @@ class Plans(Listing):
 
     @plan_action(Action.READINGS, bodies.Readings)
     def readings(self, plan: Plan, **body: Any) -> Plan:
-        """Enter one run along a route. A route that fails also gives 200, with the plan back in switching."""
+        """Enter one run along a route, also on an accepted plan that holds La in force.
+
+        A route that fails also gives 200, and a plan under way goes back to switching.
+        """
         testing.record_readings(actor=self.user, plan=plan, **body)
         return plan
 

@@ -13,10 +13,9 @@ from laplan.operations.la_list.numbers import store_numbers
 from laplan.operations.la_list.selectors import DayList, day_list
 from laplan.operations.models import Direction, IssuedList, ListEntry
 from laplan.plans.inputs import check_period, clean_text
-from laplan.plans.models import Plan
+from laplan.plans.models import Condition, Plan
 from laplan.plans.network.current import current_railway, current_revision
 from laplan.plans.record import ledger
-from laplan.plans.status import announced
 from laplan.plans.versions.editions import issue_edition
 from laplan.plans.workflow import PLANNERS, require_role
 
@@ -30,7 +29,9 @@ def issue_list(*, actor: User, day: date, digest: str | None = None) -> IssuedLi
         current_revision()
         listed = day_list(day)
         _require_issuable(listed, digest)
-        first_listed = announced().filter(pk__in=[row.condition for row in listed.rows], listings=None)
+        first_listed = Condition.objects.announced().filter(
+            pk__in=[row.condition for row in listed.rows], listings=None
+        )
         plans = list(Plan.objects.filter(pk__in=first_listed.values("holder")).order_by("pk"))
         issued = IssuedList.objects.create(
             day=day,

@@ -22,7 +22,7 @@ from laplan.plans import notices
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import NotificationKind, PointLock
 from laplan.plans.network.current import current_railway, current_revision
-from laplan.plans.record import ledger
+from laplan.plans.record import event_names, ledger
 from laplan.plans.texts import Text, text
 from laplan.training import is_training
 
@@ -110,7 +110,7 @@ def record_inspection(
             **told,
         )
         after = {"lock": lock.pk, "inspected_at": ledger.stamp(inspection.inspected_at), **told}
-        ledger.record(actor=actor, action="inspect_lock", subject=lock.points, after=after)
+        ledger.record(actor=actor, action=event_names.INSPECTION, subject=lock.points, after=after)
         if not in_order:
             words = gettext_noop("The bolts in points %(points)s were not in order: %(remark)s")
             fault = text(words, points=lock.points, remark=remark)

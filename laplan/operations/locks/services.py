@@ -14,7 +14,6 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden, Invalid
 from laplan.operations.locks.table import DRIVES, Case, holders_in, known_drives
 from laplan.operations.models import Branch, MissingDrive
-from laplan.plans import protection
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import Plan, PointLock
 from laplan.plans.network.current import current_railway
@@ -136,7 +135,6 @@ def release_lock(*, actor: User, lock: PointLock) -> PointLock:
             before={"lock": lock.pk, "locked": True},
             after={"lock": lock.pk, "locked": False},
         )
-        protection.review_after_release(lock, actor=actor)
     return lock
 
 

@@ -12,9 +12,11 @@ from laplan.accounts.models import Approval, Role, User
 from laplan.documents.parts.wording import when
 from laplan.operations.locks.inspections import inspections_due, inspectors_of
 from laplan.plans import notices
+from laplan.plans.evidence.successors import successors_among
 from laplan.plans.models import Condition, ConditionState, Event, Notification, NotificationKind, Plan, State
 from laplan.plans.record import ledger
 from laplan.plans.texts import Text, text
+from laplan.plans.turns import Task
 
 SOON = timedelta(hours=2)
 UNTESTED_AFTER = timedelta(hours=1)
@@ -78,7 +80,7 @@ def due(now: datetime) -> list[Reminder]:
 
 
 def _unswitched(now: datetime, coordinators: list[User]) -> Iterator[Reminder]:
-    """Once when the start is near, and once more when it has passed."""
+    """Once when the start is near, and once more when it has passed. At its end, the planner is asked."""
     half_done = Q(state=ConditionState.IN_FORCE, accepted_at=None, holder__state=State.SWITCHING)
     conditions = (
         Condition.objects.filter(Q(state=ConditionState.PLANNED) | half_done, starts__lte=now + SOON)
@@ -87,6 +89,14 @@ def _unswitched(now: datetime, coordinators: list[User]) -> Iterator[Reminder]:
     )
     for condition in conditions.select_related("holder__created_by"):
         plan, late = condition.holder, condition.starts <= now
+        if condition.state == ConditionState.PLANNED and condition.ends and condition.ends <= now:
+            template = gettext_noop(
+                "%(condition)s has ended without being switched. Cancel or edit plan %(number)s."
+            )
+            words = text(template, condition=notices.describe(condition), number=plan.number)
+            recipients = _author(plan) or coordinators
+            yield Reminder(f"lapsed:{condition.pk}", NotificationKind.OVERDUE, words, recipients, plan)
+            continue
         template = (
             gettext_noop("%(condition)s began %(when)s, but plan %(number)s is not carried out.")
             if late
@@ -111,14 +121,8 @@ def _author(plan: Plan) -> list[User]:
 
 
 def _next_in_turn(plan: Plan) -> list[User]:
-    match plan.state:
-        case State.AWAITING_VALIDATION:
-            return notices.validators_for(plan)
-        case State.READY | State.SWITCHING:
-            return notices.people_in(Role.TECHNICIAN)
-        case State.AWAITING_TEST:
-            return notices.station_masters_of(plan)
-    return []
+    """Those who can take the plan its next step."""
+    return [user for turn in notices.steps_on(plan) if turn.task != Task.NOTE for user in turn.people()]
 
 
 def _untested(now: datetime, coordinators: list[User]) -> Iterator[Reminder]:
@@ -135,8 +139,12 @@ def _untested(now: datetime, coordinators: list[User]) -> Iterator[Reminder]:
 
 
 def _overdue(now: datetime, coordinators: list[User]) -> Iterator[Reminder]:
-    """Each change of the period starts afresh, even one back to an earlier end."""
-    overdue = Condition.objects.filter(state=ConditionState.IN_FORCE, ends__lte=now)
+    """Each change of the period starts afresh, even one back to an earlier end.
+
+    Nobody is asked to lift a La that has a successor: `watch` does that once the successor has taken over.
+    """
+    succeeded = successors_among(Condition.objects.announced().exclude(supersedes=None))
+    overdue = Condition.objects.in_force().filter(ends__lte=now).exclude(pk__in=succeeded)
     conditions = list(overdue.select_related("holder__created_by"))
     changes = Event.objects.filter(action="change_period", subject__in=[str(each.pk) for each in conditions])
     last_change = dict(changes.order_by().values_list("subject").annotate(Max("number")))

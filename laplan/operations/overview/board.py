@@ -1,14 +1,17 @@
 """How the railway stands now: every La, every group that is not in N-H, and what is amiss."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum, auto
 
 from django.db.models import Case, Q, QuerySet, When
 
-from laplan.accounts.models import Role, User
+from laplan.accounts.models import User
+from laplan.assurance.assessment import Assessment
 from laplan.hkt.model import Position
+from laplan.plans.evidence import assessments
 from laplan.plans.models import (
     Alert,
     Claim,
@@ -19,10 +22,10 @@ from laplan.plans.models import (
     NotificationKind,
     Plan,
     PlanGroup,
-    State,
 )
 from laplan.plans.onsite.positions import recorded_positions
-from laplan.plans.status import Status, announced, status_of, with_status
+from laplan.plans.status import Status
+from laplan.plans.turns import assess_announced
 
 BY_URGENCY = (
     Status.UNPROTECTED,
@@ -37,20 +40,6 @@ WEIGHT = Case(
     When(kind=NotificationKind.ALERT, then=0), When(kind=NotificationKind.SIGNED, then=2), default=1
 )
 
-# Built once, since the ORM takes longer to build these than the database takes to answer them.
-_LA = with_status(announced()).only(
-    *("type", "line", "track", "from_m", "to_m", "speed", "starts", "ends", "cause", "place"),
-    *("state", "accepted_at", "holder__number", "holder__state"),
-)
-_STANDING_DEVIATIONS = Deviation.objects.filter(Q(is_open=True) | Q(holds=True)).order_by("is_open", "pk")
-_CLAIMS = Claim.objects.order_by("plan_id").values_list("relay_group", "plan")
-_CLAIMING_PLANS = Plan.objects.filter(pk__in=Claim.objects.values("plan")).only("number")
-_TO_ACKNOWLEDGE = (
-    Notification.objects.filter(acknowledged_at=None, outdated_at=None)
-    .alias(weight=WEIGHT)
-    .order_by("weight", "-pk")
-)
-
 
 @dataclass(frozen=True)
 class La:
@@ -61,15 +50,21 @@ class La:
     """Past its end, whatever its status."""
     late: bool
     """Past its start, with nothing switched."""
+    assessment: Assessment | None = None
 
     @classmethod
-    def of(cls, condition: Condition, now: datetime) -> "La":
+    def of(cls, condition: Condition, now: datetime, assessment: Assessment | None = None) -> "La":
+        assessment = assessment or assessments([condition], now)[condition.pk]
         late = condition.state == ConditionState.PLANNED and condition.starts <= now
-        return cls(condition, status_of(condition, now), condition.is_overdue(now), late)
+        return cls(condition, Status(assessment.status), condition.is_overdue(now), late, assessment)
+
+    @property
+    def protected(self) -> bool:
+        return self.assessment.protected if self.assessment else self.status != Status.UNPROTECTED
 
     @property
     def order(self) -> tuple[int, str, int, int]:
-        urgency = BY_URGENCY.index(self.status)
+        urgency = BY_URGENCY.index(self.status if self.protected else Status.UNPROTECTED)
         if self.overdue or self.late:
             urgency = min(urgency, BY_URGENCY.index(Status.OVERDUE))
         return urgency, self.condition.line, self.condition.from_m, self.condition.pk
@@ -79,9 +74,10 @@ class La:
         return self.status not in (Status.PLANNED, Status.LIFTING)
 
 
-def all_la(now: datetime) -> list[La]:
-    """Those in force and those on a signed plan, the most urgent first."""
-    return sorted((La.of(condition, now) for condition in _LA.all()), key=lambda la: la.order)
+def all_la(now: datetime, assessed: Mapping[Condition, Assessment] | None = None) -> list[La]:
+    """Those in force and those that are signed, the most urgent first."""
+    found = assess_announced(now) if assessed is None else assessed
+    return sorted((La.of(la, now, each) for la, each in found.items()), key=lambda la: la.order)
 
 
 class Why(StrEnum):
@@ -105,8 +101,10 @@ class Switched:
 def switched_groups(hidden: frozenset[str] = frozenset()) -> list[Switched]:
     """Each group once, under the reason that most needs attention."""
     positions = {group: each for group, each in recorded_positions().items() if group not in hidden}
-    deviations = {each.relay_group: each for each in _STANDING_DEVIATIONS.all()}
-    claims, plans = dict(_CLAIMS.all()), _CLAIMING_PLANS.in_bulk()
+    unsettled = Deviation.objects.filter(Q(is_open=True) | Q(holds=True)).order_by("is_open", "pk")
+    deviations = {each.relay_group: each for each in unsettled}
+    claims = dict(Claim.objects.order_by("plan_id").values_list("relay_group", "plan"))
+    plans = Plan.objects.only("number").in_bulk(set(claims.values()))
     listed = dict(PlanGroup.objects.filter(plan__in=plans).values_list("relay_group", "plan"))
     reasons: dict[tuple[Why, Plan | None, Deviation | None], dict[str, Position]] = defaultdict(dict)
     for group, position in positions.items():
@@ -124,16 +122,8 @@ def switched_groups(hidden: frozenset[str] = frozenset()) -> list[Switched]:
     return sorted(found, key=lambda each: (list(Why).index(each.why), each.plan.pk if each.plan else 0))
 
 
-def hidden_from(user: User) -> frozenset[str]:
-    """A technician enters what they find before being shown how a group is recorded."""
-    if not user.has_role(Role.TECHNICIAN):
-        return frozenset()
-    rows = PlanGroup.objects.filter(plan__state__in=(State.READY, State.SWITCHING), found="")
-    return frozenset(rows.values_list("relay_group", flat=True))
-
-
 def open_alerts() -> QuerySet[Alert]:
-    return Alert.objects.filter(closed_at=None).select_related("plan")
+    return Alert.objects.open().select_related("plan")
 
 
 def open_deviations() -> QuerySet[Deviation]:
@@ -142,7 +132,8 @@ def open_deviations() -> QuerySet[Deviation]:
 
 def to_acknowledge(user: User) -> QuerySet[Notification]:
     """Alerts first and mere news last, so that no pile of the one buries the other. Then the newest."""
-    return _TO_ACKNOWLEDGE.filter(recipient=user)
+    waiting = Notification.objects.filter(recipient=user, acknowledged_at=None, outdated_at=None)
+    return waiting.alias(weight=WEIGHT).order_by("weight", "-pk")
 
 
 def not_reached() -> QuerySet[Notification]:

@@ -6,13 +6,14 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
-from laplan.operations.overview import board, exports, history
+from laplan.operations.overview import exports, history
 from laplan.pages.board.forms import MomentForm, SearchForm
 from laplan.pages.board.picture import figures_of
 from laplan.pages.board.rows import la_rows
 from laplan.pages.common import Request, current_revision, paginate, render_form
 from laplan.plans.models import PlanCondition
 from laplan.plans.network.current import railway_of
+from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.search import search
 
 
@@ -38,7 +39,7 @@ def past(request: Request) -> HttpResponse:
         if not form.is_valid():
             return render_form(request, "board/past.html", {"form": form})
         moment = form.cleaned_data["at"]
-    hidden = board.hidden_from(request.user)
+    hidden = hidden_from(request.user)
     state = history.state_at(moment, hidden)
     if request.GET.get("export") in exports.CONTENT_TYPES:
         name = f"laplan-{timezone.localtime(moment):%Y-%m-%d-%H%M}"

@@ -20,6 +20,7 @@ from laplan.pages.board.picture import counts_of, figures_of
 from laplan.pages.board.rows import la_rows, switched_rows
 from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
 from laplan.plans.models import Alert
+from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.services.alerts import close_alert
 from laplan.plans.workflow import PLANNERS
 
@@ -47,7 +48,7 @@ def _live(request: Request) -> dict[str, Any]:
     }
 
     def context(now: datetime) -> dict[str, Any]:
-        all_la, hidden = board.all_la(now), board.hidden_from(user)
+        all_la, hidden = board.all_la(now), hidden_from(user)
         switched = board.switched_groups(hidden)
         return {
             **may,

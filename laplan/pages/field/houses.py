@@ -18,11 +18,11 @@ from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.state import WORKABLE
 from laplan.plans.models import Deviation, Event, Plan, PlanGroup, RecordedPosition
-from laplan.plans.onsite.positions import POSITION_EVENT
+from laplan.plans.record import event_names
 from laplan.plans.record.event_names import action_label
 from laplan.plans.services.reports import PHONE_EVENT, UNRECORDED_EVENT
 
-LOGGED = (POSITION_EVENT, "report", UNRECORDED_EVENT)
+LOGGED = (event_names.POSITION, "report", UNRECORDED_EVENT)
 
 
 def _switched(groups: list[str]) -> dict[str, dict[str, Any]]:
@@ -121,7 +121,7 @@ def logbook(request: Request, house: str) -> HttpResponse:
     groups = directory.groups_in(house)
     events = Event.objects.filter(action__in=LOGGED, subject__in=list(groups)).order_by("-number")
     columns = ("at", "field_reports__made_at", "action", "subject", "before", "after", "name", "plan__number")
-    events = events.exclude(action=POSITION_EVENT, plan=None)  # Its report has a line already.
+    events = events.exclude(action=event_names.POSITION, plan=None)  # Its report has a line already.
     page = paginate(
         request, events.values(*columns, by_phone=F("field_reports__confirmed_by_phone")), per_page=20
     )
@@ -134,7 +134,7 @@ def _entry(event: dict[str, Any], group: dict[str, str]) -> tuple[object, ...]:
     """Time, place, before, after, La speed, plan, note and name."""
     after = event["after"]
     position = Position(after["position"])
-    if event["action"] != POSITION_EVENT:
+    if event["action"] != event_names.POSITION:
         notes = [action_label(event["action"]), after["remark"]]
     else:
         notes = [] if after["set"] else [_("Found so")]

@@ -41,6 +41,13 @@ OFFERS = {
     Kind.APPROVAL: Offer(
         _("A validator approval is about to lapse"), _("Open the person"), "accounts:person"
     ),
+    Kind.REPLAN: Offer(
+        _("A signed La cannot be carried out as planned"), _("Cancel or edit the plan"), "plans:detail"
+    ),
+    Kind.RETEST: Offer(_("Routes to test again"), _("Open the test sheet"), "testing:sheet"),
+    Kind.LOOK: Offer(_("Relay groups to look at"), _("See the groups"), "plans:detail"),
+    Kind.MEND_LOCK: Offer(_("A lock must be mended and inspected"), _("See the plan"), "plans:detail"),
+    Kind.CHANGE: Offer(_("A La cannot be calculated"), _("Change the La"), "plans:condition"),
     Kind.REGISTER: Offer(_("Draft of the register"), _("Review the draft"), "register:draft"),
 }
 BADGES = {

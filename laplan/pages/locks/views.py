@@ -29,8 +29,7 @@ from laplan.pages.locks.forms import ConfirmationForm, InspectionForm, LockForm,
 from laplan.pages.once import makes_something
 from laplan.plans.models import Plan, PointLock
 from laplan.plans.network.current import current_railway, railway_of
-from laplan.plans.selectors import conditions_counting_on
-from laplan.plans.services.steps import unconfirmed_locks
+from laplan.plans.selectors import conditions_counting_on, unconfirmed_locks
 from laplan.plans.workflow import PLANNERS, Action, require
 
 CASES = dict(Case.choices)

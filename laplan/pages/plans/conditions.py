@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from laplan.pages.common import Request, errors_on, posted, render_form
 from laplan.pages.plans.forms import PeriodForm
-from laplan.plans.calculation.proposal import surroundings
+from laplan.plans.calculation.claims import surroundings
 from laplan.plans.models import Condition, ConditionState
 from laplan.plans.selectors import superseded_conditions
 from laplan.plans.services.conditions import change_period

@@ -18,8 +18,9 @@ from laplan.pages.common import Request, errors_on, posted, render_form, role_re
 from laplan.pages.once import makes_something, shows_previews
 from laplan.pages.plans.forms import CauseForm, LiftForm
 from laplan.pages.plans.wording import DIAGRAM_WIDTH, group_rows
+from laplan.plans.calculation.claims import surroundings
 from laplan.plans.calculation.comparison import Effort
-from laplan.plans.calculation.proposal import propose, surroundings
+from laplan.plans.calculation.proposal import propose
 from laplan.plans.models import Condition, ConditionState, Deviation, Part, Plan
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.selectors import groups_to_restore

@@ -31,8 +31,7 @@ from laplan.plans.network.current import railway_of
 from laplan.plans.onsite.sheet import SheetRoute, sent, sheet_of
 from laplan.plans.record import ledger
 from laplan.plans.record.event_names import action_label
-from laplan.plans.selectors import hidden_groups
-from laplan.plans.services.steps import unconfirmed_locks
+from laplan.plans.selectors import hidden_groups, unconfirmed_locks
 from laplan.plans.status import status_of, with_status
 from laplan.plans.texts import say
 from laplan.plans.workflow import PLANNERS, Action, allowed_actions

@@ -29,9 +29,8 @@ from laplan.pages.testing.forms import NoteForm, ReadingsForm
 from laplan.pages.testing.sheet import lay_out, runs_of
 from laplan.plans.models import Method, Outcome, Plan, SignatureKind, State
 from laplan.plans.network.current import railway_of
-from laplan.plans.onsite.sheet import sheet_of
+from laplan.plans.onsite.sheet import current_sheet, sheet_of
 from laplan.plans.services import acceptance, deviations, testing
-from laplan.plans.versions.editions import current_sheet
 from laplan.plans.workflow import Action, allowed_actions, require
 
 SET_TO = ("relay_group", "target", "planned")

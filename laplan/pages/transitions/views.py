@@ -15,9 +15,8 @@ from laplan.operations.models import Step
 from laplan.operations.transitions import Handover
 from laplan.pages.common import Request, errors_on, render_form
 from laplan.pages.fields import KmField
-from laplan.plans.models import Plan
+from laplan.plans.models import Condition, Plan
 from laplan.plans.network.current import current_railway
-from laplan.plans.status import announced
 from laplan.plans.texts import say
 from laplan.plans.workflow import require_role
 
@@ -36,7 +35,7 @@ class AgreementForm(NotificationForm):
 def plan(request: Request, pk: int) -> HttpResponse:
     """Each step has a form of its own. `form` in a post names the one that was sent."""
     shown = get_object_or_404(Plan, pk=pk)
-    signed = set(announced().filter(plans=shown).values_list("pk", flat=True))
+    signed = set(Condition.objects.announced().filter(plans=shown).values_list("pk", flat=True))
     may_record = request.user.has_role(Role.STATION_MASTER)
     cards, sent = [], None
     for handover in transitions.handovers_of(shown):

@@ -40,7 +40,7 @@ class Effort:
     @property
     def positions(self) -> dict[str, Position]:
         """As they would stand afterwards, within reach."""
-        return {**self.proposal.request.current, **self.proposal.settings}
+        return {**self.proposal.current, **self.proposal.settings}
 
     @cached_property
     def time_lost(self) -> dict[bool, float] | None:

@@ -3,20 +3,23 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cache, cached_property
 
 from django.utils.translation import gettext as _
 
 from laplan import crosscheck
 from laplan.errors import Conflict, Invalid
-from laplan.hkt.calculator import calculate, reach
+from laplan.hkt.calculator import reach
 from laplan.hkt.model import Position, Purpose, Request
 from laplan.hkt.results import Refusal, Result
-from laplan.plans.lookups import rows_with
-from laplan.plans.models import Claim, Condition, ConditionState, Deviation, Plan, PlanGroup, PlanType
+from laplan.plans.calculation.claims import surroundings
+from laplan.plans.calculation.holding import Hold, calculate_around
+from laplan.plans.models import Condition, ConditionState, Deviation, Plan, PlanGroup, PlanType
 from laplan.plans.network.current import current_revision, railway_of
 from laplan.plans.network.railway import Railway
-from laplan.plans.onsite.positions import positions_to_keep, recorded_positions
+from laplan.plans.onsite.positions import groups_in_doubt, positions_to_keep, recorded_positions
+from laplan.plans.record.ledger import optional_stamp
 from laplan.plans.texts import say
 from stations.models import Revision
 
@@ -33,6 +36,8 @@ class Order:
     """Groups to return as far towards N-H as the conditions in force allow."""
     by_hand: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     """Group → its `position` and `reason`."""
+    not_before: datetime | None = None
+    """A lifting raises no group until then."""
 
     @property
     def purpose(self) -> Purpose:
@@ -45,6 +50,7 @@ class Order:
             "lift": [condition.pk for condition in self.lift],
             "restore": list(self.restore),
             "by_hand": dict(self.by_hand),
+            "not_before": optional_stamp(self.not_before),
         }
 
     @classmethod
@@ -52,16 +58,7 @@ class Order:
         asked = plan.order
         found = Condition.objects.in_bulk(asked["add"] + asked["follow"] + asked["lift"])
         add, follow, lift = (tuple(found[pk] for pk in asked[part]) for part in ("add", "follow", "lift"))
-        return cls(add, follow, lift, tuple(asked["restore"]), asked["by_hand"])
-
-
-@dataclass(frozen=True)
-class Surroundings:
-    """The plans that a new one takes over, and all that they hold."""
-
-    plans: tuple[Plan, ...]
-    conditions: tuple[Condition, ...]
-    groups: frozenset[str]
+        return cls(add, follow, lift, tuple(asked["restore"]), asked["by_hand"], plan.not_before)
 
 
 @dataclass(frozen=True)
@@ -79,6 +76,10 @@ class Proposal:
     result: Result
     settings: Mapping[str, Position]
     """Each group on the plan and its position after, N-H too, with the changes by hand."""
+    holds: tuple[Hold, ...] = ()
+    """The continuing La that cannot be calculated. They are not in the request, but bound it."""
+    recorded: Mapping[str, Position] | None = None
+    """How the groups within reach stand, where a hold or a doubt makes the request say otherwise."""
 
     @cached_property
     def findings(self) -> tuple[crosscheck.Finding, ...]:
@@ -92,7 +93,11 @@ class Proposal:
         return PlanType(max(condition.type for condition in deciding)) if deciding else PlanType.LIFT
 
     def before(self, group: str) -> Position:
-        return self.request.current.get(group, Position.N_H)
+        return self.current.get(group, Position.N_H)
+
+    @property
+    def current(self) -> Mapping[str, Position]:
+        return self.request.current if self.recorded is None else self.recorded
 
 
 @contextmanager
@@ -111,6 +116,7 @@ class Standing:
         self.revision = revision or current_revision()
         self.surroundings = cache(surroundings)
         self.positions = cache(recorded_positions)
+        self.in_doubt = cache(groups_in_doubt)
 
 
 def propose(order: Order, standing: Standing | None = None) -> Proposal:
@@ -132,39 +138,34 @@ def propose(order: Order, standing: Standing | None = None) -> Proposal:
         request = Request(
             conditions=tuple(condition.for_rules() for condition in continuing + order.add),
             purpose=order.purpose,
-            current=standing.positions(scope),
+            current=standing.positions(scope) | standing.in_doubt(scope),
             keep=positions_to_keep(scope) if lifting else {},
         )
-        result = calculate(network, request)
+        request, result, holds = calculate_around(network, revision, request, continuing)
 
     untested = scope & _touched([plan for plan in near.plans if plan.is_under_way])
     needed = {group for each in result.reaches.values() for group in each.groups}
-    listed = (needed & result.settings.keys()) | untested | (request.current.keys() if lifting else set())
+    held = {group for hold in holds for group in hold.positions}
+    listed = (
+        ((needed | held) & result.settings.keys()) | untested | (request.current.keys() if lifting else set())
+    )
     settings = {group: result.settings.get(group, Position.N_H) for group in listed}
     settings |= {
         group: Position(each["position"]) for group, each in order.by_hand.items() if group in needed
     }
     return Proposal(
-        order, revision, railway, near.plans, continuing, scope, untested, request, result, settings
-    )
-
-
-def surroundings(groups: Iterable[str], conditions: Iterable[Condition]) -> Surroundings:
-    """Follow shared groups and shared plans as far as they go: being connected is transitive."""
-    reached = set(groups)
-    plans = {condition.holder_id for condition in conditions}
-    while True:
-        plans.update(plan for (plan,) in rows_with(Claim, "relay_group", reached, "plan_id"))
-        if not plans:
-            return Surroundings((), (), frozenset(reached))
-        claimed = {group for (group,) in rows_with(Claim, "plan_id", plans, "relay_group")}
-        if claimed <= reached:
-            break
-        reached |= claimed
-    return Surroundings(
-        plans=tuple(Plan.objects.filter(pk__in=plans).order_by("pk")),
-        conditions=tuple(Condition.objects.filter(holder__in=plans, state=ConditionState.IN_FORCE)),
-        groups=frozenset(reached),
+        order,
+        revision,
+        railway,
+        near.plans,
+        continuing,
+        scope,
+        untested,
+        request,
+        result,
+        settings,
+        holds,
+        standing.positions(scope),
     )
 
 

@@ -2,14 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from laplan.hkt.model import Condition, Network, Route, Step
+from laplan.assurance.needs import steps_of
+from laplan.hkt.model import Condition, Network, Route
 from laplan.hkt.routes import remains
 from laplan.plans.models import ConditionState, Plan
-
-
-def steps_of(network: Network, group: str) -> list[Step]:
-    intervals = network.intervals_of_group.get(group, ())
-    return [step for interval in intervals for step in network.steps_in_interval.get(interval.id, ())]
 
 
 def routes_through(network: Network, groups: Iterable[str]) -> list[Route]:

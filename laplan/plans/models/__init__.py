@@ -11,7 +11,7 @@ from laplan.plans.models.field import (
 from laplan.plans.models.notices import Alert, AlertKind, Notification, NotificationKind
 from laplan.plans.models.plans import Claim, Part, Plan, PlanCondition, PlanType, State
 from laplan.plans.models.record import Edition, Event, PlanVersion, Signature, SignatureKind
-from laplan.plans.models.reports import FieldReport, ReportKind, ReportOutcome
+from laplan.plans.models.reports import FieldReport, ReportKind, ReportOutcome, Sighting
 
 __all__ = [
     "Alert",
@@ -39,6 +39,7 @@ __all__ = [
     "ReportOutcome",
     "Resolution",
     "RouteTest",
+    "Sighting",
     "Signature",
     "SignatureKind",
     "State",

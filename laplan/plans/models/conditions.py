@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import models
 from django.db.models import F, Q
+from django.utils import timezone
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -53,6 +54,21 @@ class ConditionState(models.TextChoices):
     WITHDRAWN = "withdrawn", pgettext_lazy("condition", "Withdrawn")
 
 
+class ConditionQuerySet(models.QuerySet["Condition"]):
+    def in_force(self) -> "ConditionQuerySet":
+        return self.filter(state=ConditionState.IN_FORCE)
+
+    def announced(self) -> "ConditionQuerySet":
+        """In force, or as last signed: editing, recalculating and rejecting a plan withdraw nothing."""
+        signed = Q(state=ConditionState.PLANNED, signed_at__isnull=False)
+        return self.filter(Q(state=ConditionState.IN_FORCE) | signed)
+
+    def withdraw(self) -> None:
+        """Those that are not in force yet."""
+        planned = self.filter(state=ConditionState.PLANNED)
+        planned.update(state=ConditionState.WITHDRAWN, withdrawn_at=timezone.now())
+
+
 class Condition(models.Model):
     """A La-forhold. Only its period may change: a new speed or area is a new one that supersedes it."""
 
@@ -81,9 +97,13 @@ class Condition(models.Model):
     holder = models.ForeignKey(
         "Plan", models.PROTECT, related_name="held", help_text="The plan that added it or last took it over."
     )
+    signed_at = models.DateTimeField(null=True, help_text="When a planner first signed it.")
+    withdrawn_at = models.DateTimeField(null=True)
     in_force_at = models.DateTimeField(null=True)
     accepted_at = models.DateTimeField(null=True)
     lifted_at = models.DateTimeField(null=True)
+
+    objects = ConditionQuerySet.as_manager()
 
     class Meta:
         ordering = ["pk"]

@@ -17,6 +17,13 @@ class RecordedPosition(models.Model):
 
     relay_group = models.TextField(unique=True)
     position = models.CharField(max_length=4, choices=POSITIONS)
+    lower = models.CharField(
+        max_length=4,
+        choices=POSITIONS,
+        blank=True,
+        default="",
+        help_text="While the group is in doubt: the lowest that it may stand in. `position` is the highest.",
+    )
     plan = models.ForeignKey(
         Plan, models.PROTECT, null=True, related_name="+", help_text="The plan that set it."
     )
@@ -114,6 +121,7 @@ class Deviation(models.Model):
     holds = models.BooleanField(
         default=False, help_text="It is to stay, and the group has not been raised since."
     )
+    withdrawn_at = models.DateTimeField(null=True, help_text="The technician corrected the finding.")
 
     class Meta:
         ordering = ["pk"]

@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from laplan.accounts.models import User
-from laplan.plans.models.conditions import Condition
+from laplan.plans.models.conditions import Condition, PointLock
 from laplan.plans.models.plans import Plan
 
 
@@ -17,24 +17,31 @@ class AlertKind(models.TextChoices):
     UNTESTED = "untested", _("Routes not tested")
     STRAY_REPORT = "stray_report", _("Report that fits no plan")
     TRAINING = "training", _("La made on training data")
+    LOCK_FAILED = "lock_failed", _("Fault in a lock")
+    LA_MISSING = "la_missing", _("Points without a drive have no La")
+    RESTORED = "restored", _("A backup was restored")
 
 
-CASTING_DOUBT = (AlertKind.TEST_FAILED, AlertKind.UNTESTED)
-"""While one is open, no La on its plan is shown as secured."""
+class AlertQuerySet(models.QuerySet["Alert"]):
+    def open(self) -> "AlertQuerySet":
+        return self.filter(closed_at=None)
 
 
 class Alert(models.Model):
-    """A danger for the coordinator. It stands on the board until it is closed."""
+    """A danger for the coordinator. It stands on the board until it is closed, and decides no La's status."""
 
     kind = models.CharField(max_length=12, choices=AlertKind)
     text = models.JSONField()
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, related_name="alerts")
     condition = models.ForeignKey(Condition, models.PROTECT, null=True, related_name="alerts")
     relay_group = models.TextField(blank=True)
+    lock = models.ForeignKey(PointLock, models.PROTECT, null=True, related_name="alerts")
     raised_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True, db_index=True)
     closed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     closing_note = models.TextField(blank=True)
+
+    objects = AlertQuerySet.as_manager()
 
     class Meta:
         ordering = ["-pk"]

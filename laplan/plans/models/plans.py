@@ -1,5 +1,6 @@
 """A plan's place in the workflow. What it says is in its versions."""
 
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from django.db import models
@@ -37,6 +38,22 @@ class PlanType(models.TextChoices):
     LIFT = "lift", pgettext_lazy("plan type", "Lift")
 
 
+class PlanQuerySet(models.QuerySet["Plan"]):
+    def live(self) -> "PlanQuerySet":
+        """Those that are under way or hold conditions in force."""
+        under_way = Q(state__in=(State.SWITCHING, State.AWAITING_TEST), begun_at__isnull=False)
+        return self.filter(Q(pk__in=Condition.objects.in_force().values("holder")) | under_way)
+
+    def unfinished(self) -> "PlanQuerySet":
+        """Those on which it may be somebody's turn."""
+        holding = Q(pk__in=Condition.objects.in_force().values("holder"))
+        to_receive = Q(purpose=Purpose.LIFT.value, state=State.ACCEPTED, received_at=None)
+        return self.filter(Q(state__in=OPEN_STATES) | holding | to_receive)
+
+    def claiming(self, group: str) -> "PlanQuerySet":
+        return self.filter(claims__relay_group=group).order_by("pk")
+
+
 class Plan(models.Model):
     year = models.PositiveSmallIntegerField()
     serial = models.PositiveIntegerField()
@@ -66,6 +83,8 @@ class Plan(models.Model):
     begun_at = models.DateTimeField(null=True, help_text="The first switch; without groups, the acceptance.")
     received_at = models.DateTimeField(null=True, help_text="When the coordinator received the lifting.")
 
+    objects = PlanQuerySet.as_manager()
+
     class Meta:
         ordering = ["-pk"]
         constraints = [
@@ -94,6 +113,12 @@ class Plan(models.Model):
     @property
     def is_lifting(self) -> bool:
         return self.purpose == Purpose.LIFT
+
+    @property
+    def not_before(self) -> datetime | None:
+        """A lifting raises no group until then."""
+        stamp = self.order.get("not_before")
+        return datetime.fromisoformat(stamp) if stamp else None
 
     @property
     def is_open(self) -> bool:

@@ -1,6 +1,9 @@
 """What never changes once stored. Database triggers refuse to update or delete any of it."""
 
+from datetime import datetime
+
 from django.db import models
+from django.db.models import Max
 from django.utils.translation import pgettext_lazy
 
 from laplan.accounts.models import User
@@ -79,6 +82,16 @@ class Edition(models.Model):
         constraints = [models.UniqueConstraint(name="edition_once_on_plan", fields=["plan", "number"])]
 
 
+class EventQuerySet(models.QuerySet["Event"]):
+    def until(self, moment: datetime | None) -> "EventQuerySet":
+        return self.filter(at__lte=moment) if moment else self
+
+    def last_of_each(self, action: str) -> "EventQuerySet":
+        """For each subject, its last event of this kind."""
+        last = self.filter(action=action).order_by().values("subject").annotate(last=Max("number"))
+        return Event.objects.filter(number__in=last.values("last"))
+
+
 class Event(models.Model):
     """Who did what and when. Each hash covers the event and the hash before it."""
 
@@ -93,6 +106,8 @@ class Event(models.Model):
     after = models.JSONField(default=dict)
     previous = models.CharField(max_length=64, unique=True)
     hash = models.CharField(max_length=64)
+
+    objects = EventQuerySet.as_manager()
 
     class Meta:
         ordering = ["number"]

@@ -1,4 +1,4 @@
-"""Reports that a technician's device has delivered, perhaps long after they were made."""
+"""What technicians have said about the switches, perhaps long after they looked."""
 
 from django.db import models
 
@@ -18,6 +18,7 @@ class ReportOutcome(models.TextChoices):
     APPLIED = "applied"
     STRAY = "stray"
     OVERTAKEN = "overtaken"
+    IN_DOUBT = "in_doubt"
 
 
 class FieldReport(models.Model):
@@ -33,6 +34,7 @@ class FieldReport(models.Model):
     confirmed_by_phone = models.BooleanField(
         default=False, help_text="Raised offline, on the coordinator's word that the plan still held."
     )
+    correction = models.BooleanField(default=False, help_text="It withdraws the technician's last finding.")
     made_at = models.DateTimeField()
     received_at = models.DateTimeField()
 
@@ -47,3 +49,21 @@ class FieldReport(models.Model):
     class Meta:
         ordering = ["pk"]
         constraints = [models.UniqueConstraint(name="report_delivered_once", fields=["reported_by", "key"])]
+
+
+class Sighting(models.Model):
+    """Each time that someone said how a group stood, with what is known of when. See `assurance.order`."""
+
+    relay_group = models.TextField(db_index=True)
+    position = models.CharField(max_length=4, choices=POSITIONS)
+    person = models.ForeignKey(User, models.PROTECT, related_name="+")
+    received = models.PositiveBigIntegerField(help_text="The number of the event that took it in.")
+    seen = models.PositiveBigIntegerField(help_text="It was made after the event with this number.")
+    device = models.TextField(blank=True)
+    sequence = models.PositiveBigIntegerField(null=True)
+    made_at = models.DateTimeField(null=True)
+    clock = models.CharField(max_length=5, default="true", help_text="Whether `made_at` can be true.")
+    is_newest = models.BooleanField(help_text="No other is known to have been made after it.")
+
+    class Meta:
+        ordering = ["pk"]

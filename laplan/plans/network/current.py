@@ -19,7 +19,7 @@ def current_revision() -> Revision:
 
 
 def railway_of(revision: Revision) -> Railway:
-    return _stored(revision.uid)
+    return railway_by_uid(revision.uid)
 
 
 def current_railway() -> Railway:
@@ -27,5 +27,5 @@ def current_railway() -> Railway:
 
 
 @lru_cache(maxsize=4)
-def _stored(uid: UUID) -> Railway:
+def railway_by_uid(uid: UUID) -> Railway:
     return Railway(revisions.load(Revision.objects.get(uid=uid)))

@@ -10,8 +10,7 @@ from functools import cache
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
 from laplan.plans.models import Deviation, Plan, PlanGroup, RecordedPosition
-from laplan.plans.onsite.positions import positions_to_keep
-from laplan.plans.services.deviations import aim, deviates
+from laplan.plans.onsite.positions import aim, deviates, positions_to_keep
 
 
 @dataclass(frozen=True)
@@ -20,6 +19,8 @@ class Prospect:
     raises: bool
     lowers: bool
     deviates: bool
+    unexpected: bool = False
+    """It is otherwise than recorded, so the technician is asked once whether it is right."""
 
 
 def prospects(plan: Plan, rows: Collection[PlanGroup]) -> dict[str, Mapping[Position, Prospect]]:
@@ -33,7 +34,9 @@ def prospects(plan: Plan, rows: Collection[PlanGroup]) -> dict[str, Mapping[Posi
         unexplained, keep = set(open_causes.values_list("relay_group", flat=True)), positions_to_keep(groups)
     deviating = set()
     if any(row.found and not row.done for row in rows):
-        deviating = set(Deviation.objects.filter(plan=plan).values_list("relay_group", "found"))
+        deviating = set(
+            Deviation.objects.filter(plan=plan, withdrawn_at=None).values_list("relay_group", "found")
+        )
 
     table: dict[str, Mapping[Position, Prospect]] = {}
     for row in rows:
@@ -60,11 +63,12 @@ def _unfound(
             found,
             aim(planned, found, may_raise=may_raise and found == recorded, keep=keep or Position.N_H),
             deviates(found, recorded, set_by_this_plan=set_by_this_plan),
+            unexpected=found != recorded,
         )
         for found in Position
     }
 
 
-def _prospect(found: Position, target: Position, deviation: bool) -> Prospect:
+def _prospect(found: Position, target: Position, deviation: bool, unexpected: bool = False) -> Prospect:
     raises = not no_higher(target, found)
-    return Prospect(target, raises=raises, lowers=target != found and not raises, deviates=deviation)
+    return Prospect(target, raises, target != found and not raises, deviation, unexpected)

@@ -2,26 +2,30 @@
 
 from collections.abc import Collection
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from laplan.accounts.models import User
 from laplan.hkt.model import Position
 from laplan.hkt.switches import lowest, no_higher
-from laplan.plans.lookups import rows_with
-from laplan.plans.models import Deviation, Plan, RecordedPosition
-from laplan.plans.record import ledger
-
-POSITION_EVENT = "position"
+from laplan.plans.models import Deviation, Event, Plan, RecordedPosition
+from laplan.plans.record import event_names, ledger
 
 
 def recorded_positions(groups: Collection[str] | None = None) -> dict[str, Position]:
     """Those of `groups`, or of all, that do not stand in N-H."""
-    wanted = "relay_group", "position"
-    if groups is None:
-        rows = list(RecordedPosition.objects.exclude(position=Position.N_H).values_list(*wanted))
-    else:
-        rows = rows_with(RecordedPosition, "relay_group", groups, *wanted)
-    return {group: Position(position) for group, position in sorted(rows) if position != Position.N_H}
+    rows = _rows(groups).exclude(position=Position.N_H).values_list("relay_group", "position")
+    return {group: Position(position) for group, position in sorted(rows)}
+
+
+def groups_in_doubt(groups: Collection[str] | None = None) -> dict[str, Position]:
+    """Each with the lowest position that it may stand in. Its recorded position is the highest."""
+    rows = _rows(groups).exclude(lower="").values_list("relay_group", "lower")
+    return {group: Position(lower) for group, lower in sorted(rows)}
+
+
+def _rows(groups: Collection[str] | None) -> QuerySet[RecordedPosition]:
+    return RecordedPosition.objects.filter(**{} if groups is None else {"relay_group__in": groups})
 
 
 def recorded_position(group: str) -> Position:
@@ -30,8 +34,8 @@ def recorded_position(group: str) -> Position:
 
 
 def positions_to_keep(groups: Collection[str]) -> dict[str, Position]:
-    """Deviations that are to stay: no lifting raises a group above them (§14)."""
-    keep: dict[str, Position] = {}
+    """No lifting raises a group above a deviation that is to stay (§14), nor above the lower in a doubt."""
+    keep = groups_in_doubt(groups)
     staying = Deviation.objects.filter(relay_group__in=groups, holds=True)
     for group, found in staying.values_list("relay_group", "found"):
         keep[group] = lowest(keep.get(group, Position.N_H), Position(found))
@@ -39,25 +43,48 @@ def positions_to_keep(groups: Collection[str]) -> dict[str, Position]:
 
 
 def record_position(
-    *, actor: User, group: str, position: Position, plan: Plan | None, set_by_plan: bool
+    *,
+    actor: User,
+    group: str,
+    position: Position,
+    plan: Plan | None,
+    set_by_plan: bool,
+    lower: Position | None = None,
+    withdraws: Event | None = None,
 ) -> None:
-    """Store a technician's report. The plan worked on is the cause only if it set the position."""
+    """Store a technician's report. The plan worked on is the cause only if it set the position.
+
+    `lower` leaves the group in doubt. `withdraws` is the event of a finding that this one corrects.
+    """
+    told: dict[str, object] = {"lower": lower} if lower else {}
+    told |= {"withdraws": withdraws.number} if withdraws else {}
     before = recorded_position(group)
     report = {
         "position": position,
+        "lower": lower or "",
         "plan": plan if set_by_plan else None,
         "reported_by": actor,
         "reported_at": timezone.now(),
     }
     if not RecordedPosition.objects.filter(relay_group=group).update(**report):
         RecordedPosition.objects.create(relay_group=group, **report)
-    passed = [each for each in Position if not no_higher(position, each)]
+    passed = [each for each in Position if not no_higher(lower or position, each)]
     Deviation.objects.filter(relay_group=group, holds=True, found__in=passed).update(holds=False)
     ledger.record(
         actor=actor,
-        action=POSITION_EVENT,
+        action=event_names.POSITION,
         plan=plan,
         subject=group,
         before={"position": before},
-        after={"position": position, "set": set_by_plan},
+        after={"position": position, "set": set_by_plan, **told},
     )
+
+
+def aim(planned: Position, found: Position, *, may_raise: bool, keep: Position) -> Position:
+    """Establishing never raises (§11.3). Lifting does, unless a cause is open or the group is to stay."""
+    return lowest(keep if may_raise else found, planned)
+
+
+def deviates(found: Position, recorded: Position, *, set_by_this_plan: bool) -> bool:
+    """Anything but N-H is a deviation (§11.3), unless the plan itself left the group so."""
+    return found != recorded or not (found == Position.N_H or set_by_this_plan)

@@ -4,9 +4,16 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from laplan.assurance.missing import Mend
+from laplan.errors import Invalid
 from laplan.hkt.model import Position
 from laplan.hkt.switches import Information, information
-from laplan.plans.models import Method, Outcome, RouteTest
+from laplan.plans.evidence import assessments
+from laplan.plans.models import Condition, Method, Outcome, Plan, RouteTest, State
+from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.versions.content import Content, GroupEntry, RouteEntry, StepEntry
 
 STOP = "stop"
@@ -50,6 +57,17 @@ def sheet_of(content: Content, after: Mapping[str, Position], tests: Iterable[Ro
     return sheet
 
 
+def current_sheet(plan: Plan) -> list[SheetRoute]:
+    """On an accepted plan that holds La, it follows the recorded positions and shows what to test again."""
+    after, tests = {row.relay_group: row.after for row in plan.groups.all()}, list(plan.route_tests.all())
+    if plan.state == State.ACCEPTED and (held := list(Condition.objects.in_force().filter(holder=plan))):
+        after = dict.fromkeys(after, Position.N_H) | recorded_positions(after)
+        lacking = (each for la in assessments(held, timezone.now()).values() for each in la.missing)
+        again = {route for each in lacking if each.mend == Mend.RETEST for route in each.names}
+        tests = [test for test in tests if test.route not in again or test.outcome != Outcome.PASSED]
+    return sheet_of(plan.content, after, tests)
+
+
 def _line(step: StepEntry, group: GroupEntry, after: Mapping[str, Position]) -> SheetLine:
     return SheetLine(step, Method(group["method"]), sent(group, after[step["relay_group"]], step["speed"]))
 
@@ -72,17 +90,30 @@ def parse_reading(typed: str) -> str | None:
     return next((each for each in READINGS if each.lower() == (STOP if plain == "0" else plain)), None)
 
 
+def clean_reading(interval: str, typed: str, field: str) -> str:
+    if read := parse_reading(typed):
+        return read
+    message = _("The reading for %(interval)s must be one of %(readings)s.")
+    raise Invalid(
+        "invalid_request", message % {"interval": interval, "readings": ", ".join(READINGS)}, field=field
+    )
+
+
 def judge(line: SheetLine, reading: str) -> Outcome:
+    return judge_against(line.expected, line.step["speed"], reading)
+
+
+def judge_against(expected: str, normal: int, reading: str) -> Outcome:
     """Too high, or normal where La is due, fails. A lower reading may be a train ahead: it proves nothing."""
     if reading == STOP:
         return Outcome.INCONCLUSIVE
     read = _information(reading)
-    if not line.expected:
+    if not expected:
         # Without codings, all that is known of N-M and N-L is: normal information, no more than N-H.
-        if read.speed > line.step["speed"]:
+        if read.speed > normal:
             return Outcome.FAILED
         return Outcome.INCONCLUSIVE if read.la else Outcome.PASSED
-    due = _information(line.expected)
+    due = _information(expected)
     if read.speed > due.speed or (due.la and not read.la):
         return Outcome.FAILED
     return Outcome.PASSED if read == due else Outcome.INCONCLUSIVE

@@ -6,8 +6,8 @@ from django.utils.translation import gettext as _
 
 from laplan.hkt.model import Position
 from laplan.plans.models import Event, PlanVersion, Signature
-from laplan.plans.onsite.positions import POSITION_EVENT, recorded_positions
-from laplan.plans.record import ledger
+from laplan.plans.onsite.positions import recorded_positions
+from laplan.plans.record import event_names, ledger
 
 
 def faults() -> list[str]:
@@ -27,7 +27,7 @@ def _chain() -> Iterator[str]:
 
 
 def _positions() -> Iterator[str]:
-    reports = Event.objects.filter(action=POSITION_EVENT).values_list("subject", "after")
+    reports = Event.objects.filter(action=event_names.POSITION).values_list("subject", "after")
     replayed = {group: after.get("position") for group, after in reports.iterator(chunk_size=2000)}
     recorded = recorded_positions()
     for group in sorted(replayed.keys() | recorded.keys()):

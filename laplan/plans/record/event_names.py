@@ -1,6 +1,15 @@
-"""What each event is called on screen and in the PDF."""
+"""The kinds of event that evidence is read from, and what each event is called on screen and in the PDF."""
 
 from django.utils.translation import gettext_lazy as _
+
+POSITION = "position"
+UNRECORDED_REPORT = "unrecorded_report"
+RAISE_UNREPORTED = "raise_unreported"
+DRIVER_REPORT = "driver_report"
+ROUTES_CHANGED = "routes_changed"
+RESTORED = "restored"
+INSPECTION = "inspect_lock"
+PAPER_PLAN = "enter_existing"
 
 ACTIONS = {
     "create": _("Plan made"),
@@ -15,9 +24,14 @@ ACTIONS = {
     "begin": _("Switching begun"),
     "replaced": _("Plan replaced"),
     "found": _("Group found"),
-    "position": _("Position recorded"),
+    POSITION: _("Position recorded"),
     "report": _("Position reported outside a plan"),
-    "unrecorded_report": _("Report kept, but not recorded as the position"),
+    "correction": _("Finding corrected"),
+    RAISE_UNREPORTED: _("A raise was ordered, and not reported before the plan was replaced"),
+    DRIVER_REPORT: _("Reading reported by a driver"),
+    ROUTES_CHANGED: _("Routes changed by a revision"),
+    RESTORED: _("Backup restored"),
+    UNRECORDED_REPORT: _("Report kept, but not recorded as the position"),
     "confirmed_by_phone": _("Raised offline, on the coordinator's word by phone"),
     "reopen": _("Groups sent back to the technician"),
     "sign_switching": _("Switching signed"),
@@ -31,7 +45,7 @@ ACTIONS = {
     "alert": _("Alert raised"),
     "close_alert": _("Alert closed"),
     "acknowledge": _("Notification acknowledged"),
-    "enter_existing": _("La entered from a paper plan"),
+    PAPER_PLAN: _("La entered from a paper plan"),
     "revision_drafted": _("Draft revision made"),
     "revision_edited": _("Draft revision edited"),
     "revision_discarded": _("Draft revision discarded"),

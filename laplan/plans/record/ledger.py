@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
@@ -12,9 +13,12 @@ from django.utils import timezone
 
 from laplan.accounts.models import User
 from laplan.plans.models import Event, Plan, Signature
+from laplan.plans.signals import recorded
 
 FIRST_HASH = "0" * 64
 WRITERS_LOCK = 1969
+
+_events_written: ContextVar[list[Event] | None] = ContextVar("events_written", default=None)
 
 
 @contextmanager
@@ -23,12 +27,25 @@ def writing() -> Iterator[None]:
 
     The chain needs one order anyway, and a write takes milliseconds, so a single lock spares every
     service from reasoning about races. SQLite's IMMEDIATE transactions are that lock already.
+
+    If events were recorded, the outermost one sends `recorded` before it commits.
     """
-    with transaction.atomic():
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [WRITERS_LOCK])
-        yield
+    if _events_written.get() is not None:
+        with transaction.atomic():
+            yield
+        return
+    events: list[Event] = []
+    token = _events_written.set(events)
+    try:
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                with connection.cursor() as cursor:
+                    cursor.execute("SELECT pg_advisory_xact_lock(%s)", [WRITERS_LOCK])
+            yield
+            if events:
+                recorded.send(Event)
+    finally:
+        _events_written.reset(token)
 
 
 def digest_of(value: object) -> str:
@@ -79,10 +96,8 @@ def signature_digest(signature: Signature) -> str:
 
 
 def last_link() -> tuple[int, str]:
-    """The number and hash of the newest event. Every write asks, so the ORM is spared."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT number, hash FROM plans_event ORDER BY number DESC LIMIT 1")
-        return cursor.fetchone() or (0, FIRST_HASH)
+    """The number and hash of the newest event."""
+    return Event.objects.values_list("number", "hash").last() or (0, FIRST_HASH)
 
 
 def record(
@@ -110,4 +125,6 @@ def record(
     )
     event.hash = hash_of(event)
     event.save(force_insert=True)
+    if (written := _events_written.get()) is not None:
+        written.append(event)
     return event

@@ -2,15 +2,19 @@
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import User
+from laplan.assurance.missing import Code, Mend
 from laplan.errors import Conflict
-from laplan.hkt.calculator import reach
-from laplan.plans import notices, protection
+from laplan.plans import notices
+from laplan.plans.calculation.claims import reach_of
 from laplan.plans.calculation.proposal import require_known_causes
+from laplan.plans.calculation.routes_to_test import missing_from_sheet
+from laplan.plans.evidence import assessments
+from laplan.plans.evidence.gathering import ON_EVIDENCE
 from laplan.plans.models import (
     AlertKind,
+    Condition,
     ConditionState,
     Method,
     NotificationKind,
@@ -20,15 +24,12 @@ from laplan.plans.models import (
     SignatureKind,
     State,
 )
-from laplan.plans.models.notices import CASTING_DOUBT
-from laplan.plans.network.current import current_railway
+from laplan.plans.network.current import current_revision, railway_of
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.record import ledger
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
-from laplan.plans.texts import say, text
-from laplan.plans.versions.editions import current_sheet
+from laplan.plans.texts import say
 from laplan.plans.workflow import Action
-
-MENDED_BY_ACCEPTANCE = (AlertKind.UNPROTECTED, AlertKind.FOLLOW_UP, *CASTING_DOUBT)
 
 
 def accept(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
@@ -42,8 +43,7 @@ def accept(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
         plan.held.filter(pk__in=lifted).update(state=ConditionState.LIFTED, lifted_at=now)
         plan.held.filter(state=ConditionState.IN_FORCE, accepted_at=None).update(accepted_at=now)
         if plan.is_lifting:
-            _release_claims(plan)
-        notices.close_alerts(plan.alerts.filter(closed_at=None, kind__in=MENDED_BY_ACCEPTANCE), actor=actor)
+            plan.claims.exclude(relay_group__in=reach_of(plan)).delete()
         if plan.content["revision"]["operational"]:
             notices.close_alerts(plan.alerts.filter(closed_at=None, kind=AlertKind.TRAINING), actor=actor)
         runs = plan.route_tests.filter(void=False, outcome=Outcome.PASSED)
@@ -54,20 +54,22 @@ def accept(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
             Action.ACCEPT,
             trains=sorted({run.train for run in runs if run.method == Method.TRAIN}),
             technicians=sorted({run.tested_by.name for run in runs if run.method == Method.INDICATOR}),
-            **add_signature(plan, actor, SignatureKind.ACCEPTANCE),
+            **{ON_EVIDENCE: True, **add_signature(plan, actor, SignatureKind.ACCEPTANCE)},
         )
-        _lead_on_to_lifting(plan)
     return plan
 
 
 def require_acceptable(plan: Plan) -> None:
     """Every route passed, every deviation noted, and the check passes on the positions actually set."""
-    if findings := protection.outcome_findings(plan):
+    assessed = assessments(Condition.objects.in_force().filter(holder=plan), timezone.now()).values()
+    if findings := [finding for each in assessed for finding in each.outlook]:
         message = _(
             "The positions set do not pass the independent check, so a follow-up plan is needed. %(finding)s"
         )
         raise Conflict("follow_up_needed", message % {"finding": say(findings[0].message)})
-    if unlisted := protection.routes_added_since(plan):
+    untested = (missing for each in assessed for missing in each.missing if missing.code == Code.UNTESTED)
+    unlisted = {route for each in untested if each.mend == Mend.FOLLOW_UP for route in each.names}
+    if unlisted := sorted(unlisted.union(routes_added_since(plan))):
         message = _(
             "The register now has routes that the test sheet lacks: %(routes)s. Make a follow-up plan."
         )
@@ -79,6 +81,14 @@ def require_acceptable(plan: Plan) -> None:
         raise Conflict("routes_left", message)
     if plan.deviations.filter(noted_at=None).exists():
         raise Conflict("deviations_unnoted", _("Note the deviations on the plan first."))
+
+
+def routes_added_since(plan: Plan) -> list[str]:
+    """Routes through the groups of a plan under way that a later revision has brought."""
+    revision = current_revision()
+    if revision.pk == plan.version.revision_id:
+        return []
+    return [route.id for route in missing_from_sheet(plan, railway_of(revision).network)]
 
 
 def receive_lifting(*, actor: User, plan: Plan) -> Plan:
@@ -99,23 +109,3 @@ def receive_lifting(*, actor: User, plan: Plan) -> Plan:
             after={"received": True},
         )
     return plan
-
-
-def _release_claims(plan: Plan) -> None:
-    """Only the reach of the continuing conditions is still connected to the plan."""
-    network = current_railway().network
-    reached = {
-        group for each in protection.protected_by(plan) for group in reach(network, each.for_rules()).groups
-    }
-    plan.claims.exclude(relay_group__in=reached).delete()
-
-
-def _lead_on_to_lifting(plan: Plan) -> None:
-    """A changed La is established first; then the old one is to be lifted."""
-    changes = plan.held.filter(accepted_at__gte=plan.begun_at, supersedes__state=ConditionState.IN_FORCE)
-    for condition in changes:
-        template = gettext_noop(
-            "La no. %(new)s is secured. Now lift La no. %(old)s, which it takes the place of."
-        )
-        words = text(template, new=condition.pk, old=str(condition.supersedes_id))
-        notices.notify([plan.created_by], NotificationKind.WAITING, words, plan=plan)

@@ -7,12 +7,11 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden
-from laplan.plans import notices, protection
+from laplan.plans import notices
 from laplan.plans.inputs import clean_text
-from laplan.plans.models import Alert, AlertKind, Notification
-from laplan.plans.models.notices import CASTING_DOUBT
-from laplan.plans.network.current import current_railway
+from laplan.plans.models import Alert, Notification
 from laplan.plans.record import ledger
+from laplan.plans.watch import CLOSED_BY_HAND, Watch, key_of
 from laplan.plans.workflow import require_role
 
 
@@ -24,27 +23,13 @@ def close_alert(*, actor: User, alert: Alert, note: str) -> Alert:
         alert = Alert.objects.get(pk=alert.pk)
         if alert.closed_at:
             raise Conflict("already_closed", _("The alert is already closed."))
-        if _danger_remains(alert):
+        if alert.kind not in CLOSED_BY_HAND and key_of(alert) in Watch(timezone.now()).keys:
             raise Conflict(
                 "still_unprotected",
-                _("The danger may remain. The alert closes when the plan that mends it is accepted."),
+                _("Its cause is still there. The alert closes by itself when that is mended."),
             )
         notices.close_alerts([alert], actor=actor, note=note)
     return alert
-
-
-def _danger_remains(alert: Alert) -> bool:
-    """What was switched but not tested is no remedy yet."""
-    if alert.kind in CASTING_DOUBT:
-        return True
-    if alert.kind == AlertKind.UNPROTECTED and alert.condition:
-        holder = alert.condition.holder
-        return holder.is_under_way or alert.condition in protection.exposures(
-            holder, current_railway().network
-        )
-    if alert.kind == AlertKind.FOLLOW_UP and alert.plan:
-        return bool(protection.outcome_findings(alert.plan))
-    return False
 
 
 def acknowledge(*, actor: User, notifications: Collection[Notification]) -> None:

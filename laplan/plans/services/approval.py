@@ -8,15 +8,23 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict
 from laplan.plans import notices
 from laplan.plans.inputs import clean_text
-from laplan.plans.models import ConditionState, NotificationKind, Plan, PointLock, SignatureKind, State
+from laplan.plans.models import (
+    Condition,
+    NotificationKind,
+    Plan,
+    PointLock,
+    SignatureKind,
+    State,
+)
 from laplan.plans.record import ledger
+from laplan.plans.selectors import unconfirmed_locks
+from laplan.plans.services.raising import successor_hindrance
 from laplan.plans.services.steps import (
     acting,
     add_signature,
     move,
     repeat_calculation,
     signing,
-    unconfirmed_locks,
 )
 from laplan.plans.texts import text
 from laplan.plans.workflow import Action
@@ -25,8 +33,12 @@ from laplan.plans.workflow import Action
 def sign(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
     """The planner's signature. It also confirms the warnings, and having looked in the La list (§10)."""
     with signing(actor, plan, Action.SIGN, digest=digest, password=password) as plan:
-        repeat_calculation(plan)
+        if hindrance := successor_hindrance(repeat_calculation(plan).order):
+            raise hindrance
         signed = add_signature(plan, actor, SignatureKind.PLAN)
+        held = Condition.objects.filter(holder=plan)
+        held.exclude(pk__in=plan.order["add"]).withdraw()
+        held.filter(pk__in=plan.order["add"], signed_at=None).update(signed_at=timezone.now())
         plan.reason = ""
         _notify_coordinator(plan, actor)
         state = State.AWAITING_VALIDATION if plan.needs_validation else _state_when_approved(plan)
@@ -69,7 +81,7 @@ def confirm_locks(*, actor: User, plan: Plan, digest: str | None = None) -> Plan
                 _("Points %(points)s are not registered as locked that way. Register the lock first.")
                 % {"points": ", ".join(missing)},
             )
-        for condition in plan.held.filter(state=ConditionState.PLANNED):
+        for condition in plan.held.filter(pk__in=plan.order["add"]):
             condition.locks.add(*(locks[points] for points in condition.locked_points if points in locks))
         ledger.record(actor=actor, action=Action.CONFIRM_LOCKS, plan=plan, after={"locked": wanted})
     return plan

@@ -15,7 +15,7 @@ from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Position, Request
 from laplan.hkt.results import Decision
 from laplan.hkt.switches import no_higher
-from laplan.plans import protection
+from laplan.plans.calculation.claims import claim
 from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.calculation.proposal import Order, Proposal, propose
 from laplan.plans.inputs import clean_position, clean_text
@@ -23,10 +23,12 @@ from laplan.plans.models import (
     Condition,
     ConditionState,
     Deviation,
+    Event,
     Method,
     Plan,
     PointLock,
     RecordedPosition,
+    Sighting,
     SignatureKind,
     State,
 )
@@ -36,9 +38,9 @@ from laplan.plans.services import planning
 from laplan.plans.services.steps import add_signature, move
 from laplan.plans.texts import say
 from laplan.plans.versions.compose import compose
-from laplan.plans.versions.content import Content
+from laplan.plans.versions.content import Content, calculated
 from laplan.plans.versions.editions import issue_edition, refresh_digest
-from laplan.plans.workflow import require_role
+from laplan.plans.workflow import Consequence, require_role
 
 LONGEST_NUMBER = 40
 
@@ -68,7 +70,9 @@ class PaperPlan:
 
     @property
     def digest(self) -> str:
-        return ledger.digest_of([self.content(), self.named])
+        content = self.content()
+        content["warnings"] = calculated(content["warnings"])  # Time passing must not spoil a signature.
+        return ledger.digest_of([content, self.named])
 
 
 def preview_paper_plan(
@@ -113,20 +117,17 @@ def enter_paper_plan(
         added = planning.add_conditions(plan, conditions)
         proposal = _as_it_stands(propose(Order(add=added)), shown.named)
         planning.store_content(
-            plan, proposal, replace(shown, proposal=proposal).content(plan.number), actor, "create"
+            plan, proposal, replace(shown, proposal=proposal).content(plan.number), actor, Consequence.CREATE
         )
         now = plan.begun_at = timezone.now()
-        plan.held.update(state=ConditionState.IN_FORCE, in_force_at=now, accepted_at=now)
+        plan.held.update(state=ConditionState.IN_FORCE, signed_at=now, in_force_at=now, accepted_at=now)
         for condition in added:
             condition.locks.set(_locks(condition))
-        protection.claim(plan, proposal.scope)
+        claim(plan, proposal.scope)
         _record(plan, shown.named, actor)
         refresh_digest(plan)
         signed = add_signature(plan, actor, SignatureKind.ENTRY)
-        move(plan, State.ACCEPTED, actor, "enter_existing", note=shown.paper, **signed)
-        near = Plan.objects.filter(claims__relay_group__in=proposal.scope).order_by("pk")
-        for each in dict.fromkeys([plan, *near]):
-            protection.review(each, actor=actor)
+        move(plan, State.ACCEPTED, actor, Consequence.PAPER_PLAN, note=shown.paper, **signed)
         issue_edition(plan)
     return plan
 
@@ -155,6 +156,8 @@ def _as_it_stands(calculated: Proposal, standing: Mapping[str, Position]) -> Pro
             warnings=tuple(remark for remark in result.warnings if remark.condition in own),
         ),
         settings=settings,
+        holds=(),
+        recorded=None,
     )
 
 
@@ -189,18 +192,28 @@ def _require_no_plan_under_way(proposal: Proposal, standing: Mapping[str, Positi
 
 
 def _require_agreement_with_record(standing: Mapping[str, Position], *, in_operation: bool) -> None:
-    """Paper never raises a recorded position, and never overrules what a technician has seen."""
-    for row in RecordedPosition.objects.filter(relay_group__in=standing).select_related("plan__latest"):
-        entered, recorded = standing[row.relay_group], Position(row.position)
-        content = row.plan.content if row.plan else None
-        unseen = content and ("paper" in content or (in_operation and not content["revision"]["operational"]))
-        if entered == recorded or (unseen and no_higher(entered, recorded)):
+    """Paper never raises a recorded position, and never overrules what a technician has seen.
+
+    What was set on training data, before Laplan was taken into operation, may have been an exercise.
+    """
+    rows = RecordedPosition.objects.filter(relay_group__in=standing).select_related("plan__latest")
+    stored = {row.relay_group: row for row in rows}
+    approvals = Event.objects.filter(action="revision_approved").values_list("number", flat=True)
+    sightings = Sighting.objects.filter(relay_group__in=standing, received__gt=approvals.first() or 0)
+    sighted = set(sightings.values_list("relay_group", flat=True))
+    for group, entered in standing.items():
+        row = stored.get(group)
+        recorded = Position(row.position) if row else Position.N_H
+        content = row.plan.content if row and row.plan else None
+        exercise = content and in_operation and not content["revision"]["operational"]
+        unseen = group not in sighted and (row is None or exercise or (content and "paper" in content))
+        if not (row and row.lower) and (entered == recorded or (unseen and no_higher(entered, recorded))):
             continue
         message = _(
             "Relay group %(group)s is recorded in %(recorded)s, not %(entered)s. Enter it as recorded, "
             "or have a technician report how it stands."
         )
-        values = {"group": row.relay_group, "recorded": recorded, "entered": entered}
+        values = {"group": group, "recorded": recorded, "entered": entered}
         raise Conflict("recorded_otherwise", message % values, field="positions")
 
 

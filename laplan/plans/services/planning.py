@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
+from itertools import chain, repeat
+from types import EllipsisType
 
 from django.db.models import Max
 from django.utils import timezone
@@ -14,7 +17,7 @@ from laplan.hkt.model import Purpose
 from laplan.plans import notices
 from laplan.plans.calculation.new_conditions import NewCondition, prepare
 from laplan.plans.calculation.proposal import Order, Proposal, Standing, propose
-from laplan.plans.inputs import clean_position, clean_text
+from laplan.plans.inputs import check_year, clean_position, clean_text
 from laplan.plans.models import (
     Condition,
     ConditionState,
@@ -29,12 +32,13 @@ from laplan.plans.models import (
 from laplan.plans.network.current import current_railway, railway_of
 from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.record import ledger
+from laplan.plans.services.raising import successor_hindrance
 from laplan.plans.services.steps import acting, move, require_passed_check
 from laplan.plans.texts import text
 from laplan.plans.versions.compose import compose
 from laplan.plans.versions.content import Content
 from laplan.plans.versions.editions import issue_edition, refresh_digest
-from laplan.plans.workflow import PLANNERS, Action, require_role
+from laplan.plans.workflow import PLANNERS, Action, Consequence, require_role
 
 
 def preview(*, conditions: Sequence[NewCondition], standing: Standing | None = None) -> Proposal:
@@ -51,19 +55,25 @@ def create_plan(*, actor: User, conditions: Sequence[NewCondition]) -> Plan:
     require_role(actor, *PLANNERS)
     with ledger.writing():
         plan = new_plan(actor, Purpose.ESTABLISH)
-        _store_version(plan, propose(Order(add=add_conditions(plan, conditions))), actor, "create")
+        _store_version(plan, propose(Order(add=add_conditions(plan, conditions))), actor, Consequence.CREATE)
         refresh_digest(plan)
     return plan
 
 
-def create_lifting(*, actor: User, lift: Sequence[int] = (), restore: Sequence[str] = ()) -> Plan:
+def create_lifting(
+    *, actor: User, lift: Sequence[int] = (), restore: Sequence[str] = (), not_before: datetime | None = None
+) -> Plan:
     """A draft that lifts conditions by id, or returns stray groups towards N-H (§14)."""
     require_role(actor, *PLANNERS)
     with ledger.writing():
-        return _create(actor, lifting_order(lift=lift, restore=restore))
+        return _create(actor, lifting_order(lift=lift, restore=restore, not_before=not_before))
 
 
-def lifting_order(*, lift: Sequence[int] = (), restore: Sequence[str] = ()) -> Order:
+def lifting_order(
+    *, lift: Sequence[int] = (), restore: Sequence[str] = (), not_before: datetime | None = None
+) -> Order:
+    """Without `not_before`, the lifting is for now."""
+    check_year(not_before, "not_before")
     if not lift and not restore:
         raise Invalid("invalid_request", _("Choose at least one La to lift."), field="lift")
     found = Condition.objects.in_bulk([pk for pk in lift if 0 < pk < 2**63])
@@ -74,14 +84,23 @@ def lifting_order(*, lift: Sequence[int] = (), restore: Sequence[str] = ()) -> O
     if normal := sorted(set(restore) - recorded_positions().keys()):
         message = _("Relay group %(group)s is not recorded as switched.") % {"group": ", ".join(normal)}
         raise Invalid("invalid_request", message, field="restore")
-    return Order(lift=tuple(found[pk] for pk in sorted(found)), restore=tuple(sorted(set(restore))))
+    lifted = tuple(found[pk] for pk in sorted(found))
+    order = Order(lift=lifted, restore=tuple(sorted(set(restore))), not_before=not_before)
+    if hindrance := successor_hindrance(order):
+        raise hindrance
+    return order
 
 
 def create_follow_up(*, actor: User, plan: Plan) -> Plan:
-    """A draft that takes the plan's conditions over, from the switches as they stand."""
+    """A draft that takes the plan's conditions over, from the switches as they stand.
+
+    A half-done lifting is made again, unless a successor has yet to take over: then its La are established.
+    """
     with acting(actor, plan, Action.FOLLOW_UP) as plan:
         if plan.is_lifting and plan.is_under_way:
-            return _create(actor, replace(Order.of(plan), by_hand={}))
+            again = replace(Order.of(plan), by_hand={})
+            if not successor_hindrance(again):
+                return _create(actor, again)
         held = tuple(plan.held.filter(state=ConditionState.IN_FORCE))
         if not held:
             raise Conflict(
@@ -91,21 +110,46 @@ def create_follow_up(*, actor: User, plan: Plan) -> Plan:
 
 
 def edit_plan(
-    *, actor: User, plan: Plan, conditions: Sequence[NewCondition] = (), lift: Sequence[int] = ()
+    *,
+    actor: User,
+    plan: Plan,
+    conditions: Sequence[NewCondition] = (),
+    lift: Sequence[int] = (),
+    restore: Sequence[str] | None = None,
+    not_before: datetime | EllipsisType | None = ...,
 ) -> Plan:
-    """Give the plan other conditions to add or, if it is a lifting, to lift. Changes by hand are dropped."""
+    """Give the plan other conditions to add or, if it is a lifting, to lift. Changes by hand are dropped.
+
+    A lifting keeps its `restore` groups and its `not_before` where they are left out.
+    """
     with acting(actor, plan, Action.EDIT) as plan:
-        if conditions if plan.is_lifting else lift:
+        if conditions if plan.is_lifting else (lift or restore or isinstance(not_before, datetime)):
             raise Invalid(
                 "invalid_request", _("A plan either establishes or lifts. Make a new plan for the other.")
             )
         if plan.is_lifting:
-            order = lifting_order(lift=lift)
+            order = lifting_order(
+                lift=lift,
+                restore=list(recorded_positions(plan.order["restore"])) if restore is None else restore,
+                not_before=plan.not_before if isinstance(not_before, EllipsisType) else not_before,
+            )
         else:
-            _withdraw_conditions(plan)
-            order = Order(add=add_conditions(plan, conditions))
+            asked = _still_superseding(Order.of(plan).add, conditions)
+            Condition.objects.filter(holder=plan, signed_at=None).withdraw()
+            order = Order(add=add_conditions(plan, asked))
         _store_version(plan, propose(order), actor, Action.EDIT)
     return plan
+
+
+def _still_superseding(before: Sequence[Condition], asked: Sequence[NewCondition]) -> list[NewCondition]:
+    """An edited change of a La is still a change of that La, unless the edit itself says what it changes."""
+    if any(each.supersedes for each in asked):
+        return list(asked)
+    olds = [each.supersedes for each in before]
+    in_force = [old if old and old.state == ConditionState.IN_FORCE else None for old in olds]
+    return [
+        replace(new, supersedes=old) for new, old in zip(asked, chain(in_force, repeat(None)), strict=False)
+    ]
 
 
 def recalculate(*, actor: User, plan: Plan) -> Plan:
@@ -145,7 +189,7 @@ def set_by_hand(*, actor: User, plan: Plan, relay_group: str, position: str | No
 def cancel(*, actor: User, plan: Plan, reason: str) -> Plan:
     with acting(actor, plan, Action.CANCEL) as plan:
         plan.reason = clean_text(reason, "reason", missing=_("Give the reason for cancelling."))
-        _withdraw_conditions(plan)
+        Condition.objects.filter(holder=plan).withdraw()
         _tell_holders(plan, actor, gettext_noop("Plan %(number)s has been cancelled. Do not switch by it."))
         move(plan, State.CANCELLED, actor, Action.CANCEL, reason=plan.reason)
         if plan.editions.exists():
@@ -156,7 +200,7 @@ def cancel(*, actor: User, plan: Plan, reason: str) -> Plan:
 def _create(actor: User, order: Order) -> Plan:
     proposal = propose(order)
     plan = new_plan(actor, order.purpose)
-    _store_version(plan, proposal, actor, "create")
+    _store_version(plan, proposal, actor, Consequence.CREATE)
     refresh_digest(plan)
     return plan
 
@@ -189,10 +233,6 @@ def add_conditions(plan: Plan, asked: Sequence[NewCondition]) -> tuple[Condition
         condition.holder = plan
         condition.save()
     return conditions
-
-
-def _withdraw_conditions(plan: Plan) -> None:
-    plan.held.filter(state=ConditionState.PLANNED).update(state=ConditionState.WITHDRAWN)
 
 
 def _tell_holders(plan: Plan, actor: User, template: str) -> None:

@@ -2,37 +2,39 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Invalid, ServiceError
+from laplan.hkt.model import Position
 from laplan.plans import notices
 from laplan.plans.inputs import clean_position, clean_text
 from laplan.plans.models import Alert, AlertKind, Event, FieldReport, Plan, ReportKind, ReportOutcome
 from laplan.plans.network.current import current_railway
-from laplan.plans.onsite.positions import POSITION_EVENT, recorded_position
-from laplan.plans.record import ledger
-from laplan.plans.services.deviations import report_position
-from laplan.plans.services.switching import report_found, report_switched
+from laplan.plans.onsite.positions import recorded_position
+from laplan.plans.onsite.sightings import Origin, take_in
+from laplan.plans.record import event_names, ledger
+from laplan.plans.services.findings import record_doubt, record_finding, withdraw_finding
+from laplan.plans.services.switching import find, switch
 from laplan.plans.texts import text
 from laplan.plans.workflow import Action, require_role
 
 LONGEST_KEY = 100
-SIGHTINGS = (Action.FOUND, POSITION_EVENT, "report")
+SIGHTINGS = (Action.FOUND, event_names.POSITION, "report")
 """The events that tell how a group stood."""
-UNRECORDED_EVENT = "unrecorded_report"
 PHONE_EVENT = "confirmed_by_phone"
 ONE_BATCH = timedelta(minutes=10)
 """For so long, an open alert covers the same technician's further reports that do not fit the same plan."""
+IN_DOUBT = gettext_noop(
+    "%(name)s reports %(group)s in %(position)s. Another report disagrees, and their order is unknown. "
+    "It counts as %(recorded)s until a technician has looked again."
+)
 DOES_NOT_FIT = gettext_noop(
     "What %(name)s reports does not fit plan %(number)s, beginning with %(group)s. "
     "Every position is recorded as a field report, and each one that changed is an open deviation."
 )
-TIME_ON_THE_WAY = timedelta(minutes=2)
-"""A slow request makes its report seem this much younger at most. It must not overtake its own sequel."""
 
 
 def deliver(
@@ -48,10 +50,15 @@ def deliver(
     remark: str = "",
     confirmed_by_phone: bool = False,
     made_at: datetime | None = None,
+    device: str = "",
+    sequence: int | None = None,
+    seen_event: int | None = None,
+    correction: bool = False,
 ) -> FieldReport:
     """The switch stands as the technician left it, so a report is never refused for not fitting the plan.
 
     It is then kept as a position reported outside any plan, and the coordinator is alerted.
+    `made_at`, `device`, `sequence` and `seen_event` place it among the other reports: see `assurance.order`.
     """
     require_role(actor, Role.TECHNICIAN)
     now = timezone.now()
@@ -64,9 +71,16 @@ def deliver(
         position=clean_position(position, "position"),
         remark=clean_text(remark, "remark"),
         confirmed_by_phone=confirmed_by_phone,
+        correction=correction,
         made_at=min(made_at or now, now),
         received_at=now,
         outcome=ReportOutcome.APPLIED,
+    )
+    origin = Origin(
+        device=clean_text(device, "device"),
+        sequence=_clean_number(sequence, "sequence"),
+        seen_event=_clean_number(seen_event, "seen_event"),
+        made_at=made_at,
     )
     with ledger.writing():
         if earlier := FieldReport.objects.filter(reported_by=actor, key=report.key).first():
@@ -77,13 +91,10 @@ def deliver(
         last = sightings.values_list("number", flat=True).last() or 0
         if confirmed_by_phone:
             _log_phone_call(report)
-        if made_at and _is_overtaken(report, sightings):
-            _set_aside(report)
+        if report.relay_group in current_railway().relay_groups:
+            _take_in(report, origin, labelled=labelled, logged=logged)
         else:
-            try:
-                _apply(report, labelled=labelled, logged=logged)
-            except ServiceError as refusal:
-                _keep_as_stray(report, refusal)
+            _keep_unknown(report)
         report.save()
         report.events.add(*sightings.filter(number__gt=last))
     return report
@@ -98,6 +109,11 @@ def explain(report: FieldReport) -> str:
         message = _(
             "Your report of %(group)s in %(position)s came after a newer one that says otherwise. "
             "It is kept, but the recorded position is unchanged. Call the fault coordinator, who is alerted."
+        )
+    elif report.outcome == ReportOutcome.IN_DOUBT:
+        message = _(
+            "Your report of %(group)s in %(position)s disagrees with another, and Laplan cannot tell which "
+            "is newer. Look at the group again and report how it stands. The fault coordinator is alerted."
         )
     else:
         message = _(
@@ -123,6 +139,12 @@ def _clean_kind(kind: str, plan: Plan | None) -> str:
     return kind
 
 
+def _clean_number(number: int | None, field: str) -> int | None:
+    if number is not None and not 0 <= number < 2**63:
+        raise Invalid("invalid_request", _("Give a whole number that is not negative."), field=field)
+    return number
+
+
 def _substance(report: FieldReport) -> tuple[object, ...]:
     return (
         report.kind,
@@ -131,61 +153,71 @@ def _substance(report: FieldReport) -> tuple[object, ...]:
         report.position,
         report.remark,
         report.confirmed_by_phone,
+        report.correction,
     )
 
 
-def _is_overtaken(report: FieldReport, sightings: QuerySet[Event]) -> bool:
-    """Whether it contradicts the record after a newer sighting: newer as made, not as delivered."""
-    if report.position == recorded_position(report.relay_group):
-        return False
-    newer = FieldReport.objects.filter(relay_group=report.relay_group, made_at__gt=report.made_at).exclude(
-        reported_by=report.reported_by, made_at__lte=report.made_at + TIME_ON_THE_WAY
+def _take_in(report: FieldReport, origin: Origin, *, labelled: bool, logged: bool) -> None:
+    actor, group, position = report.reported_by, report.relay_group, Position(report.position)
+    placing = take_in(
+        actor=actor,
+        group=group,
+        position=position,
+        origin=origin,
+        plan=None if report.kind == ReportKind.POSITION else report.plan,
+        answers_order=report.kind == ReportKind.SWITCH,
     )
-    return newer.exists() or sightings.filter(at__gt=report.made_at, field_reports=None).exists()
+    if placing.is_newest and placing.lower != placing.higher:
+        report.outcome = ReportOutcome.IN_DOUBT
+        record_doubt(actor=actor, group=group, found=position, placing=placing, remark=report.remark)
+        _alert(report, IN_DOUBT)
+    elif not placing.is_newest and not position == placing.lower == placing.higher == recorded_position(
+        group
+    ):
+        _set_aside(report)
+    else:
+        try:
+            _apply(report, labelled=labelled, logged=logged)
+        except ServiceError as refusal:
+            report.outcome, report.code, report.reason = ReportOutcome.STRAY, refusal.code, refusal.message
+            record_finding(actor=actor, group=group, found=position, remark=report.remark or refusal.message)
+            if not _batch_is_alerted(report):
+                _alert(report, DOES_NOT_FIT)
 
 
 def _apply(report: FieldReport, *, labelled: bool, logged: bool) -> None:
-    actor, plan, group = report.reported_by, report.plan, report.relay_group
+    actor, plan, group, position = (
+        report.reported_by,
+        report.plan,
+        report.relay_group,
+        Position(report.position),
+    )
     if plan is None or report.kind == ReportKind.POSITION:
-        report_position(actor=actor, relay_group=group, position=report.position, remark=report.remark)
+        if report.correction:
+            withdraw_finding(actor=actor, group=group)
+        record_finding(actor=actor, group=group, found=position, remark=report.remark)
     elif report.kind == ReportKind.SWITCH:
-        report_switched(
-            actor=actor,
-            plan=plan,
-            relay_group=group,
-            position=report.position,
-            labelled=labelled,
-            logged=logged,
-        )
+        switch(actor, plan, group, position, labelled=labelled, logged=logged)
     else:
         try:
-            row = report_found(actor=actor, plan=plan, relay_group=group, found=report.position)
+            row = find(actor, plan, group, position)
         except Conflict as refusal:
             # Two who find the same agree, and either may go on to switch it.
-            agreeing = plan.groups.filter(relay_group=group, found=report.position)
+            agreeing = plan.groups.filter(relay_group=group, found=position)
             if refusal.code != "already_found" or not agreeing.exists():
                 raise
             row = agreeing.get()
+            record_finding(actor=actor, group=group, found=position, remark=report.remark)
         report.target = row.target
 
 
-def _keep_as_stray(report: FieldReport, refusal: ServiceError) -> None:
-    report.outcome, report.code, report.reason = ReportOutcome.STRAY, refusal.code, refusal.message
-    if report.relay_group in current_railway().relay_groups:
-        report_position(
-            actor=report.reported_by,
-            relay_group=report.relay_group,
-            position=report.position,
-            remark=report.remark or refusal.message,
-        )
-        if not _batch_is_alerted(report):
-            _alert(report, DOES_NOT_FIT)
-    else:
-        _log_unrecorded(report)
-        _alert(
-            report,
-            gettext_noop("%(name)s reported %(group)s in %(position)s, but it is not in the register."),
-        )
+def _keep_unknown(report: FieldReport) -> None:
+    report.outcome, report.code = ReportOutcome.STRAY, "invalid_request"
+    report.reason = _("There is no relay group %(group)s.") % {"group": report.relay_group}
+    _log_unrecorded(report)
+    _alert(
+        report, gettext_noop("%(name)s reported %(group)s in %(position)s, but it is not in the register.")
+    )
 
 
 def _batch_is_alerted(report: FieldReport) -> bool:
@@ -203,7 +235,7 @@ def _batch_is_alerted(report: FieldReport) -> bool:
 
 
 def _set_aside(report: FieldReport) -> None:
-    """Only a look at the group can tell which report is right, so the newer one stands until then."""
+    """The newer report stands. But the group stood otherwise at some time, so its routes are tested again."""
     report.outcome = ReportOutcome.OVERTAKEN
     _log_unrecorded(report)
     template = gettext_noop(
@@ -227,7 +259,7 @@ def _log_phone_call(report: FieldReport) -> None:
 def _log_unrecorded(report: FieldReport) -> None:
     ledger.record(
         actor=report.reported_by,
-        action=UNRECORDED_EVENT,
+        action=event_names.UNRECORDED_REPORT,
         subject=report.relay_group,
         before={"position": recorded_position(report.relay_group)},
         after={"position": report.position, "remark": report.remark, "made_at": ledger.stamp(report.made_at)},

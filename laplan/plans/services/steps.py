@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -10,24 +11,30 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import User
 from laplan.accounts.passwords import confirm_password
 from laplan.errors import Conflict, Invalid, ServiceError
-from laplan.plans import notices, protection
+from laplan.hkt.model import Position
+from laplan.hkt.switches import no_higher
+from laplan.plans import notices
+from laplan.plans.calculation.claims import claim
 from laplan.plans.calculation.proposal import Order, Proposal, propose
 from laplan.plans.models import (
     Claim,
+    Condition,
     ConditionState,
     NotificationKind,
-    Part,
     Plan,
     Signature,
     SignatureKind,
     State,
 )
 from laplan.plans.record import ledger
+from laplan.plans.record.event_names import RAISE_UNREPORTED
+from laplan.plans.selectors import unconfirmed_locks
+from laplan.plans.services.raising import raise_hindrance
 from laplan.plans.texts import say, text
 from laplan.plans.versions.compose import compose
 from laplan.plans.versions.content import substance
 from laplan.plans.versions.editions import issue_edition, person, refresh_digest
-from laplan.plans.workflow import PERMITS, Action, require, require_role
+from laplan.plans.workflow import PERMITS, Action, Consequence, require, require_move, require_role
 
 
 @contextmanager
@@ -77,6 +84,7 @@ def add_signature(plan: Plan, actor: User, kind: SignatureKind, relay_house: str
 
 def move(plan: Plan, state: State, actor: User, action: str, **details: object) -> None:
     """Save the plan in its next state, record the event, and tell those whose turn it is."""
+    require_move(plan, action, state)
     before = plan.state
     plan.state, plan.state_since = state, timezone.now()
     plan.save()
@@ -99,8 +107,17 @@ def repeat_calculation(plan: Plan) -> Proposal:
         plan.content
     ):
         raise Conflict("stale", stale)
+    if prolonged := _prolonged(plan, proposal.order):
+        why = _("%(condition)s has been prolonged since the lifting was made.") % {"condition": prolonged[0]}
+        raise Conflict("stale", f"{stale} {why}")
     require_passed_check(proposal)
     return proposal
+
+
+def _prolonged(plan: Plan, order: Order) -> list[Condition]:
+    shown = {entry["id"]: entry["ends"] for entry in plan.content["conditions"]}
+    ended = ((la, datetime.fromisoformat(ends)) for la in order.lift if (ends := shown[la.pk]))
+    return [la for la, ends in ended if la.ends is None or la.ends > ends]
 
 
 def require_passed_check(proposal: Proposal, field: str | None = None) -> None:
@@ -110,20 +127,11 @@ def require_passed_check(proposal: Proposal, field: str | None = None) -> None:
         raise Invalid("check_failed", message, field=field)
 
 
-def unconfirmed_locks(plan: Plan) -> dict[str, str]:
-    """Points → position, for those that the plan counts on and no station master has confirmed."""
-    missing: dict[str, str] = {}
-    for condition in plan.conditions.filter(parts__part=Part.ADDED, parts__plan=plan).exclude(
-        locked_points={}
-    ):
-        confirmed = set(condition.locks.filter(released_at=None).values_list("points", "position"))
-        missing |= dict(condition.locked_points.items() - confirmed)
-    return dict(sorted(missing.items()))
-
-
 def require_ready_to_begin(plan: Plan) -> Proposal:
-    """The plan is not stale, and the points that it counts on are locked."""
+    """The plan is not stale, its time has come, and the points that it counts on are locked."""
     proposal = repeat_calculation(plan)
+    if hindrance := raise_hindrance(plan):
+        raise hindrance
     if missing := unconfirmed_locks(plan):
         raise Conflict(
             "locks_unconfirmed",
@@ -146,12 +154,16 @@ def begin(plan: Plan, actor: User) -> None:
     plan.held.filter(state=ConditionState.PLANNED).update(state=ConditionState.IN_FORCE, in_force_at=now)
     for old in proposal.replaces:
         _replace(old, plan, actor)
-    protection.claim(plan, proposal.scope)
+    claim(plan, proposal.scope)
 
 
 def _replace(old: Plan, new: Plan, actor: User) -> None:
+    for row in old.groups.filter(switched_at=None).exclude(found=""):
+        if not no_higher(row.after, Position(row.found)):
+            told = {"position": row.target}
+            ledger.record(actor=None, action=RAISE_UNREPORTED, plan=old, subject=row.relay_group, after=told)
     old.replaced_by = new
-    move(old, State.REPLACED, actor, "replaced", replaced_by=new.number)
+    move(old, State.REPLACED, actor, Consequence.REPLACED, replaced_by=new.number)
     issue_edition(old)
     words = text(
         gettext_noop("Plan %(old)s has been replaced by plan %(new)s."), old=old.number, new=new.number
@@ -176,4 +188,4 @@ def reopen(plan: Plan, groups: Iterable[str], actor: User) -> None:
     ]
     plan.route_tests.filter(route__in=routes).update(void=True)
     plan.switching_round += 1
-    move(plan, State.SWITCHING, actor, "reopen", groups=sorted(names))
+    move(plan, State.SWITCHING, actor, Consequence.REOPEN, groups=sorted(names))

@@ -1,6 +1,7 @@
 """The technician's work on a plan: find, switch, sign (§11.3, 12.3, 13.3, 14)."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from datetime import datetime, timedelta
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -9,27 +10,45 @@ from laplan.accounts.models import User
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
-from laplan.plans import protection
 from laplan.plans.inputs import clean_position
 from laplan.plans.models import Plan, PlanGroup, SignatureKind, State
 from laplan.plans.onsite.positions import record_position, recorded_position, recorded_positions
 from laplan.plans.record import ledger
-from laplan.plans.services.deviations import note_finding, target_for
+from laplan.plans.services.deviations import target_for
+from laplan.plans.services.findings import note_finding, sighted
+from laplan.plans.services.raising import require_free_to_raise
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
-from laplan.plans.texts import say
-from laplan.plans.workflow import Action
+from laplan.plans.workflow import PERMITS, Action, Consequence, require_role
+
+LONG_AHEAD = timedelta(hours=6)
 
 
 def report_found(*, actor: User, plan: Plan, relay_group: str, found: str) -> PlanGroup:
-    """Record how the group stood. The answer's `target` is the position to turn it to."""
+    """Record how the group stood, even if the plan refuses the step. `target` is what to turn it to."""
+    require_role(actor, *PERMITS[Action.FOUND].roles)
+    position = clean_position(found, "found")
+    with sighted(actor, plan, relay_group, position, turned=False):
+        return find(actor, plan, relay_group, position)
+
+
+def report_switched(
+    *, actor: User, plan: Plan, relay_group: str, position: str, labelled: bool, logged: bool
+) -> Plan:
+    """Record the position set, even if the step is refused. `labelled`: the label is on or, for N-H, off."""
+    require_role(actor, *PERMITS[Action.SWITCH].roles)
+    turned_to = clean_position(position, "set")
+    with sighted(actor, plan, relay_group, turned_to, turned=True):
+        return switch(actor, plan, relay_group, turned_to, labelled=labelled, logged=logged)
+
+
+def find(actor: User, plan: Plan, relay_group: str, position: Position) -> PlanGroup:
+    """The plan's side of a finding, once the sighting is stored."""
     with acting(actor, plan, Action.FOUND) as plan:
-        position = clean_position(found, "found")
         row = _row(plan, relay_group)
         _require_not_found(row)
-        first = plan.begun_at is None
-        if first:
+        if plan.begun_at is None:
             begin(plan, actor)
-            move(plan, State.SWITCHING, actor, "begin")
+            move(plan, State.SWITCHING, actor, Consequence.BEGIN)
             row.refresh_from_db()
         recorded = recorded_position(relay_group)
         ledger.record(
@@ -43,19 +62,16 @@ def report_found(*, actor: User, plan: Plan, relay_group: str, found: str) -> Pl
         note_finding(actor=actor, group=relay_group, found=position, plan=plan, note_on=plan)
         row.found, row.found_by, row.found_at, row.untested = position, actor, timezone.now(), True
         row.target = target_for(plan, row, position)
-        _require_free_to_raise(plan, row)
+        require_free_to_raise(plan, relay_group, Position(row.found), row.after)
         row.save(update_fields=["found", "found_by", "found_at", "untested", "target"])
-        if first or position != recorded:
-            _review(relay_group, actor)
     return row
 
 
-def report_switched(
-    *, actor: User, plan: Plan, relay_group: str, position: str, labelled: bool, logged: bool
+def switch(
+    actor: User, plan: Plan, relay_group: str, turned_to: Position, *, labelled: bool, logged: bool
 ) -> Plan:
-    """Record the position set. `labelled` is the label put on or, for N-H, taken off."""
+    """The plan's side of a switch turned, once the sighting is stored."""
     with acting(actor, plan, Action.SWITCH) as plan:
-        turned_to = clean_position(position, "set")
         row = _row(plan, relay_group)
         if row.done:
             _require_not_found(row)
@@ -71,23 +87,30 @@ def report_switched(
         if not no_higher(turned_to, Position(row.found)) and (first := still_to_lower(plan.groups.all())):
             message = _("Groups are lowered before any is raised. First switch %(groups)s.")
             raise Conflict("lower_first", message % {"groups": ", ".join(first)})
-        _require_free_to_raise(plan, row)
+        require_free_to_raise(plan, relay_group, Position(row.found), row.after)
         row.switched_by, row.switched_at = actor, timezone.now()
         row.save(update_fields=["switched_by", "switched_at"])
         record_position(actor=actor, group=relay_group, position=turned_to, plan=plan, set_by_plan=True)
-        _review(relay_group, actor)
     return plan
 
 
-def sign_switching(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
-    """Every group is done and, for a lifting, the old copies have left the relay houses."""
+def sign_switching(
+    *, actor: User, plan: Plan, digest: str, password: str, copies_taken_down: Collection[str] | None = None
+) -> Plan:
+    """Every group is done, and the replaced plans' copies have left their relay houses (§14).
+
+    `copies_taken_down` names those houses. Where it is left out, the signature attests it.
+    """
     with signing(actor, plan, Action.SIGN_SWITCHING, digest=digest, password=password) as plan:
         if left := list(plan.groups.filter(switched_at=None).values_list("relay_group", flat=True)):
             message = _("These groups are not switched yet: %(groups)s.") % {"groups": ", ".join(left)}
             raise Conflict("groups_left", message)
+        taken_down = plan.content["old_copies"] if copies_taken_down is None else copies_taken_down
+        if left := [house for house in plan.content["old_copies"] if house not in taken_down]:
+            message = _("Take the old plan's copy down in %(houses)s before you sign.")
+            raise Invalid("copies_left", message % {"houses": ", ".join(left)}, field="copies_taken_down")
         signed = add_signature(plan, actor, SignatureKind.SWITCHING)
         move(plan, State.AWAITING_TEST, actor, Action.SIGN_SWITCHING, **signed)
-        protection.review(plan, actor=actor)
     return plan
 
 
@@ -102,18 +125,10 @@ def still_to_lower(rows: Iterable[PlanGroup]) -> list[str]:
     ]
 
 
-def _require_free_to_raise(plan: Plan, row: PlanGroup) -> None:
-    raised = not no_higher(row.after, Position(row.found))
-    if raised and (finding := protection.needs_held_down(plan, row.relay_group, row.after)):
-        message = _("Do not raise %(group)s: the register has changed. Ask for a follow-up plan. %(finding)s")
-        raise Conflict(
-            "follow_up_needed", message % {"group": row.relay_group, "finding": say(finding.message)}
-        )
-
-
-def _review(group: str, actor: User) -> None:
-    for plan in protection.claimants(group):
-        protection.review(plan, actor=actor)
+def is_long_ahead(plan: Plan, now: datetime) -> bool:
+    """Whether to ask before the first switch, since trains are slowed from then on."""
+    added = plan.conditions.filter(pk__in=plan.order["add"])
+    return plan.begun_at is None and bool(added) and all(la.starts > now + LONG_AHEAD for la in added)
 
 
 def _row(plan: Plan, relay_group: str) -> PlanGroup:

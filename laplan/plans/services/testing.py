@@ -5,18 +5,25 @@ from dataclasses import dataclass
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden, Invalid
-from laplan.plans import notices
 from laplan.plans.inputs import clean_text
-from laplan.plans.models import AlertKind, Method, Outcome, Plan, RouteTest, SignatureKind, State
-from laplan.plans.onsite.sheet import READINGS, SheetRoute, judge, parse_reading
+from laplan.plans.models import (
+    ConditionState,
+    Method,
+    Outcome,
+    Plan,
+    RouteTest,
+    SignatureKind,
+    State,
+)
+from laplan.plans.onsite.sheet import SheetRoute, clean_reading, current_sheet, judge
 from laplan.plans.record import ledger
+from laplan.plans.selectors import unsigned_copies_of
+from laplan.plans.services.driver_reports import alert_to_failure, keep_too_high
 from laplan.plans.services.steps import acting, add_signature, reopen, signing
-from laplan.plans.texts import text
-from laplan.plans.versions.editions import ReadingEntry, current_sheet
+from laplan.plans.versions.editions import ReadingEntry
 from laplan.plans.workflow import Action, require_station
 
 READERS = {Method.TRAIN: Role.STATION_MASTER, Method.INDICATOR: Role.TECHNICIAN}
@@ -32,21 +39,55 @@ class RouteReadings:
 
 
 def record_readings(
-    *, actor: User, plan: Plan, route: str, readings: Mapping[str, str], train: str = ""
+    *,
+    actor: User,
+    plan: Plan,
+    route: str,
+    readings: Mapping[str, str],
+    train: str = "",
+    round: int | None = None,
 ) -> RouteTest:
     """One run along a route. A failed one is stored too, and sends its groups back to the technician."""
-    return record_runs(actor=actor, plan=plan, runs=[RouteReadings(route, readings, train)])[0]
+    return record_runs(actor=actor, plan=plan, runs=[RouteReadings(route, readings, train)], round=round)[0]
 
 
-def record_runs(*, actor: User, plan: Plan, runs: Iterable[RouteReadings]) -> list[RouteTest]:
-    """All or none. A failure ends the testing, so every run is stored before any group is sent back."""
+def record_runs(
+    *, actor: User, plan: Plan, runs: Iterable[RouteReadings], round: int | None = None
+) -> list[RouteTest]:
+    """All or none. `round` is the plan's `switching_round` when the sheet was opened.
+
+    A plan that cannot take readings refuses them, but one that is too high is kept as a driver's report.
+    """
+    runs, refusal = list(runs), None
+    with ledger.writing():
+        try:
+            return _record_runs(actor, plan, runs, round)
+        except Conflict as error:
+            refusal = error
+            for run in runs:
+                keep_too_high(actor, run.route, run.readings)
+    raise refusal
+
+
+def _record_runs(actor: User, plan: Plan, runs: list[RouteReadings], round: int | None) -> list[RouteTest]:
+    """A failure ends the testing, so every run is stored before any group is sent back.
+
+    An accepted plan stays accepted: its La are not protected until the route has passed again.
+    """
     with acting(actor, plan, Action.READINGS) as plan:
+        if round is not None and round != plan.switching_round:
+            message = _("Groups have been switched again since this sheet was opened. Test the routes anew.")
+            raise Conflict("old_round", message)
+        if plan.state == State.ACCEPTED and not plan.held.filter(state=ConditionState.IN_FORCE).exists():
+            raise Conflict("wrong_state", _("The plan holds no La in force, so there is nothing to test."))
         routes = {route.name: route for route in current_sheet(plan)}
         tests = [_store(plan, routes, run, actor) for run in runs]
         failed = [test for test in tests if test.outcome == Outcome.FAILED]
         for test in failed:
-            _alert(plan, test, actor)
-        if groups := [line.step["relay_group"] for test in failed for line in routes[test.route].lines]:
+            too_high = next(entry for entry in test.readings if entry["outcome"] == Outcome.FAILED)
+            alert_to_failure(plan, test.route, too_high, actor)
+        if plan.is_under_way:
+            groups = [line.step["relay_group"] for test in failed for line in routes[test.route].lines]
             reopen(plan, groups, actor)
     return tests
 
@@ -95,20 +136,21 @@ def indicator_groups(plan: Plan) -> dict[str, set[str]]:
 
 
 def unsigned_copies(plan: Plan) -> list[str]:
-    copies = (
-        each for each in plan.signatures.all() if each.kind == SignatureKind.COPY and each.stands_on(plan)
-    )
-    signed = {copy.relay_house for copy in copies}
-    return [house for house in indicator_groups(plan) if house not in signed]
+    return unsigned_copies_of([plan]).get(plan.pk, [])
 
 
-def _method(actor: User, sheet: SheetRoute, *, by_train: bool) -> Method:
-    """The role decides. For someone with both roles on a route that needs both, a train number does."""
+def _method(actor: User, sheet: SheetRoute, *, by_train: bool, too_high: bool) -> Method:
+    """The role decides. For someone with both roles on a route that needs both, a train number does.
+
+    A reading that is too high is taken from either role, so that a danger never waits for the other.
+    """
     theirs = [method for method in sheet.outcomes if actor.has_role(READERS[method])]
     if len(theirs) == 2:
         return Method.TRAIN if by_train else Method.INDICATOR
     if theirs:
         return theirs[0]
+    if too_high:
+        return Method.TRAIN if actor.has_role(Role.STATION_MASTER) else Method.INDICATOR
     if Method.TRAIN in sheet.outcomes:
         raise Forbidden(
             "wrong_role", _("This route is tested by train, and the station master enters the readings.")
@@ -124,11 +166,7 @@ def _judged(sheet: SheetRoute, readings: Mapping[str, str]) -> list[ReadingEntry
         raise Invalid("invalid_request", message % {"intervals": ", ".join(unknown)}, field="readings")
     entries: list[ReadingEntry] = []
     for name in (name for name in lines if name in readings):
-        read, line = parse_reading(readings[name]), lines[name]
-        if read is None:
-            message = _("The reading for %(interval)s must be one of %(readings)s.")
-            values = {"interval": name, "readings": ", ".join(READINGS)}
-            raise Invalid("invalid_request", message % values, field="readings")
+        read, line = clean_reading(name, readings[name], "readings"), lines[name]
         entries.append(
             {"interval": name, "expected": line.expected, "read": read, "outcome": judge(line, read)}
         )
@@ -150,11 +188,11 @@ def _store(plan: Plan, routes: Mapping[str, SheetRoute], run: RouteReadings, act
     if sheet is None:
         message = _("Route %(route)s is not on this plan's test sheet.") % {"route": run.route}
         raise Invalid("invalid_request", message, field="route")
-    method = _method(actor, sheet, by_train=bool(run.train.strip()))
-    if method == Method.TRAIN:
-        require_station(actor, plan)
     train, entries = clean_text(run.train, "train"), _judged(sheet, run.readings)
     outcomes = {entry["outcome"] for entry in entries}
+    method = _method(actor, sheet, by_train=bool(train), too_high=Outcome.FAILED in outcomes)
+    if method == Method.TRAIN:
+        require_station(actor, plan)
     if Outcome.FAILED not in outcomes:
         _require_whole(sheet, method, run)
     outcome = next(
@@ -175,20 +213,7 @@ def _store(plan: Plan, routes: Mapping[str, SheetRoute], run: RouteReadings, act
         action=Action.READINGS,
         plan=plan,
         subject=run.route,
-        before={"outcome": sheet.outcomes[method]},
+        before={"outcome": sheet.outcomes.get(method, "")},
         after={"outcome": outcome, "method": method, "train": train, "readings": entries},
     )
     return test
-
-
-def _alert(plan: Plan, test: RouteTest, actor: User) -> None:
-    first = next(entry for entry in test.readings if entry["outcome"] == Outcome.FAILED)
-    words = text(
-        gettext_noop("Route %(route)s failed on plan %(number)s: %(interval)s read %(read)s, not %(due)s."),
-        route=test.route,
-        number=plan.number,
-        interval=first["interval"],
-        read=first["read"],
-        due=first["expected"] or "?",
-    )
-    notices.raise_alert(AlertKind.TEST_FAILED, words, actor=actor, plan=plan)

@@ -3,19 +3,26 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
+from django.utils import timezone
+from django.utils.translation import gettext_noop
+
+from laplan.assurance.needs import steps_of
 from laplan.hkt import model as rules
 from laplan.hkt.calculator import reach
-from laplan.hkt.results import Reach, Reason, Refusal, Remark, Working
+from laplan.hkt.model import Message
+from laplan.hkt.results import Reach, Reason, Refusal, Remark, Rule, Working
 from laplan.hkt.switches import no_higher
+from laplan.plans.calculation.holding import Hold
 from laplan.plans.calculation.new_conditions import transition_remarks
 from laplan.plans.calculation.proposal import Proposal
-from laplan.plans.calculation.routes_to_test import is_to_be_tested, routes_through, steps_of
+from laplan.plans.calculation.routes_to_test import is_to_be_tested, routes_through
 from laplan.plans.models import Condition, Method, Part, Signature, SignatureKind
 from laplan.plans.network.places import stations_around
 from laplan.plans.record.ledger import optional_stamp, stamp
 from laplan.plans.sorting import natural
-from laplan.plans.texts import stored
+from laplan.plans.texts import stored, text
 from laplan.plans.versions import content as form
+from laplan.plans.versions.cautions import with_cautions
 
 
 def compose(proposal: Proposal, *, number: str, version: int) -> form.Content:
@@ -37,7 +44,7 @@ def compose(proposal: Proposal, *, number: str, version: int) -> form.Content:
         for condition in order.add + proposal.continuing
         for remark in transition_remarks(proposal.railway, condition)
     ]
-    return {
+    content: form.Content = {
         "format": form.FORMAT,
         "number": number,
         "version": version,
@@ -51,20 +58,35 @@ def compose(proposal: Proposal, *, number: str, version: int) -> form.Content:
         "conditions": conditions,
         "replaces": [plan.number for plan in proposal.replaces],
         "stations": sorted(stations),
-        "current": {group: position.value for group, position in proposal.request.current.items()},
+        "current": {group: position.value for group, position in proposal.current.items()},
         "keep": {group: position.value for group, position in proposal.request.keep.items()},
         "groups": groups,
         "routes": routes,
         "routes_left_out": left_out,
         "old_copies": sorted(set(copies.values_list("relay_house", flat=True))),
         "workings": [_working(proposal, working) for working in result.workings],
-        "warnings": [_remark(remark) for remark in result.warnings],
+        "warnings": [*map(_remark, result.warnings), *map(_hold, proposal.holds)],
         "notes": [_remark(remark) for remark in extended],
         "findings": [
             {"code": str(finding.kind), "condition": finding.condition, "message": stored(finding.message)}
             for finding in proposal.findings
         ],
     }
+    if order.not_before:
+        content["not_before"] = stamp(order.not_before)
+    held = {hold.condition.pk for hold in proposal.holds}
+    for entry in (entry for entry in conditions if entry["id"] in held):
+        entry["held"] = True
+    return with_cautions(content, proposal.railway, timezone.now())
+
+
+def _hold(hold: Hold) -> form.RemarkEntry:
+    template = gettext_noop(
+        "La no. %(id)s cannot be calculated. Its groups are held down, "
+        "and this plan does not secure it. %(why)s"
+    )
+    words = text(template, id=hold.condition.pk, why=stored(hold.why))
+    return {"code": "not_calculable", "condition": str(hold.condition.pk), "message": words}
 
 
 def _condition(proposal: Proposal, condition: Condition, part: Part) -> form.ConditionEntry:
@@ -132,8 +154,20 @@ def _group(proposal: Proposal, group: str) -> form.GroupEntry:
         "by_hand": proposal.order.by_hand[group]["reason"] if after != calculated else "",
         "method": _method(proposal, group).value,
         "untested": group in proposal.untested,
-        "reasons": [_reason(reason) for reason in decision.reasons] if decision else [],
+        "reasons": [_reason(reason) for reason in _reasons(proposal, group)],
     }
+
+
+def _reasons(proposal: Proposal, group: str) -> list[Reason]:
+    """To the calculator a hold is a bound like any other, so it is named here."""
+    decision = proposal.result.decisions.get(group)
+    reasons = list(decision.reasons) if decision else []
+    holding = [str(hold.condition.pk) for hold in proposal.holds if group in hold.positions]
+    if not holding:
+        return reasons
+    template = gettext_noop("It is held down for La no. %(id)s, which cannot be calculated.")
+    held = [Reason(Rule.KEEP, "§10", Message(template, {"id": each}), each) for each in holding]
+    return [each for each in reasons if each.rule not in (Rule.CURRENT, Rule.KEEP)] + held
 
 
 def _method(proposal: Proposal, group: str) -> Method:

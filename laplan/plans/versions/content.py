@@ -11,6 +11,10 @@ from laplan.plans.texts import Text
 
 FORMAT = 1
 
+CAUTION_WARNINGS = ("direction_omitted", "before_end", "period_past")
+CAUTION_NOTES = ("without_bn1_171", "without_gradients", "below_30")
+"""The codes of what `cautions` adds to the calculator's warnings and notes."""
+
 
 class RevisionEntry(TypedDict):
     number: int
@@ -48,6 +52,8 @@ class ConditionEntry(TypedDict):
     place: Text
     stations: list[StationEntry]
     supersedes: int | None
+    held: NotRequired[bool]
+    """It could not be calculated, and its groups are held down instead."""
 
 
 class ReasonEntry(TypedDict):
@@ -160,6 +166,8 @@ class Content(TypedDict):
     """Why an area was extended across a system boundary."""
     findings: list[RemarkEntry]
     """Of the independent check. A plan with any cannot be signed."""
+    not_before: NotRequired[str]
+    """A lifting raises no group until then."""
     paper: NotRequired[str]
     """The paper plan's number, where a La in force was entered from one. Nothing was tested here."""
 
@@ -181,11 +189,17 @@ def condition_of(entry: ConditionEntry) -> Condition:
 def request_of(content: Content) -> Request:
     """The request that was calculated, for drawing the version again on its own revision."""
     return Request(
-        conditions=tuple(condition_of(entry) for entry in content["conditions"] if entry["part"] != "lifted"),
+        conditions=tuple(
+            condition_of(e) for e in content["conditions"] if e["part"] != "lifted" and not e.get("held")
+        ),
         purpose=Purpose(content["purpose"]),
         current={group: Position(position) for group, position in content["current"].items()},
         keep={group: Position(position) for group, position in content["keep"].items()},
     )
+
+
+def calculated(remarks: list[RemarkEntry]) -> list[RemarkEntry]:
+    return [each for each in remarks if each["code"] not in CAUTION_WARNINGS + CAUTION_NOTES]
 
 
 def substance(content: Content) -> object:
@@ -212,7 +226,7 @@ def substance(content: Content) -> object:
         },
         content["routes"],
         content["workings"],
-        content["warnings"],
-        content["notes"],
+        calculated(content["warnings"]),
+        calculated(content["notes"]),
         content["findings"],
     )

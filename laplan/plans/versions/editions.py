@@ -1,12 +1,11 @@
 """What has been done on a plan, in the stored form that an edition freezes beside the version's content."""
 
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from django.db.models import Q
 
 from laplan.accounts.models import User
 from laplan.plans.models import Deviation, Edition, Event, Plan, PlanGroup, PointLock, RouteTest, Signature
-from laplan.plans.onsite.sheet import SheetRoute, sheet_of
 from laplan.plans.record import ledger
 from laplan.plans.record.ledger import optional_stamp, stamp
 from laplan.plans.signals import edition_issued
@@ -41,6 +40,8 @@ class DeviationEntry(TypedDict):
     note: str
     noted_at: str | None
     noted_by: str
+    corrected: NotRequired[bool]
+    """The technician withdrew the finding."""
 
 
 class ReadingEntry(TypedDict):
@@ -153,12 +154,6 @@ def event_entry(event: Event) -> EventEntry:
     }
 
 
-def current_sheet(plan: Plan) -> list[SheetRoute]:
-    return sheet_of(
-        plan.content, {row.relay_group: row.after for row in plan.groups.all()}, plan.route_tests.all()
-    )
-
-
 def compute_digest(plan: Plan) -> str:
     """Of what a signer is shown: the version, and all that was found, set, noted and read on it.
 
@@ -230,6 +225,7 @@ def _deviation(deviation: Deviation) -> DeviationEntry:
         "note": deviation.note,
         "noted_at": optional_stamp(deviation.noted_at),
         "noted_by": deviation.noted_by.initials if deviation.noted_by else "",
+        "corrected": deviation.withdrawn_at is not None,
     }
 
 

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 
 from laplan.operations.models import Inspection, IssuedList, ListEntry
 from laplan.plans.models import PointLock
-from laplan.plans.services.steps import unconfirmed_locks
+from laplan.plans.selectors import unconfirmed_locks
 from tests.database import case_dataset, publish
 from tests.operations.la_list.support import (
     HOSTILE,

@@ -6,8 +6,8 @@ from django.urls import reverse
 from laplan.demo.rehearsal import fresh
 from laplan.pages.testing.sheet import runs_of
 from laplan.plans.models import State
+from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import deviations, testing
-from laplan.plans.versions.editions import current_sheet
 from tests.plans.support import la, la_for_c, make, open_alerts, secure
 
 

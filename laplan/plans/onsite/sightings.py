@@ -1,0 +1,103 @@
+"""Storing each sighting of a relay group, and placing it among the others."""
+
+from dataclasses import asdict, dataclass, fields, replace
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from laplan.accounts.models import User
+from laplan.assurance import order
+from laplan.hkt.model import Position
+from laplan.plans.models import Event, Plan, Sighting
+from laplan.plans.record import ledger
+from laplan.plans.workflow import Action
+
+BEFORE_THE_RECORD = timedelta(hours=1)
+"""A report that says it was made longer than this before the first event has a wrong clock."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """What a queued report tells of when it was made. With none of it, the report is made as it is sent."""
+
+    device: str = ""
+    sequence: int | None = None
+    seen_event: int | None = None
+    made_at: datetime | None = None
+
+    @property
+    def is_live(self) -> bool:
+        return self.sequence is None and self.seen_event is None and self.made_at is None
+
+
+@dataclass(frozen=True)
+class Placing:
+    is_newest: bool
+    lower: Position
+    higher: Position
+    """With `lower`: what the newest sightings say between them."""
+
+
+def take_in(
+    *,
+    actor: User,
+    group: str,
+    position: Position,
+    origin: Origin | None = None,
+    plan: Plan | None = None,
+    answers_order: bool = False,
+) -> Placing:
+    """Call it inside `ledger.writing()`, and then record an event for it.
+
+    `plan` is the plan that it was made on, and `answers_order` says that it reports a switch as turned.
+    """
+    last, _hash = ledger.last_link()
+    new = order.Sighting(position, actor.pk, received=last + 1, seen=last, made_at=timezone.now())
+    stored = Sighting.objects.filter(relay_group=group)
+    earlier: dict[order.Sighting, Sighting] = {}
+    if origin and not origin.is_live:
+        new = _as_known(new, origin, plan)
+        if plan and answers_order:
+            new = replace(new, seen=max(new.seen, _order_given(actor, plan, group)))
+        earlier = {_plain(row): row for row in stored}
+    newest = order.newest_with(new, [each for each, row in earlier.items() if row.is_newest], earlier)
+    still_newest = [earlier[each].pk for each in newest if each in earlier]
+    stored.filter(is_newest=True).exclude(pk__in=still_newest).update(is_newest=False)
+    values = asdict(new) | {"person": actor}
+    Sighting.objects.create(relay_group=group, is_newest=new in newest, **values)
+    return Placing(new in newest, *order.bounds([each.position for each in newest]))
+
+
+def _as_known(new: order.Sighting, origin: Origin, plan: Plan | None) -> order.Sighting:
+    """A report on a plan was made after the plan was approved. An event that does not exist tells nothing."""
+    now, last = timezone.now(), new.seen
+    told = origin.seen_event if origin.seen_event and origin.seen_event <= last else 0
+    approvals = (
+        plan.events.filter(action__in=(Action.SIGN, Action.VALIDATE)) if plan else Event.objects.none()
+    )
+    seen = max(told, approvals.values_list("number", flat=True).first() or 0)
+    known = Event.objects.filter(number__gte=seen).values_list("at", flat=True).first() or now
+    # A device that tells what it had seen needs no clock, and its clock is not held against the server's.
+    timed = origin.seen_event is None or (origin.sequence is None and origin.made_at is not None)
+    made_at = origin.made_at or now
+    return replace(
+        new,
+        seen=seen,
+        device=origin.device,
+        sequence=origin.sequence,
+        made_at=made_at if timed else None,
+        clock=order.clock_of(made_at, known if seen else known - BEFORE_THE_RECORD, now),
+    )
+
+
+def _order_given(actor: User, plan: Plan, group: str) -> int:
+    """A switch is turned after the same technician's finding that is still waiting for it."""
+    if not plan.groups.filter(relay_group=group, found_by=actor, switched_at=None).exists():
+        return 0
+    findings = plan.events.filter(action=Action.FOUND, subject=group)
+    return findings.values_list("number", flat=True).last() or 0
+
+
+def _plain(row: Sighting) -> order.Sighting:
+    values = {each.name: row.serializable_value(each.name) for each in fields(order.Sighting)}
+    return order.Sighting(**values | {"position": Position(row.position), "clock": order.Clock(row.clock)})
