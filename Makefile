@@ -5,13 +5,14 @@ PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-
 # With this set, every test process compiles Django and WeasyPrint anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-postgres bench lint messages screenshots requirements stored-demo dev
+.PHONY: help demo test test-postgres bench mutate lint messages screenshots requirements stored-demo dev
 
 help:
 	@echo "make demo [PORT=N]   set up and serve a training installation"
 	@echo "make test [ARGS=..]  run every test on SQLite"
 	@echo "make test-postgres   run the database tests on the PostgreSQL in DATABASE_URL"
 	@echo "make bench [ARGS=..] measure the speed targets, or those named"
+	@echo "make mutate [ARGS=..] run mutation testing on the pure packages, or those named"
 	@echo "make lint            ruff, mypy, import-linter and missing migrations"
 	@echo "make messages        update and compile the Danish catalogue"
 	@echo "make screenshots     remake the pictures in the README"
@@ -34,6 +35,11 @@ test-postgres: dev
 
 bench: dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+mutate: dev
+	$(BIN)/mutmut run $(if $(JOBS),--max-children $(JOBS)) $(foreach name,$(ARGS),'laplan.$(name).*')
+	@$(BIN)/mutmut results --all true | awk -F. '!/: not checked/ { all[$$2]++ } /: (killed|timeout)/ { killed[$$2]++ } \
+		END { for (name in all) print name ": " killed[name] + 0 " of " all[name] " killed" }'
 
 lint: dev
 	$(BIN)/ruff check

@@ -62,7 +62,7 @@ def test_km_in_any_form(km):
         *(True, None, [12], 0.1 + 0.2, float("nan"), float("inf"), 10**400),
         *(Decimal("1e999999999"), Decimal("1e-999999999"), Decimal("sNaN")),
     ],
-    ids=lambda km: repr(km)[:20],
+    ids=lambda km: ascii(km).replace("\\", "")[:20],
 )
 def test_what_is_no_km_is_refused(km):
     with pytest.raises(ValueError, match="three decimals"):
