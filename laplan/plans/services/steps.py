@@ -34,6 +34,7 @@ from laplan.plans.texts import say, text
 from laplan.plans.versions.compose import compose
 from laplan.plans.versions.content import substance
 from laplan.plans.versions.editions import issue_edition, person, refresh_digest
+from laplan.plans.versions.statements import attestation
 from laplan.plans.workflow import PERMITS, Action, Consequence, require, require_move, require_role
 
 
@@ -66,7 +67,9 @@ def signing(actor: User, plan: Plan, action: Action, *, digest: str, password: s
 
 
 def add_signature(plan: Plan, actor: User, kind: SignatureKind, relay_house: str = "") -> dict[str, object]:
-    """Store it, and give what its event is to say."""
+    """Store it, and give what its event is to say, with the words signed and what the signer was told."""
+    now = timezone.now()
+    attested = attestation(plan, kind, now)
     signature = Signature.objects.create(
         plan=plan,
         version=plan.version,
@@ -76,10 +79,10 @@ def add_signature(plan: Plan, actor: User, kind: SignatureKind, relay_house: str
         switching_round=plan.switching_round,
         digest=plan.digest,
         signer=actor,
-        signed_at=timezone.now(),
+        signed_at=now,
         **person(actor),
     )
-    return {"signature": signature.pk, "signed": ledger.signature_digest(signature)}
+    return {"signature": signature.pk, "signed": ledger.signature_digest(signature), **attested}
 
 
 def move(plan: Plan, state: State, actor: User, action: str, **details: object) -> None:
