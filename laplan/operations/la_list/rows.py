@@ -80,10 +80,14 @@ class Row:
         return *columns, self.note, self.km_twice
 
     @property
-    def order(self) -> tuple[object, ...]:
+    def met(self) -> tuple[object, ...]:
         """By line and direction, in km order of travel."""
-        met = self.entered_m if self.ascending else -self.entered_m
-        return natural(self.line), self.line, not self.ascending, met, self.entry or 0, self.condition or 0
+        along = self.entered_m if self.ascending else -self.entered_m
+        return natural(self.line), self.line, not self.ascending, along
+
+    @property
+    def order(self) -> tuple[object, ...]:
+        return *self.met, self.entry or 0, self.condition or 0
 
     @property
     def place_lines(self) -> list[str]:

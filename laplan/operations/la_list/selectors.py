@@ -76,6 +76,6 @@ def standing_entries(day: date) -> QuerySet[ListEntry]:
 
 def _sections(rows: list[Row]) -> list[tuple[str, list[Row]]]:
     """Under a heading for each line and direction, in km order of travel."""
-    ordered = sorted(rows, key=lambda row: row.order)
+    ordered = sorted(rows, key=lambda row: row.met)
     sections = [list(each) for _key, each in groupby(ordered, lambda row: (row.line, row.ascending))]
     return [(f"{each[0].line} {each[0].line_name} · {each[0].direction}", each) for each in sections]

@@ -106,6 +106,8 @@ def test_a_row_that_a_successor_takes_is_removed_with_the_successors_number(crew
         ("b", 30, "Banens tilstand", ""),
         ("c", 70, "a udgår. Afløst af b. Banens tilstand", ""),
     ]
+    [(_heading, shown)] = day_list(FRIDAY).correction_sections
+    assert [row.number for row in shown] == ["a", "b", "c"]
 
 
 def test_page_pdf_workbook_and_api_point_to_the_lower_row(crew, get):
