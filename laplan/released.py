@@ -47,8 +47,10 @@ MOVED_MODULES = {
 """The released module → where its names now are, but for those in `MOVED_NAMES`."""
 
 MOVED_NAMES = {
+    "operations.apps": {"CHANGES_LA_LIST": "retired:CHANGES_LA_LIST"},
     "operations.board": {"hidden_from": "plans.onsite.blind:hidden_from"},
     "operations.history": {"Standing": "operations.overview.history:LastReport"},
+    "operations.la_list.rows": {"lasts_until": "retired:lasts_until"},
     "operations.locks.services": {"standing": "operations.locks.services:unreleased"},
     "plans.models.notices": {"CASTING_DOUBT": "retired:CASTING_DOUBT"},
     "plans.positions": {"POSITION_EVENT": "plans.record.event_names:POSITION"},

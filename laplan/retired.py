@@ -30,6 +30,16 @@ SIGNED_STATES = (State.AWAITING_VALIDATION, State.READY, State.AWAITING_TEST)
 CASTING_DOUBT = (AlertKind.TEST_FAILED, AlertKind.UNTESTED)
 MENDED_BY_ACCEPTANCE = (AlertKind.UNPROTECTED, AlertKind.FOLLOW_UP, *CASTING_DOUBT)
 MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED, AlertKind.UNTESTED)
+CHANGES_LA_LIST = {
+    "sign",
+    "reject",
+    "edit",
+    "recalculate",
+    "set_by_hand",
+    "cancel",
+    "accept",
+    "change_period",
+}
 TIME_ON_THE_WAY = timedelta(minutes=2)
 
 
@@ -43,6 +53,12 @@ def with_status(conditions: QuerySet[Condition]) -> QuerySet[Condition]:
 
 def status_of(condition: Condition, now: datetime) -> Status:
     return Status(assessments([condition], now)[condition.pk].status)
+
+
+def lasts_until(condition: Condition, now: datetime) -> datetime | None:
+    if condition.lifted_at:
+        return condition.lifted_at
+    return None if condition.is_overdue(now) else condition.ends
 
 
 def announced() -> QuerySet[Condition]:

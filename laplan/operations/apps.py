@@ -2,7 +2,6 @@ from typing import Any
 
 from django.apps import AppConfig
 from django.conf import settings
-from django.db.models.signals import post_save
 from django.utils.translation import gettext_lazy as _
 
 ACTIONS = {
@@ -18,16 +17,6 @@ ACTIONS = {
     "transition_agreement": _("Agreement with the traffic controller"),
     "transition_level_2": _("Word that the La is handled in level 2"),
     "transition_announced": _("Word to the traffic controller that the La is announced"),
-}
-CHANGES_LA_LIST = {
-    "sign",
-    "reject",
-    "edit",
-    "recalculate",
-    "set_by_hand",
-    "cancel",
-    "accept",
-    "change_period",
 }
 
 
@@ -45,15 +34,15 @@ class OperationsConfig(AppConfig):
         la_numbers.register(numbers_at)
         watch.SOURCES.append(lock_concerns)
         signals.notified.connect(_mail_notifications)
-        post_save.connect(_correct_la_lists, sender="plans.Event")
+        signals.recorded.connect(_correct_la_lists)
+        signals.edition_issued.connect(_correct_la_lists)
 
 
-def _correct_la_lists(instance: Any, raw: bool, **_rest: Any) -> None:
-    """A correction is stored in the transaction of its cause, and before the plan's edition is made."""
-    if instance.action in CHANGES_LA_LIST and not raw:
-        from laplan.operations.la_list.corrections import correct_issued_lists
+def _correct_la_lists(edition: Any = None, **_rest: Any) -> None:
+    """In the transaction of the cause. An edition shows the letters that were given by its own time."""
+    from laplan.operations.la_list.corrections import correct_issued_lists
 
-        correct_issued_lists(instance.at)
+    correct_issued_lists(edition.issued_at if edition else None)
 
 
 def _mail_notifications(**_rest: Any) -> None:

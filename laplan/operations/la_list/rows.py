@@ -20,7 +20,6 @@ from laplan.plans.models import Condition, ConditionState, Event
 from laplan.plans.network.current import railway_of
 from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
-from laplan.plans.status import announced
 from laplan.plans.versions.workings import direction
 from stations.models import Revision
 
@@ -187,19 +186,12 @@ def current_rows(day: date, revision: Revision | None, *, issued: Collection[int
     return [replace(row, lower=pointers(row)) for row in rows]
 
 
-def lasts_until(condition: Condition, now: datetime) -> datetime | None:
-    """The clock never lifts anything: an overdue La has no end until its lifting is accepted."""
-    if condition.state == ConditionState.LIFTED:
-        return condition.lifted_at
-    return None if condition.is_overdue(now) else condition.ends
-
-
 def _conditions(day: date) -> dict[int, Condition]:
     """Those that may belong on the day's list."""
     first, last = bounds(day)
     lifted_since = Condition.objects.filter(state=ConditionState.LIFTED, lifted_at__gt=first)
-    begun = (announced() | lifted_since).filter(Q(starts__lt=last) | Q(in_force_at__lt=last))
-    return {condition.pk: condition for condition in begun}
+    begun = Q(starts__lt=last) | Q(in_force_at__lt=last)
+    return {each.pk: each for each in (Condition.objects.announced() | lifted_since).filter(begun)}
 
 
 def _listed(

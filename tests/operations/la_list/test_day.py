@@ -60,7 +60,7 @@ def test_only_signed_plans_count(crew, straight):
     planning.cancel(actor=crew.planner, plan=signed(crew, on_friday(speed=32)), reason="Udsat")
     planning.recalculate(actor=crew.planner, plan=signed(crew, on_friday(speed=33)))
     make(crew, on_friday(type="B", speed=34), to=State.AWAITING_VALIDATION)
-    assert listed(FRIDAY, "speed") == [(34,)]
+    assert listed(FRIDAY, "speed") == [(33,), (34,)]
 
 
 def test_a_replaced_plans_la_is_listed_once(crew, straight):

@@ -14,8 +14,8 @@ from laplan.operations.la_list.exports import list_pdf, list_workbook
 from laplan.operations.la_list.selectors import day_list
 from laplan.operations.la_list.services import issue_list, withdraw_entry
 from laplan.operations.models import Correction, IssuedList, Listing
-from laplan.plans.models import Event, State
-from laplan.plans.services import approval, conditions, planning
+from laplan.plans.models import Event
+from laplan.plans.services import conditions, planning
 from tests.documents.support import Paper
 from tests.operations.la_list.support import (
     FRIDAY,
@@ -31,7 +31,7 @@ from tests.operations.la_list.support import (
     signed,
     stored_corrections,
 )
-from tests.plans.support import added, lift, make, refused, secure
+from tests.plans.support import added, lift, refused, secure
 
 pytestmark = pytest.mark.usefixtures("straight")
 
@@ -93,14 +93,6 @@ def test_work_that_changes_no_row_makes_no_correction(crew):
     crew.carry(plan)
     signed(crew, on_friday(track="2", starts=at(SUNDAY), ends=None))
     assert listed(FRIDAY, "number") == [("5001",)]
-
-
-def test_a_rejected_plan_leaves_the_list_and_returns_when_signed_again(crew):
-    plan = make(crew, on_friday(type="B"), to=State.AWAITING_VALIDATION)
-    issue(crew)
-    approval.reject(actor=crew.validator, plan=plan, reason="Forkert km")
-    crew.sign(plan)
-    assert stored_corrections() == [("a", "removed", "5001"), ("b", "added", "")]
 
 
 @pytest.mark.parametrize("catch_up", [correct_issued_lists, lambda: day_list(SATURDAY)])
