@@ -68,7 +68,7 @@ class Order(Body):
         max_length=LONGEST_LIST,
         help_text="Switched relay groups to return towards N-H.",
     )
-    not_before = Moment(required=False, allow_null=True, help_text="A lifting raises no group until then.")
+    not_before = Moment(required=False, help_text="A lifting raises no group until then.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         given = {name for name, value in attrs.items() if value}
