@@ -88,3 +88,19 @@ def test_a_backup_of_it_is_restored_whole_and_its_open_plan_is_carried_to_accept
         assert master.sign(master.read(plan), "accept")["state"] == "accepted"
         assert plan["settings"].items() <= master.ask("positions/").items()
     assert "The record is whole" in laplan(data, "check_record", "--skip-checks").stdout
+
+
+@each_archive
+def test_its_accepted_la_stay_secured_on_their_acceptance(upgraded):
+    accepted = [
+        each
+        for each in upgraded.coordinator.ask("conditions/?state=in_force")["results"]
+        if each["accepted_at"]
+    ]
+    assert len(accepted) >= 3
+    for each in accepted:
+        assert (each["status"] in ("secured", "overdue"), each["missing"], each["basis"]) == (
+            True,
+            [],
+            "released",
+        )

@@ -32,7 +32,7 @@ def keep_newest_sightings(apps: Any, _editor: Any) -> None:
     on_paper = set(Event.objects.filter(action="enter_existing").values_list("plan", flat=True))
     told = Event.objects.filter(action__in=("found", "position", "report")).order_by("number")
     columns = ("subject", "number", "username", "after", "at", "field_reports__made_at", "plan")
-    newest = {}
+    newest: dict[str, Any] = {}
     for group, number, username, after, at, made_at, plan in told.values_list(*columns).iterator():
         if plan in on_paper:
             if group in newest and newest[group].position != after["position"]:

@@ -69,11 +69,12 @@ def require_acceptable(plan: Plan) -> None:
         raise Conflict("follow_up_needed", message % {"finding": say(findings[0].message)})
     untested = (missing for each in assessed for missing in each.missing if missing.code == Code.UNTESTED)
     unlisted = {route for each in untested if each.mend == Mend.FOLLOW_UP for route in each.names}
-    if unlisted := sorted(unlisted.union(routes_added_since(plan))):
+    unlisted.update(routes_added_since(plan))
+    if unlisted:
         message = _(
             "The register now has routes that the test sheet lacks: %(routes)s. Make a follow-up plan."
         )
-        raise Conflict("follow_up_needed", message % {"routes": ", ".join(unlisted)})
+        raise Conflict("follow_up_needed", message % {"routes": ", ".join(sorted(unlisted))})
     if plan.is_lifting:
         require_known_causes(plan.claims.values_list("relay_group", flat=True))
     if left := [route.name for route in current_sheet(plan) if not route.passed]:
