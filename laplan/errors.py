@@ -1,6 +1,7 @@
 """Why a service said no. Pages show the message; the API also gives the status and the code."""
 
 from django.utils.functional import Promise
+from django.utils.translation import gettext as _
 
 
 class ServiceError(Exception):
@@ -27,6 +28,19 @@ class Conflict(ServiceError):
     """The wrong state, an old digest or a stale plan."""
 
     status = 409
+
+
+class Changed(Conflict):
+    """What was to be overwritten has changed since it was shown. `lines` tell how, up to event `newest`."""
+
+    def __init__(self, lines: list[str], newest: int, code: str = "changed") -> None:
+        self.lines = [
+            _("This has changed since you opened it, so nothing was saved."),
+            *lines,
+            _("Read the change, and send it again if you still mean it."),
+        ]
+        self.newest = newest
+        super().__init__(code, " ".join(self.lines))
 
 
 class TooManyAttempts(ServiceError):

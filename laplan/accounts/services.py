@@ -1,4 +1,7 @@
-"""Changes to people and their approvals. An `actor` of None is a command run on the server."""
+"""Changes to people and their approvals. An `actor` of None is a command run on the server.
+
+With a `seen_event`, a change is refused if what it overwrites has changed after that event.
+"""
 
 import re
 from collections.abc import Iterable
@@ -15,10 +18,13 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Approval, Role, User
-from laplan.accounts.signals import account_changed
+from laplan.accounts.signals import account_changed, account_changing
 from laplan.errors import Conflict, Forbidden, Invalid
 
 RECORDED = ["username", "name", "initials", "company", "phone", "email", "roles", "stations", "is_active"]
+DETAILS = ("user_changed",)
+ACCESS = ("user_activated", "user_deactivated")
+APPROVALS = ("approval_added", "approval_ended")
 
 
 @transaction.atomic
@@ -65,22 +71,26 @@ def update_user(
     email: str,
     roles: Iterable[str],
     stations: Iterable[str],
+    seen_event: int | None = None,
 ) -> None:
     require_administrator(actor)
+    _require_seen(user, seen_event, DETAILS)
     details = {"name": name, "initials": initials, "company": company, "phone": phone, "email": email}
     _change(actor, "user_changed", user, **details, roles=_known_roles(roles), stations=sorted(set(stations)))
 
 
 @transaction.atomic
-def update_contact(*, user: User, phone: str, email: str) -> None:
+def update_contact(*, user: User, phone: str, email: str, seen_event: int | None = None) -> None:
     """All that people may change about themselves. Name and company are for an administrator to vouch for."""
+    _require_seen(user, seen_event, DETAILS)
     _change(user, "user_changed", user, phone=phone, email=email)
 
 
 @transaction.atomic
-def set_active(*, actor: User | None, user: User, active: bool) -> None:
+def set_active(*, actor: User | None, user: User, active: bool, seen_event: int | None = None) -> None:
     """Nobody is deleted, because what they signed stays."""
     require_administrator(actor)
+    _require_seen(user, seen_event, ACCESS + DETAILS)
     _change(actor, "user_activated" if active else "user_deactivated", user, is_active=active)
     if not active:
         # Otherwise a lost tablet would be logged in again on the day the account is activated.
@@ -90,7 +100,15 @@ def set_active(*, actor: User | None, user: User, active: bool) -> None:
 
 
 @transaction.atomic
-def add_approval(*, actor: User | None, user: User, type: str, valid_from: date, valid_to: date) -> Approval:
+def add_approval(
+    *,
+    actor: User | None,
+    user: User,
+    type: str,
+    valid_from: date,
+    valid_to: date,
+    seen_event: int | None = None,
+) -> Approval:
     require_administrator(actor)
     if actor == user:
         raise Forbidden("own_approval", _("Another administrator must enter your own approval."))
@@ -98,6 +116,7 @@ def add_approval(*, actor: User | None, user: User, type: str, valid_from: date,
         raise Invalid("not_validator", _("Give this person the role of validator first."))
     if valid_to < valid_from:
         raise Invalid("period", _("The approval must not end before it begins."), field="valid_to")
+    _require_seen(user, seen_event, APPROVALS)
     approval = Approval(user=user, type=type, valid_from=valid_from, valid_to=valid_to)
     store(approval)
     announce(actor, "approval_added", user, None, _describe_approval(approval))
@@ -105,9 +124,10 @@ def add_approval(*, actor: User | None, user: User, type: str, valid_from: date,
 
 
 @transaction.atomic
-def end_approval(*, actor: User | None, approval: Approval) -> None:
+def end_approval(*, actor: User | None, approval: Approval, seen_event: int | None = None) -> None:
     """Withdraw it at once: yesterday was its last day. One with no day behind it stays only in the record."""
     require_administrator(actor)
+    _require_seen(approval.user, seen_event, APPROVALS)
     today = timezone.localdate()
     stored = Approval.objects.select_for_update().filter(pk=approval.pk, valid_to__gte=today).first()
     if stored is None:
@@ -158,9 +178,18 @@ def announce(
     account_changed.send(User, actor=actor, action=action, subject=subject, before=before, after=after)
 
 
+def _lock_everyone() -> dict[int, User]:
+    """So that two administrators cannot each remove the other, or overwrite each other, at one moment."""
+    return {person.pk: person for person in User.objects.select_for_update(no_key=True).order_by("pk")}
+
+
+def _require_seen(user: User, seen_event: int | None, actions: tuple[str, ...]) -> None:
+    _lock_everyone()
+    account_changing.send(User, subject=user, seen_event=seen_event, actions=actions)
+
+
 def _change(actor: User | None, action: str, user: User, **values: Any) -> None:
-    """Everyone is locked, so that two administrators cannot each remove the other at the same moment."""
-    people = {person.pk: person for person in User.objects.select_for_update(no_key=True).order_by("pk")}
+    people = _lock_everyone()
     stored = people[user.pk]
     before, was_administrator = _describe(stored), stored.has_role(Role.ADMIN)
     for name, value in values.items():

@@ -8,7 +8,7 @@ from django_filters import FilterSet
 from laplan.api.plans.answers import PlanSerializer
 from laplan.api.plans.bodies import ConditionFields, new_condition
 from laplan.api.plans.parts import ConditionSerializer
-from laplan.api.protocol.fields import Body, Moment, Text
+from laplan.api.protocol.fields import Moment, Seen, Text
 from laplan.api.protocol.reading import AnyOfFilter, MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import Reads, call
 from laplan.hkt.model import LaType
@@ -17,7 +17,11 @@ from laplan.plans.services import conditions
 from laplan.plans.workflow import PLANNERS
 
 
-class Period(Body):
+class Change(ConditionFields, Seen):
+    pass
+
+
+class Period(Seen):
     starts = Moment()
     ends = Moment(allow_null=True, help_text="null for no end.")
     reason = Text()
@@ -43,10 +47,13 @@ class Conditions(Reads):
     serializer_class = ConditionSerializer
     filterset_class = ConditionFilter
 
-    @call("post", roles=PLANNERS, body=ConditionFields, answer=PlanSerializer, status=201)
-    def change(self, condition: Condition, **fields: Any) -> Plan:
+    @call("post", roles=PLANNERS, body=Change, answer=PlanSerializer, status=201)
+    def change(self, condition: Condition, seen_event: int | None = None, **fields: Any) -> Plan:
         """Make a draft with a new speed or area for a condition in force. Lift the old one afterwards."""
-        return conditions.change_condition(actor=self.user, condition=condition, new=new_condition(**fields))
+        new = new_condition(**fields)
+        return conditions.change_condition(
+            actor=self.user, condition=condition, new=new, seen_event=seen_event
+        )
 
     @call("post", roles=PLANNERS, body=Period, answer=ConditionSerializer)
     def change_period(self, condition: Condition, **body: Any) -> Condition:

@@ -8,7 +8,18 @@ from rest_framework import serializers
 from laplan.accounts.models import Role
 from laplan.api.plans import answers
 from laplan.api.plans.parts import DeviationSerializer
-from laplan.api.protocol.fields import Body, Choice, Flag, Moment, Name, PositionField, Reference, Text, Whole
+from laplan.api.protocol.fields import (
+    Body,
+    Choice,
+    Flag,
+    Moment,
+    Name,
+    PositionField,
+    Reference,
+    Seen,
+    Text,
+    Whole,
+)
 from laplan.api.protocol.reading import AnyOfFilter, FlagFilter, MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import Endpoint, Reads, call
 from laplan.hkt.model import Position
@@ -65,7 +76,7 @@ class JudgementSerializer(serializers.Serializer):
     outcome = Choice(Outcome, help_text="`failed` if it is too high. No other outcome counts as a test.")
 
 
-class Cause(Body):
+class Cause(Seen):
     cause = Text()
     resolution = Choice(Resolution)
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
+from django.db.models import Q
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, render
@@ -14,9 +15,11 @@ from django.utils.translation import gettext as _
 from django_htmx.middleware import HtmxDetails
 
 from laplan.accounts.models import Role, User
-from laplan.errors import Forbidden, ServiceError
+from laplan.errors import Changed, Forbidden, ServiceError
 from laplan.pages.fields import SignatureForm
+from laplan.plans import unseen
 from laplan.plans.models import Plan
+from laplan.plans.record import ledger
 from stations import revisions
 from stations.models import Revision
 
@@ -32,6 +35,7 @@ __all__ = [
 ]
 
 View = TypeVar("View", bound=Callable[..., Any])
+OUT_OF_DATE = ("old_digest", "wrong_state")
 
 
 class Request(HttpRequest):
@@ -39,6 +43,10 @@ class Request(HttpRequest):
 
     user: User
     htmx: HtmxDetails
+    seen_event: int | None
+    """For a post, what its form was opened on. Give it to the service."""
+    shown_event: int
+    """What the forms on the answer are opened on."""
 
 
 def role_required(*roles: str) -> Callable[[View], View]:
@@ -67,24 +75,45 @@ def posted(request: HttpRequest) -> QueryDict | None:
 
 
 @contextmanager
-def errors_on(form: BaseForm) -> Iterator[None]:
+def errors_on(form: BaseForm, only: type[ServiceError] = ServiceError) -> Iterator[None]:
     """Put a service's refusal on the form, so that `render_form` shows it with all that was typed."""
     try:
         yield
-    except ServiceError as error:
+    except only as error:
         field = error.field if error.field in form.fields and not form[error.field].is_hidden else None
-        form.add_error(field, ValidationError(error.message, code=error.code))
+        lines = error.lines if isinstance(error, Changed) else [error.message]
+        form.add_error(field, ValidationError([ValidationError(line, code=error.code) for line in lines]))
         form.refusal = error  # type: ignore[attr-defined]
 
 
-def render_form(request: HttpRequest, template: str, context: dict[str, Any]) -> HttpResponse:
-    """Render with the status that the errors of the context's forms call for."""
+def render_form(
+    request: HttpRequest, template: str, context: dict[str, Any], concerning: Q | None = None
+) -> HttpResponse:
+    """Render with the status that the errors of the context's forms call for.
+
+    `concerning` picks the events that explain an old digest or a wrong state: by default, those of `plan`.
+    """
     failed = [form for form in context.values() if isinstance(form, BaseForm) and form.errors]
+    if concerning is None and isinstance(plan := context.get("plan"), Plan):
+        concerning = Q(plan=plan)
+    for form in {id(each): each for each in failed}.values():
+        _show_difference(cast(Request, request), form, concerning)
     statuses = [form.refusal.status if hasattr(form, "refusal") else 400 for form in failed]
     response = render(request, template, context, status=max(statuses, default=200))
     if failed:
         response["X-Form-Errors"] = "1"  # Tells laplan.js to let htmx show it.
     return response
+
+
+def _show_difference(request: Request, form: BaseForm, concerning: Q | None) -> None:
+    """Only a page that tells the difference moves its forms on to the present state."""
+    refusal = getattr(form, "refusal", None)
+    if isinstance(refusal, Changed):
+        request.shown_event = refusal.newest
+    elif refusal and refusal.code in OUT_OF_DATE and concerning and request.seen_event is not None:
+        request.shown_event = ledger.last_link()[0]
+        for line in unseen.told(unseen.since(request.seen_event, concerning)):
+            form.add_error(None, line)
 
 
 def paginate(request: HttpRequest, rows: Any, per_page: int = 50) -> Page:

@@ -1,5 +1,6 @@
 """Middleware that turns away what no view should see."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -12,9 +13,12 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.tokens import user_for_token
 from laplan.errors import ServiceError
+from laplan.pages.common import Request
 from laplan.pages.errors import error_response, is_api, wants_json
+from laplan.plans.record import ledger
 
 MEGABYTE = 1024 * 1024
+SEEN_FIELD = "seen_event"
 
 
 class RequestGuard(MiddlewareMixin):
@@ -57,6 +61,20 @@ def _size_limit(request: HttpRequest) -> int:
 
 def _has_nul(data: QueryDict) -> bool:
     return any("\0" in text for name, values in data.lists() for text in (name, *values))
+
+
+class OpenedOn(MiddlewareMixin):
+    """Notes the newest event before the view reads anything, so a form never claims more than it shows."""
+
+    def process_view(self, request: Request, view: Any, *arguments: Any) -> HttpResponse | None:
+        if not getattr(view, "login_required", True):
+            return None
+        sent = request.POST.get(SEEN_FIELD)
+        if sent is not None and not re.fullmatch("[0-9]{1,18}", sent):
+            return error_response(request, 400, "bad_request", _("The form is incomplete. Reload the page."))
+        request.seen_event = int(sent) if sent else None
+        request.shown_event = int(sent) if sent else ledger.last_link()[0]
+        return None
 
 
 class LoginRequired(LoginRequiredMiddleware):

@@ -19,10 +19,11 @@ from laplan.accounts.models import Submission
 from laplan.errors import ServiceError
 from laplan.pages.common import Request, View
 from laplan.pages.errors import error_response
+from laplan.pages.guards import SEEN_FIELD
 from laplan.plans.models import Event
 
 KEY_FIELD = "form_key"
-NOT_TYPED = (KEY_FIELD, "csrfmiddlewaretoken", "seen_event")
+NOT_TYPED = (KEY_FIELD, "csrfmiddlewaretoken", SEEN_FIELD)
 SAME_CONTENT_FOR = timedelta(minutes=10)
 
 

@@ -8,10 +8,12 @@ class PlansConfig(AppConfig):
     name = "laplan.plans"
 
     def ready(self) -> None:
-        from laplan.accounts.signals import account_changed
+        from laplan.accounts.signals import account_changed, account_changing
         from laplan.plans.signals import recorded
+        from laplan.plans.unseen import require_account_seen
 
         account_changed.connect(_record_account_change)
+        account_changing.connect(require_account_seen)
         recorded.connect(_keep_watch)
 
 

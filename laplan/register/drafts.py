@@ -1,12 +1,14 @@
 """Making and discarding drafts."""
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from laplan.accounts.models import User
 from laplan.errors import Conflict
 from laplan.plans.network.current import railway_of
 from laplan.plans.record import ledger
+from laplan.plans.unseen import require_seen
 from laplan.plans.workflow import require_role
 from laplan.register import problems
 from laplan.register.models import Draft
@@ -95,10 +97,15 @@ def still_open(draft: Draft) -> Draft:
     return found
 
 
-def discard(*, actor: User, draft: Draft) -> None:
+def edits_of(draft: Draft) -> Q:
+    return Q(action="revision_edited", subject=str(draft.pk))
+
+
+def discard(*, actor: User, draft: Draft, seen_event: int | None = None) -> None:
     require_role(actor, *DRAFTERS)
     with ledger.writing():
         draft = still_open(draft)
+        require_seen(seen_event, edits_of(draft))
         ledger.record(
             actor=actor,
             action="revision_discarded",

@@ -10,16 +10,19 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from laplan.accounts.models import User
-from laplan.errors import Conflict, Invalid
+from laplan.errors import Changed, Conflict, Invalid
+from laplan.plans import unseen
 from laplan.plans.inputs import clean_text
+from laplan.plans.models import Event
 from laplan.plans.network.current import railway_of
 from laplan.plans.record import ledger
 from laplan.plans.workflow import require_role
 from laplan.register import problems
-from laplan.register.drafts import data_digest, draft_from, new_draft, still_open
+from laplan.register.drafts import data_digest, draft_from, edits_of, new_draft, still_open
 from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS
 from stations import revisions
+from stations.columns import Table
 from stations.dataset import Dataset
 from stations.editing import apply_edits, table_cells
 from stations.models import Revision
@@ -40,6 +43,14 @@ class RowsRefused(Invalid):
         self.problems, self.row = tuple(found), row
 
 
+class RowChanged(Changed):
+    """`cells` are the row's as it now stands: none if it is gone."""
+
+    def __init__(self, line: str, cells: list[str]) -> None:
+        super().__init__([line], ledger.last_link()[0], "old_digest")
+        self.cells = cells
+
+
 def rows_of(dataset: Dataset, table: str, edits: Edits) -> list[list[str]]:
     """The table's cells with the edits laid over them. A deleted row keeps its place, and is empty."""
     rows = table_cells(dataset, table)
@@ -58,10 +69,13 @@ def edit_row(
     cells: Mapping[str, str] | None,
     seen: str = "",
     hold: bool = False,
+    seen_cells: list[str] | None = None,
 ) -> Draft:
     """Change a draft, or make one from the current revision. No `row` adds; no `cells` deletes.
 
-    `seen` is the digest of the row's cells as they were shown. `hold` keeps a change that does not pass.
+    `seen` is the digest of the row's cells as they were shown. With `seen_cells`, the cells themselves,
+    a row that has only moved is found, and a refusal tells the difference. `hold` keeps a change that does
+    not pass.
     """
     require_role(actor, *DRAFTERS)
     draft = still_open(source) if isinstance(source, Draft) else None
@@ -71,8 +85,9 @@ def edit_row(
     dataset, held = railway_of(revision).dataset, draft.unfinished if draft else {}
     typed = _typed(table, cells, adding=row is None)
     rows = rows_of(dataset, table, held)
+    seen = seen if seen_cells is None else ledger.digest_of(seen_cells)
     if row is not None and not (0 < row <= len(rows) and ledger.digest_of(rows[row - 1]) == seen):
-        raise Conflict("old_digest", _("The table has changed since the row was shown. Open the row again."))
+        row = _find_again(TABLES[table], rows, seen_cells, draft)
     number, before = (row, rows[row - 1]) if row else (len(rows) + 1, [])
     edits = held | {table: held.get(table, {}) | {str(number): typed}}
     reading = apply_edits(dataset, {name: rows_of(dataset, name, edits) for name in edits})
@@ -108,10 +123,11 @@ def edit_row(
     return draft
 
 
-def drop_unfinished(*, actor: User, draft: Draft) -> Draft:
+def drop_unfinished(*, actor: User, draft: Draft, seen_event: int | None = None) -> Draft:
     require_role(actor, *DRAFTERS)
     with ledger.writing():
         draft = still_open(draft)
+        unseen.require_seen(seen_event, edits_of(draft))
         ledger.record(
             actor=actor,
             action="revision_edited",
@@ -120,6 +136,27 @@ def drop_unfinished(*, actor: User, draft: Draft) -> Draft:
             after={"unfinished": {}},
         )
         return _hold(draft, {}, ())
+
+
+def _find_again(table: Table, rows: list[list[str]], seen: list[str] | None, draft: Draft | None) -> int:
+    """The number of the row that was shown, if it is unchanged."""
+    if not seen:
+        raise Conflict("old_digest", _("The table has changed since the row was shown. Open the row again."))
+    if seen in rows:
+        return rows.index(seen) + 1
+
+    def key(cells: list[str]) -> list[str]:
+        return [text for name, text in zip(table.by_name, cells, strict=False) if name in table.key]
+
+    now = next((cells for cells in rows if key(cells) == key(seen)), [])
+    changes = [
+        unseen.difference(column.label, old, new)
+        for column, old, new in zip(table.columns, seen, now, strict=False)
+        if old != new
+    ] or [_("The row is no longer in the table. Saving adds it as a new row.")]
+    edits = Event.objects.filter(edits_of(draft), before__table=table.name) if draft else ()
+    last = next((each for each in reversed(edits) if key(each.before["cells"]) == key(seen)), None)
+    raise RowChanged(unseen.line_of(last, changes) if last else " ".join(changes), now)
 
 
 def _typed(table: str, cells: Mapping[str, str] | None, *, adding: bool) -> list[str]:

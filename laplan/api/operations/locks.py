@@ -8,7 +8,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField
 
-from laplan.api.protocol.fields import Body, Choice, Flag, Moment, Name, Text, Whole
+from laplan.api.protocol.fields import Body, Choice, Flag, Moment, Name, Seen, Text, Whole
 from laplan.api.protocol.reading import AnyOfFilter, FlagFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import Reads, call
 from laplan.operations.locks import inspections, services, table
@@ -38,7 +38,7 @@ class NewLock(Body):
     owner_email = Text(required=False, help_text="Where its inspection reports go.")
 
 
-class NewInspection(Body):
+class NewInspection(Seen):
     inspected_by = Text()
     in_order = Flag()
     remark = Text(required=False, help_text="Needed if it was not in order.")
@@ -118,10 +118,10 @@ class Locks(Reads):
         """Register points as locked."""
         return services.register_lock(actor=self.user, **{"key_holders": {}, **body})
 
-    @call("post", roles=services.KEEPERS, answer=LockSerializer)
-    def release(self, lock: PointLock) -> PointLock:
+    @call("post", roles=services.KEEPERS, body=Seen, answer=LockSerializer)
+    def release(self, lock: PointLock, **body: Any) -> PointLock:
         """Release a lock that no La counts on."""
-        return services.release_lock(actor=self.user, lock=lock)
+        return services.release_lock(actor=self.user, lock=lock, **body)
 
     @call("post", roles=services.KEEPERS, body=NewInspection, answer=InspectionSerializer, status=201)
     def inspect(self, lock: PointLock, **body: Any) -> Inspection:

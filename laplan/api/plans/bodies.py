@@ -16,6 +16,7 @@ from laplan.api.protocol.fields import (
     Name,
     Password,
     PositionField,
+    Seen,
     Text,
     Whole,
 )
@@ -77,6 +78,14 @@ class Order(Body):
         return {"conditions": attrs["conditions"]} if "conditions" in given else attrs
 
 
+class SeenOrder(Order, Seen):
+    """Either `conditions`, or `lift`, `restore` or both."""
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        seen_event = attrs.pop("seen_event", None)
+        return super().validate(attrs) | {"seen_event": seen_event}
+
+
 class Digest(Body):
     digest = Text(help_text="The plan's digest as you were shown it.")
 
@@ -106,11 +115,11 @@ class Noting(Digest):
     note = Text(required=False)
 
 
-class Grounds(Body):
+class Grounds(Seen):
     reason = Text()
 
 
-class ByHand(Body):
+class ByHand(Seen):
     relay_group = Name()
     position = PositionField(allow_null=True, help_text="null goes back to the calculated position.")
     reason = Text(required=False, help_text="Needed with a position.")

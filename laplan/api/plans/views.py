@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django_filters import FilterSet
 
 from laplan.api.plans import answers, bodies, parts
 from laplan.api.plans.answers import PlanSerializer
-from laplan.api.protocol.fields import Body
+from laplan.api.protocol.fields import Body, Seen
 from laplan.api.protocol.reading import AnyOfFilter, MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import PDF, Listing, call, file_response
 from laplan.documents import services as documents
@@ -18,6 +19,7 @@ from laplan.operations.locks.services import confirm_plan_locks
 from laplan.plans.calculation import comparison
 from laplan.plans.calculation.proposal import Proposal, propose
 from laplan.plans.models import Plan, PlanType, State
+from laplan.plans.search import search
 from laplan.plans.services import acceptance, approval, deviations, planning, switching, testing
 from laplan.plans.workflow import PERMITS, PLANNERS, Action
 
@@ -30,6 +32,9 @@ class PlanFilter(FilterSet):
     state = AnyOfFilter(choices=State)
     type = AnyOfFilter(choices=PlanType)
     purpose = AnyOfFilter(choices=Purpose)
+    q = TextFilter(
+        method="matching", max_length=200, help_text="Part of a number or cause, or a relay group."
+    )
     number = TextFilter()
     year = WholeFilter()
     condition = WholeFilter("parts__condition")
@@ -38,6 +43,9 @@ class PlanFilter(FilterSet):
     relay_house = TextFilter("groups__relay_house", distinct=True)
     since = MomentFilter("created_at", "gte", help_text="Made at or after this time.")
     until = MomentFilter("created_at", "lt", help_text="Made before this time.")
+
+    def matching(self, plans: QuerySet[Plan], name: str, words: str) -> QuerySet[Plan]:
+        return plans.filter(pk__in=search(words=words).values("pk"))
 
 
 class Plans(Listing):
@@ -52,7 +60,7 @@ class Plans(Listing):
         """The whole plan."""
         return plan
 
-    @call("post", roles=PLANNERS, body=bodies.Order, answer=PlanSerializer, status=201)
+    @call("post", roles=PLANNERS, body=bodies.SeenOrder, answer=PlanSerializer, status=201)
     def create(self, conditions: Any = (), **lifting: Any) -> Plan:
         """Make a draft that establishes or lifts. It takes in every connected condition in force."""
         if conditions:
@@ -77,7 +85,7 @@ class Plans(Listing):
         """The conditions as type A, B and C in turn. Nothing is stored."""
         return comparison.compare(bodies.new_conditions(conditions))
 
-    @plan_action(Action.EDIT, bodies.Order)
+    @plan_action(Action.EDIT, bodies.SeenOrder)
     def edit(self, plan: Plan, conditions: Any = (), **lifting: Any) -> Plan:
         """Give the plan other conditions to add or lift. It is a draft again.
 
@@ -86,10 +94,10 @@ class Plans(Listing):
         asked = bodies.new_conditions(conditions)
         return planning.edit_plan(actor=self.user, plan=plan, conditions=asked, **lifting)
 
-    @plan_action(Action.RECALCULATE)
-    def recalculate(self, plan: Plan) -> Plan:
+    @plan_action(Action.RECALCULATE, Seen)
+    def recalculate(self, plan: Plan, **body: Any) -> Plan:
         """Calculate again from how things stand now. It is a draft again."""
-        return planning.recalculate(actor=self.user, plan=plan)
+        return planning.recalculate(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.SET_BY_HAND, bodies.ByHand)
     def set_by_hand(self, plan: Plan, **body: Any) -> Plan:
@@ -97,9 +105,9 @@ class Plans(Listing):
         return planning.set_by_hand(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.CANCEL, bodies.Grounds)
-    def cancel(self, plan: Plan, reason: str) -> Plan:
+    def cancel(self, plan: Plan, **body: Any) -> Plan:
         """Cancel a plan before its first switch."""
-        return planning.cancel(actor=self.user, plan=plan, reason=reason)
+        return planning.cancel(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.SIGN, bodies.Signing)
     def sign(self, plan: Plan, **body: Any) -> Plan:
@@ -112,9 +120,9 @@ class Plans(Listing):
         return approval.validate(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.REJECT, bodies.Grounds)
-    def reject(self, plan: Plan, reason: str) -> Plan:
+    def reject(self, plan: Plan, **body: Any) -> Plan:
         """Send the plan back to draft."""
-        return approval.reject(actor=self.user, plan=plan, reason=reason)
+        return approval.reject(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.CONFIRM_LOCKS, bodies.LockConfirmation)
     def confirm_locks(self, plan: Plan, **body: Any) -> Plan:
@@ -170,10 +178,10 @@ class Plans(Listing):
         """Accept the plan. Every route must have passed, and every deviation be noted."""
         return acceptance.accept(actor=self.user, plan=plan, **body)
 
-    @plan_action(Action.FOLLOW_UP, status=201)
-    def follow_up(self, plan: Plan) -> Plan:
+    @plan_action(Action.FOLLOW_UP, Seen, status=201)
+    def follow_up(self, plan: Plan, **body: Any) -> Plan:
         """Make a new draft that takes this plan's conditions over, from the switches as they stand."""
-        return planning.create_follow_up(actor=self.user, plan=plan)
+        return planning.create_follow_up(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.RECEIVE)
     def receive(self, plan: Plan) -> Plan:

@@ -84,6 +84,16 @@ class Id(Whole):
         super().__init__(min_value=1, max_value=LARGEST_ID, **options)
 
 
+class Seen(Body):
+    # For a call that overwrites something.
+    seen_event = Whole(
+        required=False,
+        min_value=0,
+        max_value=LARGEST_ID,
+        help_text="The `Last-Event` header of what you read. If that has changed since: 409 `changed`.",
+    )
+
+
 class Reference(Id):
     """The id of a row, which must exist."""
 

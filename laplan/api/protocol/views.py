@@ -20,6 +20,7 @@ from laplan.accounts.models import Role, User
 from laplan.api.protocol.fields import Body
 from laplan.api.protocol.once import answer_once
 from laplan.api.protocol.reading import AnyOfFilter
+from laplan.plans.record import ledger
 from laplan.plans.workflow import require_role
 
 PDF = "application/pdf"
@@ -35,6 +36,12 @@ class Endpoint(viewsets.GenericViewSet):
     @property
     def user(self) -> User:
         return cast(User, self.request.user)
+
+    def initial(self, request: Request, *arguments: Any, **path: Any) -> None:
+        """The newest event is noted before anything is read, so that the answer shows all up to it."""
+        super().initial(request, *arguments, **path)
+        if request.method == "GET":
+            self.headers["Last-Event"] = str(ledger.last_link()[0])
 
     def get_object(self) -> Any:
         return get_object_or_404(self.get_queryset(), **{self.lookup_field: self.kwargs[self.lookup_field]})

@@ -10,7 +10,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
 
 from laplan.api.plans.answers import RefusalSerializer
-from laplan.api.protocol.fields import Body, Choice, Flag, Password, Reference, Text
+from laplan.api.protocol.fields import Body, Choice, Flag, Password, Reference, Seen, Text
 from laplan.api.protocol.views import Endpoint, call
 from laplan.api.register.revisions import RevisionSerializer
 from laplan.register import drafts, problems, publishing, uploads
@@ -162,7 +162,7 @@ class Drafts(Endpoint):
         """Publish the draft for operation. It takes someone who had no part in it."""
         return publishing.approve(actor=self.user, draft=draft, **body)
 
-    @call("post", roles=DRAFTERS, answer=None, status=204)
-    def discard(self, draft: Draft) -> None:
+    @call("post", roles=DRAFTERS, body=Seen, answer=None, status=204)
+    def discard(self, draft: Draft, **body: Any) -> None:
         """Throw the draft away."""
-        drafts.discard(actor=self.user, draft=draft)
+        drafts.discard(actor=self.user, draft=draft, **body)

@@ -24,6 +24,7 @@ from laplan.plans.models import NotificationKind, PointLock
 from laplan.plans.network.current import current_railway, current_revision
 from laplan.plans.record import event_names, ledger
 from laplan.plans.texts import Text, text
+from laplan.plans.unseen import inspections_of, require_seen
 from laplan.training import is_training
 
 logger = logging.getLogger(__name__)
@@ -80,6 +81,7 @@ def record_inspection(
     remark: str = "",
     inspected_at: datetime | None = None,
     recipient: str | None = None,
+    seen_event: int | None = None,
 ) -> Inspection:
     """A `recipient` becomes the lock's address for later reports. A fault is told to the lock's keepers."""
     require_keeper(actor, lock.points)
@@ -93,6 +95,8 @@ def record_inspection(
         if inspected_at and not lock.locked_at.replace(second=0, microsecond=0) <= inspected_at <= now:
             message = _("The time must lie between when the points were locked and now.")
             raise Invalid("invalid_request", message, field="inspected_at")
+        require_seen(seen_event, inspections_of(lock))
+        before = {"recipient": missing.owner_email}
         if recipient is not None:
             missing.owner_email = clean_address(recipient, "recipient")
             missing.save(update_fields=["owner_email"])
@@ -110,7 +114,9 @@ def record_inspection(
             **told,
         )
         after = {"lock": lock.pk, "inspected_at": ledger.stamp(inspection.inspected_at), **told}
-        ledger.record(actor=actor, action=event_names.INSPECTION, subject=lock.points, after=after)
+        ledger.record(
+            actor=actor, action=event_names.INSPECTION, subject=lock.points, before=before, after=after
+        )
         if not in_order:
             words = gettext_noop("The bolts in points %(points)s were not in order: %(remark)s")
             fault = text(words, points=lock.points, remark=remark)

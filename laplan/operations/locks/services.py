@@ -21,6 +21,7 @@ from laplan.plans.record import ledger
 from laplan.plans.selectors import conditions_counting_on
 from laplan.plans.services import approval
 from laplan.plans.services.steps import acting
+from laplan.plans.unseen import inspections_of, require_seen
 from laplan.plans.workflow import Action, require_role
 
 KEEPERS = (Role.STATION_MASTER, Role.TECHNICIAN, Role.COORDINATOR)
@@ -118,10 +119,11 @@ def confirm_plan_locks(
         return approval.confirm_locks(actor=actor, plan=plan)
 
 
-def release_lock(*, actor: User, lock: PointLock) -> PointLock:
+def release_lock(*, actor: User, lock: PointLock, seen_event: int | None = None) -> PointLock:
     require_keeper(actor, lock.points)
     with ledger.writing():
         lock = unreleased(lock)
+        require_seen(seen_event, inspections_of(lock))
         if counting := conditions_counting_on(lock).select_related("holder"):
             message = _("The lock cannot be released while these count on it: %(conditions)s.")
             names = ", ".join(f"{each} (plan {each.holder})" for each in counting)

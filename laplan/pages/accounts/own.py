@@ -22,7 +22,7 @@ def profile(request: Request) -> HttpResponse:
         with errors_on(form):
             # A reset link goes to this address, so an unattended screen must not be enough to change it.
             passwords.confirm_password(user=user, password=form.cleaned_data.pop("password"))
-            services.update_contact(user=user, **form.cleaned_data)
+            services.update_contact(user=user, seen_event=request.seen_event, **form.cleaned_data)
             messages.success(request, _("The changes are saved."))
             return redirect("accounts:profile")
     approvals = user.approvals.filter(valid_to__gte=timezone.localdate()).order_by("valid_from")

@@ -2,6 +2,7 @@
 
 from django.contrib import messages
 from django.db.models import Prefetch, Q
+from django.forms import Form
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -11,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from laplan.accounts import passwords, services
 from laplan.accounts.models import Approval, Role, User
+from laplan.errors import Changed
 from laplan.letters import in_any_case
 from laplan.pages.accounts.forms import ApprovalForm, NewPersonForm, PersonForm
 from laplan.pages.common import (
@@ -57,7 +59,9 @@ def person(request: Request, pk: int) -> HttpResponse:
     form = _person_form(request, user, posted(request))
     if form.is_valid():
         with errors_on(form):
-            services.update_user(actor=request.user, user=user, **form.cleaned_data)
+            services.update_user(
+                actor=request.user, user=user, seen_event=request.seen_event, **form.cleaned_data
+            )
             messages.success(request, _("The changes are saved."))
             return _back_to(request, user)
     return _person_page(request, user, form=form)
@@ -67,8 +71,11 @@ def person(request: Request, pk: int) -> HttpResponse:
 @role_required(Role.ADMIN)
 def set_active(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
-    services.set_active(actor=request.user, user=user, active=request.POST.get("active") == "yes")
-    return _back_to(request, user)
+    active, button = request.POST.get("active") == "yes", Form(request.POST)
+    with errors_on(button, only=Changed):
+        services.set_active(actor=request.user, user=user, active=active, seen_event=request.seen_event)
+        return _back_to(request, user)
+    return _person_page(request, user, button=button)
 
 
 @require_POST
@@ -88,7 +95,9 @@ def add_approval(request: Request, pk: int) -> HttpResponse:
     form = ApprovalForm(request.POST)
     if form.is_valid():
         with errors_on(form):
-            services.add_approval(actor=request.user, user=user, **form.cleaned_data)
+            services.add_approval(
+                actor=request.user, user=user, seen_event=request.seen_event, **form.cleaned_data
+            )
             messages.success(request, _("The approval is added."))
             return _back_to(request, user)
     return _person_page(request, user, approval_form=form)
@@ -98,9 +107,12 @@ def add_approval(request: Request, pk: int) -> HttpResponse:
 @role_required(Role.ADMIN)
 def end_approval(request: Request, pk: int) -> HttpResponse:
     approval = get_object_or_404(Approval, pk=pk)
-    services.end_approval(actor=request.user, approval=approval)
-    messages.success(request, _("The approval is withdrawn."))
-    return _back_to(request, approval.user)
+    button = Form(request.POST)
+    with errors_on(button, only=Changed):
+        services.end_approval(actor=request.user, approval=approval, seen_event=request.seen_event)
+        messages.success(request, _("The approval is withdrawn."))
+        return _back_to(request, approval.user)
+    return _person_page(request, approval.user, button=button)
 
 
 def _back_to(request: Request, user: User) -> HttpResponse:

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -22,8 +23,11 @@ from laplan.pages.documents.views import pdf_response
 from laplan.pages.lalist.forms import DayForm, EntryForm, IssueForm, WithdrawalForm
 from laplan.pages.once import makes_something
 from laplan.plans.network.current import current_railway
+from laplan.plans.unseen import MOVES
 from laplan.plans.workflow import PLANNERS
 from stations.export import WORKBOOK_TYPE
+
+CHANGES_LIST = MOVES | Q(action__in=("add_entry", "withdraw_entry", "change_period"))
 
 
 def day(request: Request) -> HttpResponse:
@@ -50,7 +54,7 @@ def day(request: Request) -> HttpResponse:
         "may_issue": request.user.has_role(Role.COORDINATOR) and not (listed.issued or listed.is_past),
         "withdrawable": set(standing_entries(shown).values_list("pk", flat=True)) if may_add else (),
     }
-    return render_form(request, "lalist/day.html", context)
+    return render_form(request, "lalist/day.html", context, CHANGES_LIST)
 
 
 @require_safe

@@ -2,7 +2,8 @@
 
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpResponse
+from django.forms import Form
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -11,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from laplan.accounts.models import Role
+from laplan.errors import Changed
 from laplan.hkt.km import format_km
 from laplan.operations.locks import inspections, services
 from laplan.operations.locks.restriction import Restriction, restriction_for
@@ -86,15 +88,27 @@ def checklist(request: Request) -> HttpResponse:
 @makes_something
 def detail(request: Request, pk: int) -> HttpResponse:
     """A post records an inspection."""
-    lock, railway = get_object_or_404(PointLock, pk=pk), current_railway()
-    missing = MissingDrive.objects.filter(lock=lock).first()
-    initial = {"inspected_by": request.user.name, "recipient": missing and missing.owner_email}
-    form = InspectionForm(posted(request), initial=initial)
+    lock = get_object_or_404(PointLock, pk=pk)
+    form = _inspection_form(request, lock, posted(request))
     if form.is_valid():
         with errors_on(form):
-            inspection = inspections.record_inspection(actor=request.user, lock=lock, **form.cleaned_data)
+            inspection = inspections.record_inspection(
+                actor=request.user, lock=lock, seen_event=request.seen_event, **form.cleaned_data
+            )
             messages.success(request, _("The inspection is recorded."))
             return redirect("locks:report", inspection.pk)
+    return _lock_page(request, lock, form)
+
+
+def _inspection_form(request: Request, lock: PointLock, data: QueryDict | None) -> InspectionForm:
+    recipient = MissingDrive.objects.filter(lock=lock).values_list("owner_email", flat=True).first()
+    return InspectionForm(data, initial={"inspected_by": request.user.name, "recipient": recipient})
+
+
+def _lock_page(
+    request: Request, lock: PointLock, form: InspectionForm, button: Form | None = None
+) -> HttpResponse:
+    railway, missing = current_railway(), MissingDrive.objects.filter(lock=lock).first()
     row = railway.points.get(lock.points)
     restriction = restriction_for(missing, railway) if missing and not lock.released_at else None
     context = {
@@ -110,6 +124,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "inspections": lock.inspections.all(),
         "counting": conditions_counting_on(lock).select_related("holder"),
         "form": form,
+        "button": button,
         "may_keep": request.user.has_role(*services.KEEPERS) and not lock.released_at,
         "email_enabled": settings.EMAIL_ENABLED,
     }
@@ -127,9 +142,12 @@ def _new_la(lock: PointLock, la: Restriction) -> str:
 @require_POST
 @role_required(*services.KEEPERS)
 def release(request: Request, pk: int) -> HttpResponse:
-    services.release_lock(actor=request.user, lock=get_object_or_404(PointLock, pk=pk))
-    messages.success(request, _("The lock is released."))
-    return redirect("locks:detail", pk)
+    lock, button = get_object_or_404(PointLock, pk=pk), Form(request.POST)
+    with errors_on(button, only=Changed):
+        services.release_lock(actor=request.user, lock=lock, seen_event=request.seen_event)
+        messages.success(request, _("The lock is released."))
+        return redirect("locks:detail", pk)
+    return _lock_page(request, lock, _inspection_form(request, lock, None), button)
 
 
 @require_safe
@@ -169,6 +187,8 @@ def confirm(request: Request, pk: int) -> HttpResponse:
             services.confirm_plan_locks(actor=request.user, plan=plan, new=new, **form.cleaned_data)
             messages.success(request, _("The locked points are confirmed."))
             return redirect("plans:detail", pk)
+    if form.errors:
+        form.data = request.POST.dict() | {"digest": plan.digest}
     rows = [
         {
             "points": points,

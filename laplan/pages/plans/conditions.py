@@ -24,7 +24,9 @@ def condition(request: Request, pk: int) -> HttpResponse:
         require_role(request.user, *PLANNERS)
     if form.is_valid():
         with errors_on(form):
-            change_period(actor=request.user, condition=shown, **form.cleaned_data)
+            change_period(
+                actor=request.user, condition=shown, seen_event=request.seen_event, **form.cleaned_data
+            )
             messages.success(request, _("The period is changed, and all who hold the plan are told."))
             return redirect("plans:condition", pk)
     in_force = shown.state == ConditionState.IN_FORCE

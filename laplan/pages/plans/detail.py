@@ -1,6 +1,7 @@
 """The plan page, and the planner's actions on it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -95,14 +96,16 @@ def sign(request: Request, pk: int) -> HttpResponse:
 @role_required(*PLANNERS)
 def recalculate(request: Request, pk: int) -> HttpResponse:
     done = _("Plan %(number)s is recalculated. Read it before you sign.")
-    return _act(request, pk, forms.Form(posted(request)), planning.recalculate, done)
+    service = partial(planning.recalculate, seen_event=request.seen_event)
+    return _act(request, pk, forms.Form(posted(request)), service, done)
 
 
 @role_required(*PLANNERS)
 @makes_something
 def follow_up(request: Request, pk: int) -> HttpResponse:
     done = _("Follow-up plan %(number)s is made. Read it before you sign.")
-    return _act(request, pk, forms.Form(posted(request)), planning.create_follow_up, done)
+    service = partial(planning.create_follow_up, seen_event=request.seen_event)
+    return _act(request, pk, forms.Form(posted(request)), service, done)
 
 
 @role_required(*PERMITS[Action.RECEIVE].roles)
@@ -131,7 +134,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
         require(request.user, plan, Action.CANCEL)
     if form.is_valid():
         with errors_on(form):
-            planning.cancel(actor=request.user, plan=plan, **form.cleaned_data)
+            planning.cancel(actor=request.user, plan=plan, seen_event=request.seen_event, **form.cleaned_data)
             return redirect("plans:detail", pk)
     return render_form(request, "plans/cancel.html", {"plan": plan, "form": form})
 
@@ -150,7 +153,7 @@ def by_hand(request: Request, pk: int) -> HttpResponse:
     choices = [(name, f"{name} ({planned.get(name, 'N-H')})") for name in names]
     form.fields["relay_group"].choices = choices  # type: ignore[attr-defined]
     if form.is_valid():
-        typed = form.cleaned_data
+        typed = form.cleaned_data | {"seen_event": request.seen_event}
         position = None if typed["position"] == AS_CALCULATED else typed["position"]
         with errors_on(form):
             planning.set_by_hand(actor=request.user, plan=plan, **(typed | {"position": position}))

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.forms import Form
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from laplan.errors import Conflict
+from laplan.errors import Changed, Conflict
 from laplan.hkt.km import format_km
 from laplan.pages.common import (
     Request,
@@ -64,13 +65,15 @@ def new(request: Request) -> HttpResponse:
 def change(request: Request, pk: int) -> HttpResponse:
     """The new La is established first. The old one is lifted when that is secured."""
     old = get_object_or_404(Condition, pk=pk)
-    if old.state != ConditionState.IN_FORCE:
+    if request.method != "POST" and old.state != ConditionState.IN_FORCE:
         message = _("%(condition)s is not in force, so it cannot be changed this way.")
         raise Conflict("not_in_force", message % {"condition": old})
     now = timezone.now()
     job = Job(
         initial=values_of([old]) | {"starts": now, "ends": None if old.is_overdue(now) else old.ends},
-        save=lambda asked: planning.create_plan(actor=request.user, conditions=asked),
+        save=lambda asked: planning.create_plan(
+            actor=request.user, conditions=asked, seen_event=request.seen_event
+        ),
         supersedes=old,
     )
     return _work_on(request, job, {})
@@ -81,7 +84,8 @@ def change(request: Request, pk: int) -> HttpResponse:
 def edit(request: Request, pk: int) -> HttpResponse:
     """The form holds one place at a time, and keeps the others. The number after the last adds one."""
     plan = plan_or_404(pk)
-    require(request.user, plan, Action.EDIT)
+    if request.method != "POST":
+        require(request.user, plan, Action.EDIT)
     if not is_editable(plan):
         message = _("This plan has no La of its own to edit. Recalculate it, or cancel it and make another.")
         raise Conflict("nothing_to_edit", message)
@@ -90,21 +94,24 @@ def edit(request: Request, pk: int) -> HttpResponse:
 
     sets = sets_of(Order.of(plan).add)
     numbers = {str(number): number for number in range(len(sets) + 1)}
-    if (index := numbers.get(request.GET.get("place", "0"))) is None:
+    taken_off = len(sets) if request.seen_event is not None else None  # The service tells of that change.
+    if (index := numbers.get(request.GET.get("place", "0"), taken_off)) is None:
         raise Http404
     source = sets[index] if index < len(sets) else []
     before, after = ([each for one in part for each in one] for part in (sets[:index], sets[index + 1 :]))
     common = ("line", "type", "cause", "starts", "ends")
 
     def save(asked: list[NewCondition]) -> Plan:
-        if request.POST.get("version", str(plan.version.number)) != str(plan.version.number):
-            message = _("Someone changed the plan while you were editing. Look at it before you save again.")
-            raise Conflict("old_version", message)
         conditions = [*map(asked_again, before), *asked, *map(asked_again, after)]
-        return planning.edit_plan(actor=request.user, plan=plan, conditions=conditions)
+        return planning.edit_plan(
+            actor=request.user, plan=plan, conditions=conditions, seen_event=request.seen_event
+        )
 
+    context: dict[str, Any] = {"plan": plan, "sets": sets, "index": index}
     if "remove" in request.POST:
-        return redirect("plans:detail", save([]).pk)
+        context["button"] = Form(request.POST)
+        with errors_on(context["button"], only=Changed):
+            return redirect("plans:detail", save([]).pk)
     job = Job(
         initial=values_of(source) if source else {name: values_of(sets[0])[name] for name in common},
         save=save,
@@ -113,18 +120,18 @@ def edit(request: Request, pk: int) -> HttpResponse:
         supersedes=next((each.supersedes for each in source if each.supersedes_id), None),
         plan=plan,
     )
-    return _work_on(request, job, {"sets": sets, "index": index})
+    return _work_on(request, job, context)
 
 
 def is_editable(plan: Plan) -> bool:
-    """A follow-up adds nothing, and editing a lifting would drop the groups that it restores."""
-    return bool(plan.order["add"] or plan.order["lift"]) and not plan.order["restore"]
+    """A follow-up adds nothing."""
+    return bool(plan.order["add"] or plan.order["lift"] or plan.order["restore"])
 
 
 def _work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpResponse:
     standing = Standing(current_revision(request))
     railway = railway_of(standing.revision)
-    data = posted(request)
+    data = None if "button" in context else posted(request)
     typed = ConditionForm(data or _as_typed(job.initial, railway.line_names), railway=railway)
     preview = Preview(
         typed, standing, [asked_again(each) for each in job.kept], job.plan.pk if job.plan else None

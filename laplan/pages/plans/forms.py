@@ -1,5 +1,6 @@
 """The small forms around a plan. The services check what the texts say."""
 
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -9,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from laplan.hkt.model import Position
 from laplan.pages.fields import LocalDateTimeField, Segmented
 from laplan.plans.models import PlanType, Resolution, State
+from laplan.plans.record.ledger import optional_stamp
 from laplan.plans.search import OPEN
 
 AS_CALCULATED = "calculated"
@@ -64,6 +66,25 @@ class LiftForm(forms.Form):
         if not all(name.isascii() and name.isdigit() and len(name) < 19 for name in names):
             raise ValidationError(_("A La is named by its number."), code="invalid")
         return [int(name) for name in names]
+
+
+class LiftingTimeForm(forms.Form):
+    """The time follows what is proposed for the ticked La, until the planner gives another."""
+
+    not_before = LocalDateTimeField(
+        label=_("No group is raised before"),
+        required=False,
+        help_text=_("The end of the La is proposed. Empty means now."),
+    )
+    proposed = forms.DateTimeField(required=False, widget=forms.HiddenInput)
+
+    @classmethod
+    def showing(cls, time: datetime | None, proposed: datetime | None) -> "LiftingTimeForm":
+        return cls(initial={"not_before": time, "proposed": optional_stamp(proposed)})
+
+    def shows(self, time: datetime | None) -> bool:
+        """The field has no seconds, but a time that was left alone keeps its own."""
+        return self.cleaned_data["not_before"] == (time and time.replace(second=0, microsecond=0))
 
 
 class CauseForm(forms.Form):

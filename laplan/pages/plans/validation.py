@@ -97,7 +97,9 @@ def reject(request: Request, pk: int) -> HttpResponse:
     form = ReasonForm(posted(request))
     if form.is_valid():
         with errors_on(form):
-            plan = approval.reject(actor=request.user, plan=plan_or_404(pk), **form.cleaned_data)
+            plan = approval.reject(
+                actor=request.user, plan=plan_or_404(pk), seen_event=request.seen_event, **form.cleaned_data
+            )
             messages.success(request, _("You have sent plan %(number)s back.") % {"number": plan.number})
             return redirect("plans:detail", pk)
     return review(request, pk, form) if form.is_bound else redirect("plans:review", pk)

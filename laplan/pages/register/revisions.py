@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -12,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
 from laplan.accounts.models import Role
-from laplan.errors import Forbidden
+from laplan.errors import Changed, Forbidden
 from laplan.pages.common import (
     Request,
     SignatureForm,
@@ -25,6 +26,7 @@ from laplan.pages.common import (
 from laplan.pages.once import makes_something
 from laplan.pages.register import changes
 from laplan.pages.register.source import Source, row_or_404
+from laplan.plans.unseen import MOVES
 from laplan.register import drafts, editing, problems, publishing
 from laplan.register.models import Draft
 from laplan.register.review import HARMLESS, Review
@@ -109,7 +111,8 @@ def _review_page(request: Request, pk: int, refused: forms.Form | None = None) -
         context["own_draft"] = refusal.message if refusal.code == "own_draft" else ""
     if may_draft and review.may_be_training:
         context["training"] = _on_this_page(TrainingForm, review, refused)
-    return render_form(request, "register/draft.html", context)
+    published = Q(action__in=("revision_published", "revision_approved"))
+    return render_form(request, "register/draft.html", context, drafts.edits_of(draft) | published | MOVES)
 
 
 def _on_this_page(kind: type[forms.Form], review: Review, refused: forms.Form | None) -> forms.Form:
@@ -153,15 +156,21 @@ def publish(request: Request, pk: int) -> HttpResponse:
 
 @require_POST
 def discard(request: Request, pk: int) -> HttpResponse:
-    drafts.discard(actor=request.user, draft=_draft_or_404(pk))
-    messages.success(request, _("The draft is discarded."))
-    return redirect("register:revisions")
+    button = forms.Form(request.POST)
+    with errors_on(button, only=Changed):
+        drafts.discard(actor=request.user, draft=_draft_or_404(pk), seen_event=request.seen_event)
+        messages.success(request, _("The draft is discarded."))
+        return redirect("register:revisions")
+    return _review_page(request, pk, button)
 
 
 @require_POST
 def drop_unfinished(request: Request, pk: int) -> HttpResponse:
-    editing.drop_unfinished(actor=request.user, draft=_draft_or_404(pk))
-    return redirect("register:draft", pk)
+    button = forms.Form(request.POST)
+    with errors_on(button, only=Changed):
+        editing.drop_unfinished(actor=request.user, draft=_draft_or_404(pk), seen_event=request.seen_event)
+        return redirect("register:draft", pk)
+    return _review_page(request, pk, button)
 
 
 @require_POST

@@ -1,5 +1,7 @@
 """Each table as rows of cells, and the form that edits one row."""
 
+import json
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -15,8 +17,7 @@ from laplan.pages.common import Request, errors_on, paginate, posted, render_for
 from laplan.pages.once import makes_something
 from laplan.pages.register.browsing import matches
 from laplan.pages.register.source import Source, row_or_404, with_source
-from laplan.plans.record import ledger
-from laplan.register.editing import RowsRefused, edit_row, rows_of
+from laplan.register.editing import RowChanged, RowsRefused, edit_row, rows_of
 from laplan.register.roles import DRAFTERS
 from stations.columns import Column, Table
 from stations.tables import TABLES
@@ -79,9 +80,7 @@ class RowForm(forms.Form):
         initial = {
             column.name: shown(column, text) for column, text in zip(table.columns, cells, strict=False)
         }
-        super().__init__(
-            data, initial=initial | {"seen": ledger.digest_of(cells)}, use_required_attribute=False
-        )
+        super().__init__(data, initial=initial | {"seen": json.dumps(cells)}, use_required_attribute=False)
         deleting = bool(data and "delete" in data)
         for column in table.columns:
             self.fields[column.name] = forms.CharField(
@@ -90,6 +89,14 @@ class RowForm(forms.Form):
                 required=not column.optional and not deleting,
                 widget=_widget(column),
             )
+
+    def clean_seen(self) -> list[str] | None:
+        """The row's cells as they were shown."""
+        with suppress(ValueError, RecursionError):
+            cells = json.loads(self.cleaned_data["seen"])
+            if isinstance(cells, list) and all(isinstance(cell, str) for cell in cells):
+                return cells
+        return None
 
 
 def _widget(column: Column) -> forms.Widget:
@@ -115,19 +122,25 @@ def row(request: Request, source: Source, name: str, number: int | None = None) 
     context["deleting"] = deleting = "delete" in request.POST
     if form.is_valid():
         typed = dict(form.cleaned_data)
+        seen = typed.pop("seen")
         with errors_on(form):
             try:
                 draft = edit_row(
                     actor=request.user,
                     source=source.draft or source.revision,
                     table=name,
-                    row=number,
-                    seen=typed.pop("seen"),
+                    row=None if seen == [] else number,
+                    seen=request.POST.get("seen", ""),
+                    seen_cells=seen,
                     cells=None if deleting else typed,
                     hold="hold" in request.POST or request.POST.get("delete") == "hold",
                 )
             except RowsRefused as refusal:
                 context["problems"] = _elsewhere(form, table, refusal)
+                raise
+            except RowChanged as refusal:
+                form.data = request.POST.dict() | {"seen": json.dumps(refusal.cells)}
+                context["number"] = number if refusal.cells else None
                 raise
             if draft.unfinished:
                 return redirect("register:draft", draft.pk)

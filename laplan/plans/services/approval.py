@@ -54,8 +54,8 @@ def validate(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
     return plan
 
 
-def reject(*, actor: User, plan: Plan, reason: str) -> Plan:
-    with acting(actor, plan, Action.REJECT) as plan:
+def reject(*, actor: User, plan: Plan, reason: str, seen_event: int | None = None) -> Plan:
+    with acting(actor, plan, Action.REJECT, seen_event=seen_event) as plan:
         plan.reason = clean_text(reason, "reason", missing=_("Give the reason for rejecting."))
         signer = plan.signatures.get(kind=SignatureKind.PLAN, draft_round=plan.draft_round).signer
         plan.draft_round += 1

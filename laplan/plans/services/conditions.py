@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import User
 from laplan.errors import Conflict
-from laplan.plans import notices
+from laplan.plans import notices, unseen
 from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.inputs import check_period, clean_text
 from laplan.plans.models import Condition, ConditionState, NotificationKind, Plan
@@ -20,13 +20,21 @@ from laplan.plans.versions.editions import issue_edition, refresh_digest
 from laplan.plans.workflow import PLANNERS, require_role
 
 
-def change_condition(*, actor: User, condition: Condition, new: NewCondition) -> Plan:
+def change_condition(
+    *, actor: User, condition: Condition, new: NewCondition, seen_event: int | None = None
+) -> Plan:
     """A new speed, area, lock or omission: a draft that establishes it. The old one is lifted afterwards."""
-    return create_plan(actor=actor, conditions=[replace(new, supersedes=condition)])
+    return create_plan(actor=actor, conditions=[replace(new, supersedes=condition)], seen_event=seen_event)
 
 
 def change_period(
-    *, actor: User, condition: Condition, starts: datetime, ends: datetime | None, reason: str
+    *,
+    actor: User,
+    condition: Condition,
+    starts: datetime,
+    ends: datetime | None,
+    reason: str,
+    seen_event: int | None = None,
 ) -> Condition:
     """No switch depends on the period, so it needs no new plan, only a new edition of the holder."""
     require_role(actor, *PLANNERS)
@@ -37,6 +45,7 @@ def change_period(
         if condition.state != ConditionState.IN_FORCE:
             message = _("%(condition)s is not in force. Until the first switch, edit its plan instead.")
             raise Conflict("not_in_force", message % {"condition": condition})
+        unseen.require_seen(seen_event, unseen.periods_of([condition.pk]))
         before = _period(condition)
         condition.starts, condition.ends = starts, ends
         condition.save(update_fields=["starts", "ends"])

@@ -1,5 +1,6 @@
 """Groups that do not stand in N-H, or not as recorded (§11.3, §14)."""
 
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -20,6 +21,7 @@ from laplan.plans.onsite.positions import aim, positions_to_keep, recorded_posit
 from laplan.plans.record import ledger
 from laplan.plans.services.findings import record_finding, withdraw_finding
 from laplan.plans.services.steps import acting, reopen
+from laplan.plans.unseen import require_seen
 from laplan.plans.versions.editions import refresh_digest
 from laplan.plans.workflow import PLANNERS, Action, require_role
 
@@ -53,7 +55,9 @@ def note_deviations(*, actor: User, plan: Plan, digest: str, note: str = "") -> 
     return plan
 
 
-def record_cause(*, actor: User, deviation: Deviation, cause: str, resolution: str) -> Deviation:
+def record_cause(
+    *, actor: User, deviation: Deviation, cause: str, resolution: str, seen_event: int | None = None
+) -> Deviation:
     """Say why the group stood so, and whether it is to stay. One that was to stay may later be let go."""
     require_role(actor, *PLANNERS)
     cause = clean_text(cause, "cause", missing=_("Give the cause of the deviation."))
@@ -63,6 +67,7 @@ def record_cause(*, actor: User, deviation: Deviation, cause: str, resolution: s
         )
     with ledger.writing():
         deviation = Deviation.objects.get(pk=deviation.pk)
+        require_seen(seen_event, Q(action="record_cause", after__deviation=deviation.pk))
         if not deviation.is_open and not deviation.holds:
             raise Conflict("cause_known", _("The cause of this deviation is already recorded."))
         group, found = deviation.relay_group, Position(deviation.found)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import User
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Purpose
-from laplan.plans import notices
+from laplan.plans import notices, unseen
 from laplan.plans.calculation.new_conditions import NewCondition, prepare
 from laplan.plans.calculation.proposal import Order, Proposal, Standing, propose
 from laplan.plans.inputs import check_year, clean_position, clean_text
@@ -50,10 +50,12 @@ def preview(*, conditions: Sequence[NewCondition], standing: Standing | None = N
     return propose(Order(add=unsaved), standing)
 
 
-def create_plan(*, actor: User, conditions: Sequence[NewCondition]) -> Plan:
+def create_plan(*, actor: User, conditions: Sequence[NewCondition], seen_event: int | None = None) -> Plan:
     """A draft that establishes these conditions, and takes in every connected one in force."""
     require_role(actor, *PLANNERS)
     with ledger.writing():
+        for old in filter(None, (each.supersedes for each in conditions)):
+            unseen.require_seen(seen_event, unseen.changes_of(old))
         plan = new_plan(actor, Purpose.ESTABLISH)
         _store_version(plan, propose(Order(add=add_conditions(plan, conditions))), actor, Consequence.CREATE)
         refresh_digest(plan)
@@ -61,11 +63,17 @@ def create_plan(*, actor: User, conditions: Sequence[NewCondition]) -> Plan:
 
 
 def create_lifting(
-    *, actor: User, lift: Sequence[int] = (), restore: Sequence[str] = (), not_before: datetime | None = None
+    *,
+    actor: User,
+    lift: Sequence[int] = (),
+    restore: Sequence[str] = (),
+    not_before: datetime | None = None,
+    seen_event: int | None = None,
 ) -> Plan:
     """A draft that lifts conditions by id, or returns stray groups towards N-H (§14)."""
     require_role(actor, *PLANNERS)
     with ledger.writing():
+        unseen.require_seen(seen_event, unseen.periods_of(lift))
         return _create(actor, lifting_order(lift=lift, restore=restore, not_before=not_before))
 
 
@@ -91,12 +99,12 @@ def lifting_order(
     return order
 
 
-def create_follow_up(*, actor: User, plan: Plan) -> Plan:
+def create_follow_up(*, actor: User, plan: Plan, seen_event: int | None = None) -> Plan:
     """A draft that takes the plan's conditions over, from the switches as they stand.
 
     A half-done lifting is made again, unless a successor has yet to take over: then its La are established.
     """
-    with acting(actor, plan, Action.FOLLOW_UP) as plan:
+    with acting(actor, plan, Action.FOLLOW_UP, seen_event=seen_event) as plan:
         if plan.is_lifting and plan.is_under_way:
             again = replace(Order.of(plan), by_hand={})
             if not successor_hindrance(again):
@@ -117,17 +125,19 @@ def edit_plan(
     lift: Sequence[int] = (),
     restore: Sequence[str] | None = None,
     not_before: datetime | EllipsisType | None = ...,
+    seen_event: int | None = None,
 ) -> Plan:
     """Give the plan other conditions to add or, if it is a lifting, to lift. Changes by hand are dropped.
 
     A lifting keeps its `restore` groups and its `not_before` where they are left out.
     """
-    with acting(actor, plan, Action.EDIT) as plan:
+    with acting(actor, plan, Action.EDIT, seen_event=seen_event) as plan:
         if conditions if plan.is_lifting else (lift or restore or isinstance(not_before, datetime)):
             raise Invalid(
                 "invalid_request", _("A plan either establishes or lifts. Make a new plan for the other.")
             )
         if plan.is_lifting:
+            unseen.require_seen(seen_event, unseen.periods_of(lift))
             order = lifting_order(
                 lift=lift,
                 restore=list(recorded_positions(plan.order["restore"])) if restore is None else restore,
@@ -152,8 +162,8 @@ def _still_superseding(before: Sequence[Condition], asked: Sequence[NewCondition
     ]
 
 
-def recalculate(*, actor: User, plan: Plan) -> Plan:
-    with acting(actor, plan, Action.RECALCULATE) as plan:
+def recalculate(*, actor: User, plan: Plan, seen_event: int | None = None) -> Plan:
+    with acting(actor, plan, Action.RECALCULATE, seen_event=seen_event) as plan:
         proposal = propose(Order.of(plan))
         if proposal.findings and proposal.order.by_hand:
             # What was allowed by hand may be unsafe now; the new version shows that it is gone.
@@ -162,9 +172,17 @@ def recalculate(*, actor: User, plan: Plan) -> Plan:
     return plan
 
 
-def set_by_hand(*, actor: User, plan: Plan, relay_group: str, position: str | None, reason: str = "") -> Plan:
+def set_by_hand(
+    *,
+    actor: User,
+    plan: Plan,
+    relay_group: str,
+    position: str | None,
+    reason: str = "",
+    seen_event: int | None = None,
+) -> Plan:
     """Set a group otherwise than calculated, where the check allows. No position undoes it."""
-    with acting(actor, plan, Action.SET_BY_HAND) as plan:
+    with acting(actor, plan, Action.SET_BY_HAND, seen_event=seen_event) as plan:
         order = Order.of(plan)
         by_hand = {group: each for group, each in order.by_hand.items() if group != relay_group}
         if position is not None:
@@ -186,8 +204,8 @@ def set_by_hand(*, actor: User, plan: Plan, relay_group: str, position: str | No
     return plan
 
 
-def cancel(*, actor: User, plan: Plan, reason: str) -> Plan:
-    with acting(actor, plan, Action.CANCEL) as plan:
+def cancel(*, actor: User, plan: Plan, reason: str, seen_event: int | None = None) -> Plan:
+    with acting(actor, plan, Action.CANCEL, seen_event=seen_event) as plan:
         plan.reason = clean_text(reason, "reason", missing=_("Give the reason for cancelling."))
         Condition.objects.filter(holder=plan).withdraw()
         _tell_holders(plan, actor, gettext_noop("Plan %(number)s has been cancelled. Do not switch by it."))

@@ -1,5 +1,6 @@
 """What forbids raising a group: the time, a successor that has not taken over, or a La that needs it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
@@ -33,12 +34,9 @@ def raise_hindrance(plan: Plan) -> Conflict | None:
 
 def successor_hindrance(order: Order, under_way: Plan | None = None) -> Conflict | None:
     """A La is lifted only once each signed successor is secured and has started."""
-    lifted, now = [each.pk for each in order.lift], timezone.now()
-    if not lifted:
+    now, pairs = timezone.now(), _with_successors(order.lift)
+    if not pairs:
         return None
-    changes = Condition.objects.announced().exclude(supersedes=None).select_related("holder", "supersedes")
-    successors = successors_among(changes, lifted)
-    pairs = [(old, new) for old in order.lift for new in successors.get(old.pk, ())]
     assessed = assessments({new for _old, new in pairs}, now, excused=under_way)
     for old, new in pairs:
         if has_taken_over(new, assessed[new.pk], max(now, order.not_before or now)):
@@ -51,6 +49,22 @@ def successor_hindrance(order: Order, under_way: Plan | None = None) -> Conflict
             )
         return Conflict("successor_not_ready", message % {"old": old, "new": new, "time": _when(new.starts)})
     return None
+
+
+def proposed_not_before(lifted: Sequence[Condition]) -> datetime | None:
+    """The latest end that is still to come, among the La whose place no successor has taken. None is now."""
+    now, pairs = timezone.now(), _with_successors(lifted)
+    assessed = assessments({new for _old, new in pairs}, now)
+    replaced = {old for old, new in pairs if has_taken_over(new, assessed[new.pk], now)}
+    return max((la.ends for la in lifted if la not in replaced and la.ends and la.ends > now), default=None)
+
+
+def _with_successors(lifted: Sequence[Condition]) -> list[tuple[Condition, Condition]]:
+    if not lifted:
+        return []
+    changes = Condition.objects.announced().exclude(supersedes=None).select_related("holder", "supersedes")
+    successors = successors_among(changes, [each.pk for each in lifted])
+    return [(old, new) for old in lifted for new in successors.get(old.pk, ())]
 
 
 def require_free_to_raise(plan: Plan, group: str, found: Position, target: Position) -> None:

@@ -13,7 +13,7 @@ from laplan.accounts.passwords import confirm_password
 from laplan.errors import Conflict, Invalid, ServiceError
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
-from laplan.plans import notices
+from laplan.plans import notices, unseen
 from laplan.plans.calculation.claims import claim
 from laplan.plans.calculation.proposal import Order, Proposal, propose
 from laplan.plans.models import (
@@ -39,11 +39,15 @@ from laplan.plans.workflow import PERMITS, Action, Consequence, require, require
 
 
 @contextmanager
-def acting(actor: User, plan: Plan, action: Action, *, digest: str | None = None) -> Iterator[Plan]:
+def acting(
+    actor: User, plan: Plan, action: Action, *, digest: str | None = None, seen_event: int | None = None
+) -> Iterator[Plan]:
     """The plan as it stands under the writers' lock, once the action is known to be allowed."""
     with ledger.writing():
         plan = Plan.objects.select_related("latest").get(pk=plan.pk)
         require(actor, plan, action)
+        if seen_event is not None:
+            unseen.require_seen(seen_event, unseen.moves_of(plan))
         if digest is not None and digest != plan.digest:
             raise Conflict(
                 "old_digest", _("The plan has changed since it was shown to you. Read it again, then go on.")

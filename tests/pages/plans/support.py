@@ -13,6 +13,7 @@ class Page(HTMLParser):
         super().__init__()
         self.status, self.html = response.status_code, response.content.decode()
         self.forms, self.links, self._words, self._open = [], [], [], None
+        self.actions = []
         self.feed(self.html)
         self.text = " ".join("".join(self._words).split())
 
@@ -23,6 +24,7 @@ class Page(HTMLParser):
             self.links.append(attrs.get("href"))
         elif tag == "form":
             self.forms.append({})
+            self.actions.append(attrs.get("action", "").partition("#")[0] if "method" in attrs else None)
         elif not self.forms:
             return
         elif tag in ("select", "textarea"):

@@ -66,7 +66,7 @@ def test_an_open_cause_is_recorded_first_and_a_staying_group_is_let_go_later(pla
     refused = planner.post("cause", deviation, data={"cause": "Gammel La"}, query=query)
     assert refused.status == 400 and refused.form("cause")["cause"] == ["Gammel La"]
     back = planner.post("cause", deviation, data={"cause": "Gammel La", "resolution": "stay"}, query=query)
-    planner.post("lift", data=back.form("condition"))
+    planner.post("lift", data=back.form("condition") | {"not_before": ""})
     crew.carry(Plan.objects.first())
     assert recorded_positions() == {"U120": "La-L"}
 
@@ -112,3 +112,50 @@ def test_the_period_is_changed_with_a_reason(people, planner, crew):
     assert added(plan).ends == datetime(2031, 1, 2, 9, tzinfo=UTC)
     text = planner.get("detail", plan).text
     assert "2031" in text and f"Edition {plan.editions.count()} " in text
+
+
+END = datetime(2031, 5, 1, 10, 0, 30, tzinfo=UTC)
+
+
+def test_the_end_is_proposed_and_is_kept_when_the_draft_is_edited(planner, crew):
+    condition = added(secure(crew, la(ends=END)))
+    form = planner.get("lift", condition=condition.pk).form("condition")
+    assert form["not_before"] == ["2031-05-01T12:00"]
+    planner.post("lift", data=form)
+    plan = Plan.objects.first()
+    assert plan.not_before == END
+    for typed, stored in (("2031-04-01T12:00", END.replace(month=4, second=0)), ("", None)):
+        planner.post("edit", plan, data=planner.get("edit", plan).form("condition") | {"not_before": typed})
+        planner.post("edit", plan, data=planner.get("edit", plan).form("condition"))
+        assert Plan.objects.first().not_before == stored
+    refused = planner.post("lift", data=form | {"not_before": "2031-04-01"})
+    assert refused.status == 400 and refused.form("condition")["not_before"] == ["2031-04-01"]
+
+
+def test_now_is_proposed_for_a_la_with_no_end_to_wait_for(planner, crew):
+    past = {"starts": END.replace(year=2020), "ends": END.replace(year=2021)}
+    endless, over = added(secure(crew, la(ends=None))), added(secure(crew, la(track="2", **past)))
+    replaced = added(secure(crew, la(km=("9.050", "9.350"), ends=END)))
+    secure(crew, la(km=("9.050", "9.350"), speed=50, ends=END, supersedes=replaced))
+    for each in (endless, over, replaced):
+        assert planner.get("lift", condition=each.pk).form("condition")["not_before"] == [""]
+
+
+def test_the_time_follows_the_ticks_until_another_is_typed(planner, crew):
+    condition = added(secure(crew, la(ends=END)))
+    form = planner.get("lift").form("condition") | {"condition": condition.pk}
+    assert "2031-05-01T12:00" in planner.preview(form, "lift").html
+    assert "not_before" not in planner.preview(form | {"not_before": "2031-04-01T12:00"}, "lift").html
+    planner.post("lift", data=form)
+    assert Plan.objects.first().not_before == END
+
+
+def test_an_edited_lifting_keeps_its_groups_to_restore(planner, crew):
+    found = deviations.report_position(actor=crew.technician, relay_group="D120", position="La-L")
+    deviations.record_cause(actor=crew.planner, deviation=found, cause="Glemt", resolution="go_back")
+    condition = added(secure(crew, la()))
+    planner.post("lift", data={"restore": "D120"})
+    plan = Plan.objects.first()
+    planner.post("edit", plan, data=planner.get("edit", plan).form("restore") | {"condition": condition.pk})
+    order = Plan.objects.first().order
+    assert (order["lift"], order["restore"]) == ([condition.pk], ["D120"])
