@@ -1,6 +1,6 @@
 """The agreement and notifications that a La in a transition area needs (SIN-G instruks 1, point 3)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.db.models import QuerySet
@@ -32,6 +32,8 @@ class Handover:
     """With `from_m`, the least that an agreement covers: the La, and 50 m on each side of the boundary."""
     reasons: tuple[Remark, ...]
     records: dict[str, TransitionRecord]
+    signed: bool = True
+    """Nothing is recorded for a La that is neither in force nor on a signed plan."""
 
     @property
     def plan(self) -> Plan:
@@ -40,6 +42,17 @@ class Handover:
     @property
     def missing(self) -> list[Step]:
         return [step for step in Step if step not in self.records]
+
+    @property
+    def next_steps(self) -> list[Step]:
+        """What can be recorded now: the agreement, and then the two notifications in either order."""
+        if not self.signed:
+            return []
+        return [Step.AGREEMENT] if Step.AGREEMENT in self.missing else self.missing
+
+    def steps_for(self, user: User) -> list[Step]:
+        records = user.has_role(Role.STATION_MASTER) and user.serves(self.plan.stations)
+        return self.next_steps if records else []
 
     @property
     def holds_trains(self) -> bool:
@@ -55,7 +68,8 @@ def outstanding() -> list[Handover]:
 
 
 def handovers_of(plan: Plan) -> list[Handover]:
-    return _handovers(plan.conditions.all())
+    signed = set(Condition.objects.announced().filter(plans=plan))
+    return [replace(each, signed=each.condition in signed) for each in _handovers(plan.conditions.all())]
 
 
 def lowest_speed(handover: Handover) -> int:
@@ -114,13 +128,10 @@ def record_agreement(
 
 
 def record_notification(*, actor: User, condition: Condition, step: str, controller: str) -> TransitionRecord:
-    """The two notifications follow the agreement, in either order."""
     if step not in (Step.LEVEL_2, Step.ANNOUNCED):
         raise Invalid("invalid_request", _("Choose one of the two notifications."), field="step")
     with ledger.writing():
         handover = _awaiting(actor, condition, Step(step))
-        if Step.AGREEMENT in handover.missing:
-            raise Conflict("no_agreement", _("Record the agreement first."))
         return _record(actor, handover, Step(step), controller, {})
 
 
@@ -137,6 +148,8 @@ def _awaiting(actor: User, condition: Condition, step: Step) -> Handover:
     require_station(actor, found[0].plan)
     if step not in found[0].missing:
         raise Conflict("already_recorded", _("This has already been recorded."))
+    if step not in found[0].next_steps:
+        raise Conflict("no_agreement", _("Record the agreement first."))
     return found[0]
 
 

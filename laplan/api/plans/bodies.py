@@ -94,6 +94,19 @@ class Signing(Digest):
     password = Password()
 
 
+class PlanSigning(Signing):
+    before_end = serializers.BooleanField(
+        required=False, help_text="Confirms the `before_end` warning. If left out, the signature attests it."
+    )
+
+
+class Accepting(Signing):
+    other_means = serializers.BooleanField(
+        required=False,
+        help_text="Confirms the other means for a `no_hkt` warning. If left out, the signature attests it.",
+    )
+
+
 class SwitchingSigning(Signing):
     copies_taken_down = serializers.ListField(
         child=Name(),

@@ -109,7 +109,7 @@ class Plans(Listing):
         """Cancel a plan before its first switch."""
         return planning.cancel(actor=self.user, plan=plan, **body)
 
-    @plan_action(Action.SIGN, bodies.Signing)
+    @plan_action(Action.SIGN, bodies.PlanSigning)
     def sign(self, plan: Plan, **body: Any) -> Plan:
         """Sign the draft. This also confirms its warnings, and having looked in the La list."""
         return approval.sign(actor=self.user, plan=plan, **body)
@@ -173,7 +173,7 @@ class Plans(Listing):
         """Sign the type C copy that stays in a relay house."""
         return testing.sign_copy(actor=self.user, plan=plan, **body)
 
-    @plan_action(Action.ACCEPT, bodies.Signing)
+    @plan_action(Action.ACCEPT, bodies.Accepting)
     def accept(self, plan: Plan, **body: Any) -> Plan:
         """Accept the plan. Every route must have passed, and every deviation be noted."""
         return acceptance.accept(actor=self.user, plan=plan, **body)

@@ -8,16 +8,14 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from laplan.accounts.models import Role
 from laplan.documents.diagrams import Window, line_diagram, track_diagram
 from laplan.documents.diagrams.layout import index_of
 from laplan.hkt.model import Position
 from laplan.pages.common import Request, paginate
 from laplan.pages.register.source import Source, row_or_404, with_source
-from laplan.plans.models import Plan, State
 from laplan.plans.network.railway import Railway
+from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.onsite.positions import recorded_positions
-from laplan.plans.selectors import hidden_groups
 from laplan.plans.sorting import natural
 from laplan.register.drafts import OPEN_DRAFTS
 from stations.dataset import RelayGroupRow
@@ -121,11 +119,7 @@ def _positions(request: Request, source: Source, groups: Iterable[str]) -> dict[
         return {}
     positions: dict[str, str] = dict.fromkeys(groups, Position.N_H)
     positions |= recorded_positions(list(positions))
-    if request.user.has_role(Role.TECHNICIAN):
-        workable = Plan.objects.filter(state__in=(State.READY, State.SWITCHING))
-        for plan in workable.filter(groups__relay_group__in=list(positions)).distinct():
-            positions |= dict.fromkeys(hidden_groups(request.user, plan, plan.groups.all()), HIDDEN)
-    return positions
+    return positions | dict.fromkeys(hidden_from(request.user), HIDDEN)
 
 
 @require_safe

@@ -15,10 +15,10 @@ from laplan.operations.models import Step
 from laplan.operations.transitions import Handover
 from laplan.pages.common import Request, errors_on, render_form
 from laplan.pages.fields import KmField
-from laplan.plans.models import Condition, Plan
+from laplan.plans.models import Plan
 from laplan.plans.network.current import current_railway
 from laplan.plans.texts import say
-from laplan.plans.workflow import require_role
+from laplan.plans.workflow import require_role, require_station
 
 
 class NotificationForm(forms.Form):
@@ -35,13 +35,11 @@ class AgreementForm(NotificationForm):
 def plan(request: Request, pk: int) -> HttpResponse:
     """Each step has a form of its own. `form` in a post names the one that was sent."""
     shown = get_object_or_404(Plan, pk=pk)
-    signed = set(Condition.objects.announced().filter(plans=shown).values_list("pk", flat=True))
-    may_record = request.user.has_role(Role.STATION_MASTER)
     cards, sent = [], None
     for handover in transitions.handovers_of(shown):
-        is_signed, steps = handover.condition.pk in signed, []
+        steps = []
         for step in Step:
-            form = _form(request, handover, step) if may_record and is_signed else None
+            form = _form(request, handover, step) if step in handover.steps_for(request.user) else None
             sent = form if form and form.is_bound else sent
             if form and form.is_valid():
                 with errors_on(form):
@@ -52,7 +50,6 @@ def plan(request: Request, pk: int) -> HttpResponse:
         cards.append(
             {
                 "handover": handover,
-                "signed": is_signed,
                 "steps": steps,
                 "reasons": [say(reason.message) for reason in handover.reasons],
                 "lowest": transitions.lowest_speed(handover),
@@ -60,16 +57,15 @@ def plan(request: Request, pk: int) -> HttpResponse:
         )
     if request.method == "POST" and sent is None:
         require_role(request.user, Role.STATION_MASTER)
+        require_station(request.user, shown)
         raise Conflict(
             "wrong_state", _("This has already been recorded, or cannot be yet. Open the page again.")
         )
     return render_form(request, "transitions/plan.html", {"plan": shown, "cards": cards, "sent": sent})
 
 
-def _form(request: Request, handover: Handover, step: Step) -> forms.Form | None:
+def _form(request: Request, handover: Handover, step: Step) -> forms.Form:
     la, agreement = handover.condition, handover.records.get(Step.AGREEMENT)
-    if step not in handover.missing or (step != Step.AGREEMENT and agreement is None):
-        return None
     prefix = f"{la.pk}-{step}"
     data = request.POST if request.POST.get("form") == prefix else None
     if agreement:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import User
 from laplan.assurance.missing import Code, Mend
-from laplan.errors import Conflict
+from laplan.errors import Conflict, Invalid
 from laplan.plans import notices
 from laplan.plans.calculation.claims import reach_of
 from laplan.plans.calculation.proposal import require_known_causes
@@ -29,12 +29,19 @@ from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.record import ledger
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
 from laplan.plans.texts import say
+from laplan.plans.versions.content import warns_of
 from laplan.plans.workflow import Action
 
 
-def accept(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
-    """Only now is a La secured, or lifted."""
+def accept(*, actor: User, plan: Plan, digest: str, password: str, other_means: bool | None = None) -> Plan:
+    """Only now is a La secured, or lifted.
+
+    `other_means` confirms them where HKT cannot enforce a La. Where it is left out, the signature attests it.
+    """
     with signing(actor, plan, Action.ACCEPT, digest=digest, password=password) as plan:
+        if other_means is False and warns_of(plan.content, "no_hkt"):
+            message = _("HKT cannot enforce all of the La. Confirm the other means before you accept.")
+            raise Invalid("other_means_unconfirmed", message, field="other_means")
         if plan.begun_at is None:
             begin(plan, actor)
         require_acceptable(plan)

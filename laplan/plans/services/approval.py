@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
-from laplan.errors import Conflict
+from laplan.errors import Conflict, Invalid
 from laplan.plans import notices
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import (
@@ -27,14 +27,22 @@ from laplan.plans.services.steps import (
     signing,
 )
 from laplan.plans.texts import text
+from laplan.plans.versions.cautions import as_told
+from laplan.plans.versions.content import warns_of
 from laplan.plans.workflow import Action
 
 
-def sign(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
-    """The planner's signature. It also confirms the warnings, and having looked in the La list (§10)."""
+def sign(*, actor: User, plan: Plan, digest: str, password: str, before_end: bool | None = None) -> Plan:
+    """The planner's signature. It also confirms the warnings, and having looked in the La list (§10).
+
+    `before_end` confirms that a La is lifted before its end. Where it is left out, the signature attests it.
+    """
     with signing(actor, plan, Action.SIGN, digest=digest, password=password) as plan:
         if hindrance := successor_hindrance(repeat_calculation(plan).order):
             raise hindrance
+        if before_end is False and warns_of(as_told(plan, timezone.now()), "before_end"):
+            message = _("Confirm that the La is to be lifted before its end, or give the lifting a time.")
+            raise Invalid("before_end_unconfirmed", message, field="before_end")
         signed = add_signature(plan, actor, SignatureKind.PLAN)
         held = Condition.objects.filter(holder=plan)
         held.exclude(pk__in=plan.order["add"]).withdraw()

@@ -202,6 +202,10 @@ def calculated(remarks: list[RemarkEntry]) -> list[RemarkEntry]:
     return [each for each in remarks if each["code"] not in CAUTION_WARNINGS + CAUTION_NOTES]
 
 
+def warns_of(content: Content, code: str) -> bool:
+    return any(each["code"] == code for each in content["warnings"])
+
+
 def substance(content: Content) -> object:
     """What must be the same when the calculation is repeated, or the plan is stale.
 
