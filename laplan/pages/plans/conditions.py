@@ -1,25 +1,27 @@
 """One La: how it stands, its plans, and the ways to change it."""
 
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from laplan.pages.common import Request, errors_on, posted, render_form
+from laplan.accounts.models import Role
+from laplan.pages.common import Request, errors_on, posted, render_form, role_required
 from laplan.pages.plans.forms import PeriodForm
+from laplan.pages.plans.standing import Standings, lifting_waits_for
+from laplan.pages.testing.driver_report import OUTCOMES, DriverReportForm
 from laplan.plans.calculation.claims import surroundings
 from laplan.plans.models import Condition, ConditionState
-from laplan.plans.selectors import superseded_conditions
 from laplan.plans.services.conditions import change_period
-from laplan.plans.status import status_of, with_status
+from laplan.plans.services.driver_reports import report_reading
+from laplan.plans.turns import Task
 from laplan.plans.workflow import PLANNERS, require_role
 
 
 def condition(request: Request, pk: int) -> HttpResponse:
     """A post changes the period."""
-    shown = get_object_or_404(with_status(Condition.objects.all()), pk=pk)
-    form = PeriodForm(posted(request), initial={"starts": shown.starts, "ends": shown.ends})
+    shown = get_object_or_404(Condition, pk=pk)
+    form = _period_form(posted(request), shown)
     if form.is_bound:
         require_role(request.user, *PLANNERS)
     if form.is_valid():
@@ -29,16 +31,44 @@ def condition(request: Request, pk: int) -> HttpResponse:
             )
             messages.success(request, _("The period is changed, and all who hold the plan are told."))
             return redirect("plans:condition", pk)
-    in_force = shown.state == ConditionState.IN_FORCE
-    connected = surroundings((), [shown]).conditions if in_force else ()
+    return _show(request, shown, form, DriverReportForm(None, la=shown))
+
+
+@role_required(Role.STATION_MASTER)
+def driver_report(request: Request, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Condition, pk=pk)
+    report = DriverReportForm(posted(request), la=shown)
+    if not report.is_bound:
+        return redirect("plans:condition", pk)
+    if report.is_valid():
+        with errors_on(report):
+            outcome = report_reading(actor=request.user, **report.arguments)
+            messages.add_message(request, *OUTCOMES[outcome])
+            return redirect("plans:condition", pk)
+    return _show(request, shown, _period_form(None, shown), report)
+
+
+def _period_form(data: QueryDict | None, la: Condition) -> PeriodForm:
+    return PeriodForm(data, initial={"starts": la.starts, "ends": la.ends})
+
+
+def _show(request: Request, la: Condition, form: PeriodForm, report: DriverReportForm) -> HttpResponse:
+    standings, user = Standings(request.user, shown=[la.pk]), request.user
+    standing = standings.of(la.pk)
+    turns = [turn for turn in standings.turns[la.holder_id] if la in turn.conditions]
+    connected = surroundings((), [la]).conditions if standing.in_force else ()
+    reports = standing.in_force and user.has_role(Role.STATION_MASTER) and user.serves(la.holder.stations)
     context = {
-        "la": shown,
-        "status": status_of(shown, timezone.now()),
+        "la": standing.la,
+        "standing": standing,
         "form": form,
-        "may_change": in_force and request.user.has_role(*PLANNERS),
-        "connected": [each for each in connected if each != shown],
-        "parts": shown.parts.select_related("plan").order_by("-plan_id"),
-        "successors": shown.successors.exclude(state=ConditionState.WITHDRAWN).select_related("holder"),
-        "superseded": superseded_conditions().filter(pk=pk).exists(),
+        "report": report if report.is_bound or (reports and report.places) else None,
+        "may_change": standing.in_force and user.has_role(*PLANNERS),
+        "connected": [each for each in connected if each != la],
+        "parts": la.parts.select_related("plan").order_by("-plan_id"),
+        "successors": la.successors.exclude(state=ConditionState.WITHDRAWN).select_related("holder"),
+        "superseded": any(turn.task == Task.SUPERSEDED for turn in turns),
+        "overdue": any(turn.task == Task.OVERDUE for turn in turns),
+        "waits_for": lifting_waits_for([la]) if standing.in_force else "",
     }
     return render_form(request, "plans/condition.html", context)

@@ -9,6 +9,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from laplan.errors import ServiceError
 from laplan.pages.common import (
@@ -20,40 +21,55 @@ from laplan.pages.common import (
     render_form,
     role_required,
 )
+from laplan.pages.field.work import offer_new_digest
 from laplan.pages.once import makes_something
 from laplan.pages.plans.editor import is_editable
 from laplan.pages.plans.forms import AS_CALCULATED, ByHandForm, ReasonForm
-from laplan.pages.plans.next_step import next_step
+from laplan.pages.plans.next_step import next_steps
 from laplan.pages.plans.overview import Overview
+from laplan.plans.calculation.proposal import Order
 from laplan.plans.models import Plan
 from laplan.plans.services import acceptance, approval, planning
+from laplan.plans.services.raising import successor_hindrance
 from laplan.plans.services.steps import repeat_calculation
 from laplan.plans.sorting import natural
+from laplan.plans.turns import Task
 from laplan.plans.versions.differences import positions_after
 from laplan.plans.workflow import PERMITS, PLANNERS, Action, allowed_actions, require
+
+
+class PlanSignatureForm(SignatureForm):
+    before_end = forms.BooleanField(
+        label=gettext_lazy("The La is to be lifted before its end, and its cause is gone."), required=False
+    )
 
 
 def detail(request: Request, pk: int, form: forms.Form | None = None) -> HttpResponse:
     """`form` is that of an action that was refused."""
     page = Overview(request.user, pk)
-    plan = page.plan
+    plan, steps = page.plan, next_steps(page)
     context: dict[str, Any] = {
         "page": page,
         "plan": plan,
-        "next": next_step(page),
+        "steps": steps,
+        "follow_up_due": any(step.task == Task.FOLLOW_UP for step in steps),
         "editable": Action.EDIT in page.may and is_editable(plan),
         "form": form,
     }
     if Action.SIGN in page.may and not page.content["findings"]:
-        context["signature"] = signature_form(plan, form)
+        context["signature"] = signature_form(plan, form, PlanSignatureForm)
+        context["steps"] = [step for step in steps if step.task not in (Task.DRAFT, Task.REJECTED)]
+        context["hindrance"] = successor_hindrance(Order.of(plan)) if plan.is_lifting else None
     return render_form(request, "plans/detail.html", context)
 
 
-def signature_form(plan: Plan, refused: forms.BaseForm | None) -> SignatureForm:
+def signature_form(
+    plan: Plan, refused: forms.BaseForm | None, kind: type[SignatureForm] = SignatureForm
+) -> SignatureForm:
     """On the digest of what the page now shows, also when an earlier attempt was refused."""
     if not isinstance(refused, SignatureForm):
-        return SignatureForm(initial={"digest": plan.digest})
-    refused.data = {"digest": plan.digest}
+        return kind(initial={"digest": plan.digest})
+    offer_new_digest(refused, plan)
     return refused
 
 
@@ -89,7 +105,7 @@ def render_part(request: Request, template: str, context: dict[str, Any]) -> Htt
 
 @role_required(*PLANNERS)
 def sign(request: Request, pk: int) -> HttpResponse:
-    form = SignatureForm(posted(request))
+    form = PlanSignatureForm(posted(request))
     return _act(request, pk, form, approval.sign, _("You have signed plan %(number)s."))
 
 

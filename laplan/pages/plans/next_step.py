@@ -1,88 +1,83 @@
-"""What a plan waits for, and the one thing that this reader can do about it."""
+"""What a plan waits for, in words, with the actions that are this reader's."""
 
 from dataclasses import dataclass
 
 from django.urls import reverse
+from django.utils.functional import Promise
 from django.utils.http import urlencode
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
-from laplan.operations.follow_ups import needs_of
+from laplan.pages.offers import TASKS, Action, lift, open_plan
 from laplan.pages.plans.overview import Overview
+from laplan.pages.plans.standing import lifting_waits_for
 from laplan.plans.models import State
-from laplan.plans.workflow import Action
+from laplan.plans.services.raising import raise_hindrance
+from laplan.plans.turns import Task, Turn
+
+WORDS = {
+    **dict.fromkeys((Task.DRAFT, Task.REJECTED), _("A planner reads the plan and signs it.")),
+    Task.VALIDATE: _("A validator who had no part in the plan checks the calculation."),
+    Task.SWITCH: _("A technician turns the switches. Until then, nothing protects a new La."),
+    Task.GO_ON_SWITCHING: _("The technician turns the remaining groups and signs."),
+    Task.TEST: _("Every route is tested, and the station master accepts the plan."),
+    Task.RECEIVE: _("The lifting is accepted, and goes to the fault coordinator."),
+    Task.FOLLOW_UP: _("The La is not secured. A follow-up plan takes it over from how the switches stand."),
+    Task.SUPERSEDED: _("The new La is secured. Now lift the old one, which it takes the place of."),
+}
+"""Any other task goes by its title."""
+
+NOTHING_MORE = _("Nothing more is done on this plan.")
 
 
 @dataclass(frozen=True)
 class NextStep:
-    text: str
-    label: str = ""
-    url: str = ""
-    """Empty when the turn is someone else's."""
-    posts: bool = False
+    text: Promise | str
+    action: Action | None = None
+    """None when the turn is someone else's, or its time has not come."""
+    task: Task | None = None
+    whose: str = ""
 
 
-def next_step(page: Overview) -> NextStep:
+def next_steps(page: Overview) -> list[NextStep]:
     plan = page.plan
-
-    def step(text: str, action: Action, label: str, view: str, posts: bool = False) -> NextStep:
-        return NextStep(text, label, reverse(view, args=[plan.pk]) if action in page.may else "", posts)
-
-    if plan.replaced_by_id:
-        label = _("Open plan %(number)s") % {"number": plan.replaced_by}
-        text = _("Nothing more is done on this plan.")
-        return NextStep(text, label, reverse("plans:detail", args=[plan.replaced_by_id]))
-    needs = needs_of(page.alerts) if Action.FOLLOW_UP in page.may else []
-    if needs and needs[0].mended_by != plan:
-        text = _("The La is not secured. A follow-up plan takes it over from how the switches stand.")
-        if made := needs[0].mended_by:
-            label = _("Open plan %(number)s") % {"number": made}
-            return NextStep(text, label, reverse("plans:detail", args=[made.pk]))
-        return step(text, Action.FOLLOW_UP, _("Make a follow-up plan"), "plans:follow_up", posts=True)
-    if plan.state in (State.READY, State.AWAITING_TEST) and page.unconfirmed_locks:
-        text = _("The station master must first confirm that points %(points)s are locked.")
-        points = ", ".join(page.unconfirmed_locks)
-        return step(text % {"points": points}, Action.CONFIRM_LOCKS, _("Confirm the locks"), "locks:confirm")
-
-    match plan.state:
-        case State.DRAFT if page.content["findings"]:
-            return NextStep(_("The plan cannot be signed until the independent check passes."))
-        case State.DRAFT:
-            return NextStep(_("A planner reads the plan and signs it."))
-        case State.AWAITING_VALIDATION:
-            text = _("A validator who had no part in the plan checks the calculation.")
-            return step(text, Action.VALIDATE, _("Check the calculation"), "plans:review")
-        case State.SWITCHING if Action.FOUND not in page.may and _has_deviations_to_note(page):
-            text = _("The technician is switching, and has found deviations for you to note.")
-            return step(text, Action.NOTE_DEVIATIONS, _("Note the deviations"), "testing:sheet")
-        case State.READY:
-            text = _("A technician turns the switches. Until then, nothing protects a new La.")
-            if plan.is_lifting:
-                text = _("A technician turns the switches back. The La stays in force until that is tested.")
-            return step(text, Action.FOUND, _("Begin switching"), "field:plan")
-        case State.SWITCHING:
-            text = _("The technician turns the remaining groups and signs.")
-            return step(text, Action.FOUND, _("Go on switching"), "field:plan")
-        case State.AWAITING_TEST:
-            text = _("Every route is tested, and the station master accepts the plan.")
-            return step(text, Action.READINGS, _("Open the test sheet"), "testing:sheet")
-        case State.ACCEPTED if plan.is_lifting and not plan.received_at:
-            text = _("The lifting is accepted, and goes to the fault coordinator.")
-            return step(text, Action.RECEIVE, _("Confirm receipt"), "plans:receive", posts=True)
-        case State.ACCEPTED if page.superseded:
-            text = _("The new La is secured. Now lift the old one, which it takes the place of.")
-            return _lifting(page, text, _("Lift the old La"), {"condition": page.superseded})
-        case State.ACCEPTED if page.in_force:
-            text = _("The La stays in force until a lifting plan is accepted. The clock lifts nothing.")
-            # Of several, none is ticked beforehand: lifting one too many takes a protection away.
-            how = "condition" if len(page.in_force) == 1 else "near"
-            return _lifting(page, text, _("Lift La"), {how: page.in_force})
-    return NextStep(_("Nothing more is done on this plan."))
+    if plan.replaced_by:
+        return [NextStep(NOTHING_MORE, open_plan(plan.replaced_by))]
+    steps = [_step(page, turn) for turn in page.turns if not (turn.task == Task.SWITCH and turn.names)]
+    if plan.state == State.ACCEPTED:
+        if waiting := lifting_waits_for(page.to_be_lifted):
+            steps.append(NextStep(waiting))
+        elif page.in_force and not steps:
+            steps.append(_lifting(page))
+    return steps or [NextStep(NOTHING_MORE)]
 
 
-def _has_deviations_to_note(page: Overview) -> bool:
-    return Action.NOTE_DEVIATIONS in page.may and any(not each.noted_at for each in page.deviations)
+def _step(page: Overview, turn: Turn) -> NextStep:
+    if turn.task == Task.SWITCH and (hindrance := raise_hindrance(page.plan)):
+        return NextStep(hindrance.message)
+    mine = turn.is_for(page.user) and turn.task not in (Task.DRAFT, Task.REJECTED, Task.REPLAN)
+    action = page.standings.reader.actions.on(turn) if mine else None
+    whose = " / ".join(str(role.label) for role in turn.roles)
+    return NextStep(_words(page, turn), action, turn.task, whose)
 
 
-def _lifting(page: Overview, text: str, label: str, query: dict[str, list[int]]) -> NextStep:
-    url = f"{reverse('plans:lift')}?{urlencode(query, doseq=True)}"
-    return NextStep(text, label, url if page.is_planner else "")
+def _words(page: Overview, turn: Turn) -> Promise | str:
+    match turn.task:
+        case Task.DRAFT | Task.REJECTED if page.content["findings"]:
+            return _("The plan cannot be signed until the independent check passes.")
+        case Task.LOCKS:
+            text = _("The station master must first confirm that points %(points)s are locked.")
+            return text % {"points": ", ".join(turn.names)}
+        case Task.SWITCH if page.plan.is_lifting:
+            return _("A technician turns the switches back. The La stays in force until that is tested.")
+    return WORDS.get(turn.task) or f"{TASKS[turn.task].title}."
+
+
+def _lifting(page: Overview) -> NextStep:
+    """Of several, none is ticked beforehand: lifting one too many takes a protection away."""
+    text = _("The La stays in force until a lifting plan is accepted. The clock lifts nothing.")
+    if not page.is_planner:
+        return NextStep(text)
+    if len(page.in_force) == 1:
+        return NextStep(text, lift(_("Lift La"), page.in_force))
+    near = urlencode({"near": [la.pk for la in page.in_force]}, doseq=True)
+    return NextStep(text, Action(_("Lift La"), f"{reverse('plans:lift')}?{near}"))

@@ -1,16 +1,15 @@
 """What the plan page shows, for one reader. Each part is read only when the template asks for it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
-from django.core.cache import cache
-from django.db.models import F, OuterRef, Q, Subquery
-from django.shortcuts import get_object_or_404
+from django.db.models import F, Q
 from django.utils import timezone
-from django.utils.translation import get_language
 
-from laplan.accounts.models import Role, User
+from laplan.accounts.models import User
+from laplan.pages.common import plan_or_404
+from laplan.pages.plans.standing import Standing, Standings
 from laplan.pages.plans.wording import Deadline, describe_route, pressing_deadline
 from laplan.plans.models import (
     Alert,
@@ -28,15 +27,14 @@ from laplan.plans.models import (
     State,
 )
 from laplan.plans.network.current import railway_of
-from laplan.plans.onsite.sheet import SheetRoute, sent, sheet_of
-from laplan.plans.record import ledger
+from laplan.plans.onsite.blind import hidden_from
+from laplan.plans.onsite.sheet import SheetRoute, current_sheet, sent
 from laplan.plans.record.event_names import action_label
-from laplan.plans.selectors import hidden_groups, unconfirmed_locks
-from laplan.plans.status import status_of, with_status
 from laplan.plans.texts import say
+from laplan.plans.turns import Task, Turn
+from laplan.plans.versions.cautions import as_told
+from laplan.plans.versions.content import Content, warns_of
 from laplan.plans.workflow import PLANNERS, Action, allowed_actions
-
-Rows = TypeVar("Rows")
 
 STEPS = (
     (State.DRAFT, SignatureKind.PLAN),
@@ -46,66 +44,62 @@ STEPS = (
 )
 """The state in which a plan waits for each signature."""
 
-_LAST_EVENT = Subquery(Event.objects.filter(plan=OuterRef("pk")).order_by("-number").values("hash")[:1])
-_PLANS = Plan.objects.select_related("latest").annotate(last_event=_LAST_EVENT)
-_CONDITIONS = with_status(Condition.objects.all()).only(
-    "starts", "ends", "state", "accepted_at", "holder__state"
-)
-
 
 class Overview:
     def __init__(self, user: User, pk: int) -> None:
-        self.user, self.pk, self.newest_event = user, pk, ledger.last_link()
-        self.plan = self._kept("plan", lambda: get_object_or_404(_PLANS, pk=pk))
+        self.user, self.plan = user, plan_or_404(pk)
         self.content = self.plan.content
         self.may = allowed_actions(user, self.plan)
         self.is_planner = user.has_role(*PLANNERS)
-
-    @cached_property
-    def cache_key(self) -> str:
-        """Every action on a plan is an event, so its record reads the same until the next one."""
-        return f"{vars(self.plan)['last_event']} {get_language()} {bool(self.hidden)} {self.is_planner}"
-
-    def _kept(self, name: str, read: Callable[[], Rows]) -> Rows:
-        """Other plans change these rows too, so they are kept only until the next event anywhere.
-
-        That event was read before them, so they are never older than it.
-        """
-        key = f"plan-{name}-{self.pk}"
-        event, rows = cache.get(key, (None, None))
-        if event != self.newest_event:
-            rows = read()
-            cache.set(key, (self.newest_event, rows))
-        return rows
 
     @cached_property
     def rows(self) -> list[PlanGroup]:
         return list(self.plan.groups.annotate(initials=F("switched_by__initials")))
 
     @cached_property
-    def hidden(self) -> set[str]:
+    def hidden(self) -> frozenset[str]:
         """Blind entry: nothing on the page may tell a technician how these groups stand."""
-        return (
-            hidden_groups(self.user, self.plan, self.rows) if self.user.has_role(Role.TECHNICIAN) else set()
-        )
+        return hidden_from(self.user)
+
+    @cached_property
+    def blind(self) -> bool:
+        """Whether any of them is within the plan's reach."""
+        reach = (each["group"] for each in self.content["workings"])
+        return not self.hidden.isdisjoint([*(row.relay_group for row in self.rows), *reach])
+
+    @cached_property
+    def standings(self) -> Standings:
+        return Standings(self.user, [self.plan], [entry["id"] for entry in self.content["conditions"]])
+
+    @cached_property
+    def turns(self) -> list[Turn]:
+        """The plan's own, and the lifting of a La that another plan holds and this one takes the place of."""
+        old = {entry["supersedes"] for entry in self.content["conditions"]}
+        others = (turn for pk, turns in self.standings.turns.items() if pk != self.plan.pk for turn in turns)
+        liftings = [turn for turn in others if turn.task == Task.SUPERSEDED and turn.conditions[0].pk in old]
+        return self.standings.turns[self.plan.pk] + (liftings if self.plan.state == State.ACCEPTED else [])
 
     @cached_property
     def conditions(self) -> list[dict[str, Any]]:
-        """As signed, but with the period and status that they have now."""
-        entries, now = self.content["conditions"], timezone.now()
-        live = self._kept("conditions", lambda: _CONDITIONS.in_bulk([entry["id"] for entry in entries]))
+        """As signed, but with the period that they have now, and how they stand."""
         return [
             {
                 **entry,
-                "starts": live[entry["id"]].starts,
-                "ends": live[entry["id"]].ends,
-                "status": status_of(live[entry["id"]], now),
-                "in_force": live[entry["id"]].state == ConditionState.IN_FORCE,
+                "starts": self.standings.conditions[entry["id"]].starts,
+                "ends": self.standings.conditions[entry["id"]].ends,
+                "standing": self.standings.of(entry["id"], short=True),
                 "part_label": Part(entry["part"]).label,
                 "omissions": [(name, self._describe_route(name)) for name in entry["omitted_routes"]],
             }
-            for entry in entries
+            for entry in self.content["conditions"]
         ]
+
+    @property
+    def edited_away(self) -> list[Standing]:
+        """La that an earlier version was signed with, and that drivers still see."""
+        listed = {entry["id"] for entry in self.content["conditions"]}
+        held = self.standings.held_by(self.plan)
+        return [each for each in held if each.as_last_signed and each.la.pk not in listed]
 
     def _describe_route(self, name: str) -> str:
         route = railway_of(self.plan.version.revision).network.routes.get(name)
@@ -127,35 +121,40 @@ class Overview:
         starts = [each["starts"] for each in self.conditions if each["part"] == Part.ADDED]
         return pressing_deadline(min(starts)) if starts else None
 
-    @property
-    def in_force(self) -> list[int]:
-        return [each["id"] for each in self.conditions if each["in_force"]]
+    @cached_property
+    def in_force(self) -> list[Condition]:
+        """Those that the plan holds."""
+        return [each.la for each in self.standings.held_by(self.plan) if each.in_force]
 
     @property
-    def superseded(self) -> list[int]:
-        """The La in force that the plan's own take the place of."""
-        return [each["supersedes"] for each in self.conditions if each["supersedes"] in self.in_force]
+    def to_be_lifted(self) -> list[Condition]:
+        """The La in force that the plan holds, or that its own take the place of."""
+        old = (la.supersedes for la in self.in_force)
+        return [*self.in_force, *(la for la in old if la and la.state == ConditionState.IN_FORCE)]
+
+    @cached_property
+    def told(self) -> Content:
+        return as_told(self.plan, timezone.now())
 
     @cached_property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(say(remark["message"]) for remark in self.content["warnings"]))
+        return list(dict.fromkeys(say(remark["message"]) for remark in self.told["warnings"]))
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys(say(remark["message"]) for remark in self.content["notes"]))
+        return list(dict.fromkeys(say(remark["message"]) for remark in self.told["notes"]))
+
+    @property
+    def before_end(self) -> bool:
+        return warns_of(self.told, "before_end")
 
     @property
     def in_transition(self) -> bool:
         return any(remark["code"] == "transition" for remark in self.content["notes"])
 
-    @cached_property
-    def unconfirmed_locks(self) -> dict[str, str]:
-        counts_on_locks = any(entry["locked_points"] for entry in self.content["conditions"])
-        return unconfirmed_locks(self.plan) if counts_on_locks and not self.plan.begun_at else {}
-
-    @cached_property
+    @property
     def alerts(self) -> list[Alert]:
-        return self._kept("alerts", lambda: list(self.plan.alerts.filter(closed_at=None)))
+        return list(self.plan.alerts.open())
 
     @cached_property
     def deviations(self) -> list[Deviation]:
@@ -190,7 +189,7 @@ class Overview:
 
     @cached_property
     def sheet(self) -> list[SheetRoute]:
-        return sheet_of(self.content, {row.relay_group: row.after for row in self.rows}, self.tests)
+        return current_sheet(self.plan)
 
     @cached_property
     def tests(self) -> list[RouteTest]:

@@ -27,8 +27,6 @@ def pictures(request: Request, pk: int) -> HttpResponse:
 
 
 class Pictures:
-    """Drawn only when the template has no copy in its cache."""
-
     def __init__(self, plan: Plan, la: str, up: str, down: str) -> None:
         self.plan, self.request = plan, request_of(plan.content)
         self.positions, self.keys = positions_after(plan.content), {True: up, False: down}

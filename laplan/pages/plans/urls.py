@@ -10,6 +10,7 @@ urlpatterns = [
     path("lift/", lifting.lift, name="lift"),
     path("la/<int:pk>/", conditions.condition, name="condition"),
     path("la/<int:pk>/change/", editor.change, name="change"),
+    path("la/<int:pk>/driver-report/", conditions.driver_report, name="driver_report"),
     path("deviations/<int:pk>/", lifting.cause, name="cause"),
     path("<int:pk>/", detail.detail, name="detail"),
     path("<int:pk>/freshness/", detail.freshness, name="freshness"),

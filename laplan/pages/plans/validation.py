@@ -51,8 +51,8 @@ def review(request: Request, pk: int, form: forms.Form | None = None) -> HttpRes
         "signature": signature_form(plan, form),
         "rejection": form if isinstance(form, ReasonForm) else ReasonForm(),
         "by_hand": [entry for entry in page.content["groups"] if entry["by_hand"]],
-        "comparisons": [] if page.hidden else list(_comparisons(page)),
-        "tables": lambda: list(tables_of(page.content, railway_of(plan.version.revision))),
+        "comparisons": [] if page.blind else list(_comparisons(page)),
+        "tables": list(tables_of(page.content, railway_of(plan.version.revision))),
     }
     return render_form(request, "plans/review.html", context)
 

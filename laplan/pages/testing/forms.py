@@ -1,5 +1,4 @@
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -9,10 +8,18 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from laplan.pages.fields import SignatureForm
 from laplan.plans.inputs import LONGEST_TEXT
 from laplan.plans.models import Method, Outcome
 from laplan.plans.onsite.sheet import READINGS, STOP, SheetLine, SheetRoute, judge
 from laplan.plans.services.testing import RouteReadings
+
+
+class AcceptanceForm(SignatureForm):
+    other_means = forms.BooleanField(
+        label=gettext_lazy("The La is established by other means where HKT cannot enforce it."),
+        required=False,
+    )
 
 
 class NoteForm(forms.Form):
@@ -47,45 +54,44 @@ class Run:
 class ReadingsForm(forms.Form):
     """The whole sheet is one form, so that nobody has to save while the train runs on."""
 
-    round = forms.IntegerField(widget=forms.HiddenInput)
+    round = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    """A refused form keeps it, so that readings from before a new switching never count as new ones."""
 
     def __init__(self, data: QueryDict | None, *, runs: list[Run], round: int, **kwargs: Any) -> None:
-        super().__init__(data, **kwargs)
-        self.runs, self.current_round = runs, round
+        super().__init__(data, initial={"round": round}, **kwargs)
+        self.runs = runs
         self.entered: list[tuple[Run, RouteReadings]] = []
-        self.unfinished: list[str] = []
+        self.unfinished: dict[str, str] = {}
+        """A run's key → what it lacks."""
 
     def typed(self, name: str) -> str:
         return str(self.data.get(name, "")).strip()
 
     def clean(self) -> None:
-        if self.cleaned_data.get("round", self.current_round) != self.current_round:
-            self.data = {}
-            raise forms.ValidationError(
-                _("Groups have been switched again since this sheet was opened. Test the routes anew.")
-            )
         for run in self.runs:
             self._read(run)
-        if not self.entered and not self.unfinished:
+        if not self.entered:
             raise forms.ValidationError(_("Tap a reading for each interval of a route, then save."))
 
     def _read(self, run: Run) -> None:
-        """A run that the service would refuse is held back, so that it does not stop the others."""
         if not any(self.typed(name) for name in run.lines):
             return
         read = {name: self.typed(name) for name in run.lines if self.typed(name) in READINGS}
         train = self.typed(run.train_field) if run.method == Method.TRAIN else ""
-        failed = any(judge(run.lines[name], reading) == Outcome.FAILED for name, reading in read.items())
+        readings = {run.lines[name].step["interval"]: reading for name, reading in read.items()}
+        if readings:
+            self.entered.append((run, RouteReadings(run.route.name, readings, train)))
+        if any(judge(run.lines[name], reading) == Outcome.FAILED for name, reading in read.items()):
+            return
         missing = [line.step for name, line in run.lines.items() if name not in read]
         values = {"route": run.route.name}
-        if missing and not failed:
+        if missing:
             values["sections"] = ", ".join(step["isolation"] or step["interval"] for step in missing)
-            self.unfinished.append(_("Route %(route)s is not saved: %(sections)s has no reading.") % values)
-        elif run.method == Method.TRAIN and not train and not failed:
-            self.unfinished.append(_("Route %(route)s is not saved: give the train's number.") % values)
-        else:
-            readings = {run.lines[name].step["interval"]: reading for name, reading in read.items()}
-            self.entered.append((run, RouteReadings(run.route.name, readings, train)))
+            self.unfinished[run.key] = (
+                _("Route %(route)s is not saved: %(sections)s has no reading.") % values
+            )
+        elif run.method == Method.TRAIN and not train:
+            self.unfinished[run.key] = _("Route %(route)s is not saved: give the train's number.") % values
 
     def forget(self, run: Run) -> None:
         """A saved route's readings must not be offered again as if they were new."""
@@ -93,18 +99,16 @@ class ReadingsForm(forms.Form):
 
     def choices(self, name: str, line: SheetLine) -> SafeString:
         """A button for each reading, carrying the server's verdict so that it shows at the tap."""
-        verdicts = tuple(judge(line, reading) for reading in READINGS)
         chosen = self.typed(name)
-        return _buttons(name, verdicts, chosen if chosen in READINGS else "", _("Stop"))
+        return format_html_join(
+            "",
+            '<label><input type="radio" name="{}" value="{}" data-verdict="{}"{}>{}</label>',
+            (
+                (name, each, judge(line, each), " checked" if each == chosen else "", reading_label(each))
+                for each in READINGS
+            ),
+        )
 
 
-@lru_cache(maxsize=1024)
-def _buttons(name: str, verdicts: tuple[Outcome, ...], chosen: str, stop: str) -> SafeString:
-    return format_html_join(
-        "",
-        '<label><input type="radio" name="{}" value="{}" data-verdict="{}"{}>{}</label>',
-        (
-            (name, each, verdict, " checked" if each == chosen else "", stop if each == STOP else each)
-            for each, verdict in zip(READINGS, verdicts, strict=True)
-        ),
-    )
+def reading_label(reading: str) -> str:
+    return _("Stop") if reading == STOP else reading

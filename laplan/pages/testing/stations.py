@@ -1,6 +1,6 @@
 """The plans of a station master's stations, in one place."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from django.db.models import Q
 from django.http import HttpResponse
@@ -9,9 +9,9 @@ from django.views.decorators.http import require_safe
 
 from laplan.accounts.models import Role
 from laplan.pages.common import Request, current_revision, role_required
-from laplan.plans.models import Condition, ConditionState, Deviation, Part, Plan, PlanCondition, State
+from laplan.pages.plans.standing import Standings
+from laplan.plans.models import Condition, Part, Plan, PlanCondition, State
 from laplan.plans.network.current import railway_of
-from laplan.plans.texts import say
 
 SIGNED = (State.AWAITING_VALIDATION, State.READY, State.SWITCHING, State.AWAITING_TEST)
 
@@ -19,36 +19,27 @@ SIGNED = (State.AWAITING_VALIDATION, State.READY, State.SWITCHING, State.AWAITIN
 @require_safe
 @role_required(Role.STATION_MASTER)
 def stations(request: Request) -> HttpResponse:
-    holding = Condition.objects.filter(state=ConditionState.IN_FORCE).values("holder")
+    holding = Condition.objects.announced().values("holder")
     live = Plan.objects.filter(Q(state__in=SIGNED) | Q(pk__in=holding)).order_by("state_since")
     plans = [plan for plan in live if request.user.serves(plan.stations)]
-    unnoted = Counter(
-        Deviation.objects.filter(note_on__in=plans, noted_at=None).values_list("note_on", flat=True)
-    )
-    parts = defaultdict(list)
-    for part in PlanCondition.objects.filter(plan__in=plans).select_related("condition"):
-        parts[part.plan_id].append(part)
-    locks = Condition.locks.through.objects.filter(pointlock__released_at=None)
-    confirmed = set(locks.values_list("condition", "pointlock__points", "pointlock__position"))
+    lifted = defaultdict(list)
+    for part in PlanCondition.objects.filter(plan__in=plans, part=Part.LIFTED):
+        lifted[part.plan_id].append(part.condition_id)
+    standings = Standings(request.user, plans, [pk for each in lifted.values() for pk in each])
 
     lists: dict[str, list[dict[str, object]]] = {"waiting": [], "coming": [], "in_force": []}
     for plan in plans:
-        counted_on = {
-            (part.condition_id, *lock)
-            for part in parts[plan.pk]
-            if part.part == Part.ADDED and plan.begun_at is None
-            for lock in part.condition.locked_points.items()
-        }
+        turns = (turn for turn in standings.turns[plan.pk] if Role.STATION_MASTER in turn.roles)
+        actions = [standings.reader.actions.on(turn) for turn in turns if turn.is_for(request.user)]
+        to_lift = lifted[plan.pk] if plan.is_open else []
+        held = [each for each in standings.held_by(plan) if each.la.pk not in to_lift]
         row = {
             "plan": plan,
-            "parts": [(part, say(part.condition.place)) for part in parts[plan.pk]],
-            "unnoted": unnoted[plan.pk] if plan.is_open else 0,
-            "locks": bool(counted_on - confirmed),
+            "standings": [*held, *(standings.of(pk, short=True) for pk in to_lift)],
+            "lifted": to_lift,
+            "actions": actions,
         }
-        if plan.state == State.AWAITING_TEST or row["unnoted"] or row["locks"]:
-            lists["waiting"].append(row)
-        else:
-            lists["coming" if plan.is_open else "in_force"].append(row)
+        lists["waiting" if actions else "coming" if plan.is_open else "in_force"].append(row)
 
     revision = current_revision(request)
     names = railway_of(revision).station_names if revision else {}

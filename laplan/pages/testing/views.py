@@ -3,15 +3,14 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import F
+from django.db.models import F, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from laplan.accounts.models import Role, User
-from laplan.errors import ServiceError
-from laplan.hkt.model import Position
+from laplan.errors import Invalid, ServiceError
 from laplan.pages.common import (
     Request,
     current_revision,
@@ -25,15 +24,21 @@ from laplan.pages.field.device import render_for_device
 from laplan.pages.field.state import hindrance_to_begin
 from laplan.pages.field.work import heading, offer_new_digest
 from laplan.pages.fields import SignatureForm
-from laplan.pages.testing.forms import NoteForm, ReadingsForm
-from laplan.pages.testing.sheet import lay_out, runs_of
-from laplan.plans.models import Method, Outcome, Plan, SignatureKind, State
+from laplan.pages.plans.standing import Standings
+from laplan.pages.testing.driver_report import OUTCOMES
+from laplan.pages.testing.forms import AcceptanceForm, NoteForm, ReadingsForm, Run
+from laplan.pages.testing.retests import retests
+from laplan.pages.testing.sheet import View, lay_out, runs_of
+from laplan.plans.models import Deviation, Event, Method, Outcome, Plan, RouteTest, SignatureKind, State
 from laplan.plans.network.current import railway_of
-from laplan.plans.onsite.sheet import current_sheet, sheet_of
+from laplan.plans.onsite.blind import hidden_from
+from laplan.plans.onsite.sheet import current_sheet
+from laplan.plans.record.event_names import DRIVER_REPORT
 from laplan.plans.services import acceptance, deviations, testing
-from laplan.plans.workflow import Action, allowed_actions, require
+from laplan.plans.services.testing import RouteReadings
+from laplan.plans.versions.content import warns_of
+from laplan.plans.workflow import PERMITS, Action, allowed_actions, require_role
 
-SET_TO = ("relay_group", "target", "planned")
 LISTED_BY_THE_PAGE = ("routes_left", "deviations_unnoted")
 
 
@@ -43,12 +48,10 @@ def sheet(request: Request, pk: int) -> HttpResponse:
         return redirect("plans:detail", pk)
     if request.method != "POST":
         return _show(request, plan)
+    require_role(request.user, *PERMITS[Action.READINGS].roles)
     form = ReadingsForm(request.POST, runs=runs_of(current_sheet(plan)), round=plan.switching_round)
     if form.is_valid():
-        with errors_on(form):
-            require(request.user, plan, Action.READINGS)
-        if not form.errors:
-            _record(request, plan, form)
+        _record(request, plan, form)
         if not form.errors:
             return redirect("testing:sheet", pk)
     return _show(request, plan_or_404(pk), readings=form)
@@ -70,7 +73,7 @@ def note(request: Request, pk: int) -> HttpResponse:
 @role_required(Role.STATION_MASTER)
 def accept(request: Request, pk: int) -> HttpResponse:
     plan = plan_or_404(pk)
-    form = SignatureForm(posted(request), initial={"digest": plan.digest})
+    form = AcceptanceForm(posted(request), initial={"digest": plan.digest})
     if form.is_valid():
         with errors_on(form):
             acceptance.accept(actor=request.user, plan=plan, **form.cleaned_data)
@@ -104,19 +107,34 @@ def copy(request: Request, pk: int, house: str) -> HttpResponse:
     return render_form(request, "testing/copy.html", context)
 
 
-def _record(request: Request, plan: Plan, form: ReadingsForm) -> None:
-    """Save each finished route. What cannot be saved stays on the form, with the reason."""
-    outcomes = []
-    if form.entered:
-        with errors_on(form):
-            tests = testing.record_runs(
-                actor=request.user, plan=plan, runs=[read for _run, read in form.entered]
-            )
-            outcomes = [test.outcome for test in tests]
-            for run, _read in form.entered:
-                form.forget(run)
-    for reason in form.unfinished:
+def _save(user: User, plan: Plan, form: ReadingsForm) -> list[RouteTest]:
+    """The service sees every reading first. If it wants whole routes, it is given those alone."""
+
+    def save(entered: list[tuple[Run, RouteReadings]]) -> list[RouteTest]:
+        runs = [read for _run, read in entered]
+        tests = testing.record_runs(actor=user, plan=plan, runs=runs, round=form.cleaned_data["round"])
+        for run, _read in entered:
+            form.forget(run)
+        return tests
+
+    try:
+        return save(form.entered)
+    except Invalid:
+        if not form.unfinished:
+            raise
+    for reason in form.unfinished.values():
         form.add_error(None, reason)
+    return save([(run, read) for run, read in form.entered if run.key not in form.unfinished])
+
+
+def _record(request: Request, plan: Plan, form: ReadingsForm) -> None:
+    """What cannot be saved stays on the form, with the reason."""
+    reports = Event.objects.filter(action=DRIVER_REPORT, username=request.user.username)
+    outcomes, reported = [], reports.count()
+    with errors_on(form):
+        outcomes = [test.outcome for test in _save(request.user, plan, form)]
+    if form.errors and reports.count() > reported:
+        messages.add_message(request, *OUTCOMES[Outcome.FAILED])
     if count := outcomes.count(Outcome.PASSED):
         words = ngettext("%(count)s route passed.", "%(count)s routes passed.", count)
         messages.success(request, words % {"count": count})
@@ -131,17 +149,17 @@ def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
     """The sheet as it now stands, with the form that was refused, if any."""
     user, revision = request.user, current_revision(request)
     tests = list(plan.route_tests.annotate(tester=F("tested_by__name")))
-    after = {
-        group: Position(target or planned) for group, target, planned in plan.groups.values_list(*SET_TO)
-    }
-    runs = runs_of(sheet_of(plan.content, after, tests))
+    runs = runs_of(current_sheet(plan))
     readings = forms.get("readings") or ReadingsForm(None, runs=runs, round=plan.switching_round)
     readings.runs = runs
-    railway = railway_of(revision) if revision else None
-    sections = lay_out(plan, user, readings, tests, railway, request.GET.get("again", ""))
+    held = Standings(user, [plan]).held_by(plan) if plan.state == State.ACCEPTED else []
+    hidden = hidden_from(user) if plan.begun_at else frozenset()
+    view = View(plan, user, request.GET.get("again", ""), hidden, retests(held) if held else None)
+    sections = lay_out(view, readings, tests, railway_of(revision) if revision else None)
     left = [run for run in runs if run.outcome != Outcome.PASSED]
     names = {"reporter": F("reported_by__name"), "noter": F("noted_by__initials")}
-    found = list(plan.deviations.annotate(**names, cause_number=F("cause_plan__number")))
+    found = Deviation.objects.filter(Q(note_on=plan) | Q(plan=plan, withdrawn_at__isnull=False))
+    shown = list(found.annotate(**names, cause_number=F("cause_plan__number")))
     context = {
         **heading(plan),
         **_testers(tests),
@@ -154,8 +172,12 @@ def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
         "left": left,
         **{f"left_by_{each}": [run.route.name for run in left if run.method == each] for each in Method},
         "failed": testing.runs_sent_back(plan),
-        "deviations": found,
-        "unnoted": sum(each.noted_at is None for each in found),
+        "deviations": [each for each in shown if each.relay_group not in hidden],
+        "unnoted": sum(not (each.noted_at or each.withdrawn_at) for each in shown),
+        "held": held,
+        "unsecured": any(not each.assessment.secured for each in held),
+        "round": readings["round"],
+        "old_round": str(readings["round"].value() or "") not in ("", str(plan.switching_round)),
     }
     if request.method == "POST":
         return render_form(request, "testing/sheet.html", context)
@@ -171,7 +193,8 @@ def _offers(user: User, plan: Plan) -> dict[str, object]:
     if Action.ACCEPT in actions and user.serves(plan.stations):
         offers |= {
             "may_accept": True,
-            "accept_form": SignatureForm(initial=digest),
+            "accept_form": AcceptanceForm(initial=digest),
+            "beyond_hkt": warns_of(plan.content, "no_hkt"),
             "hindrance": _hindrance(plan),
         }
     return offers

@@ -3,6 +3,9 @@
   "use strict";
 
   document.addEventListener("click", ({ target }) => {
+    if (target.matches("[data-discard]")) {
+      for (const reading of document.querySelectorAll(".reading :checked")) reading.checked = false;
+    }
     if (!target.matches(".route [data-clear]")) return;
     const readings = target.closest(".route").querySelectorAll("input");
     for (const reading of readings) reading.checked = false;
