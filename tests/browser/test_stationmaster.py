@@ -15,7 +15,7 @@ def test_from_my_stations_to_an_accepted_plan(open_page, crew, size):
     crew.switch(plan)
     page = open_page(crew.stationmaster, size, "/testing/")
     assert_fit_for_gloves(page)
-    page.get_by_role("link", name="Test and accept").click()
+    page.get_by_role("link", name="Open the test sheet").click()
     expect(page.get_by_text("står omskifteren i afvigende stilling La-H")).to_be_visible()
     page.get_by_role("button", name="Note the deviation").click()
     expect(page.get_by_text("The deviations are noted")).to_be_visible()

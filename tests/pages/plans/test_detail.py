@@ -24,7 +24,7 @@ def test_each_state_gives_the_button_to_the_role_whose_turn_it_is(people, crew):
         State.AWAITING_VALIDATION: ({"validator"}, url("review", plan)),
         State.READY: ({"technician"}, reverse("field:plan", args=[plan.pk])),
         State.SWITCHING: ({"technician"}, reverse("field:plan", args=[plan.pk])),
-        State.AWAITING_TEST: ({"stationmaster", "technician"}, reverse("testing:sheet", args=[plan.pk])),
+        State.AWAITING_TEST: ({"stationmaster"}, reverse("testing:sheet", args=[plan.pk])),
         State.ACCEPTED: ({"planner", "coordinator"}, f"{url('lift')}?condition={added(plan).pk}"),
     }
     signers = {name for name, each in visitors.items() if each.get("detail", plan).has_field("password")}

@@ -105,7 +105,7 @@ def test_a_rejection_follows_the_plan_through_its_correction(validator, planner,
     assert "Rejected by the validator: Forkert km" in editor.text
 
     corrected = planner.post("edit", plan, data=editor.form("speed") | {"to_km": "12,4"}).text
-    assert "An earlier version was rejected: Forkert km" in corrected and "Rejected by" not in corrected
+    assert "An earlier version was rejected: Forkert km" in corrected and "the validator:" not in corrected
     crew.sign(plan)
     assert re.search("sent this plan back on .*: Forkert km", validator.get("review", plan).text)
 

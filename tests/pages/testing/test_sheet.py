@@ -137,7 +137,9 @@ def test_readings_from_before_a_new_switching_do_not_count(master, crew, plan):
     master.post(url("sheet", plan), {**old, next(iter(runs_of(current_sheet(plan))[0].lines)): "120"})
     tests = len(outcomes(crew.switch(fresh(plan))))
     response = master.post(url("sheet", plan), old)
-    assert (response.status_code, checked(response), len(outcomes(plan))) == (400, {}, tests)
+    assert (response.status_code, len(outcomes(plan))) == (409, tests)
+    assert checked(response) == {name: value for name, value in old.items() if value == "La30"}
+    assert 'name="round" value="1"' in response.text and "Open a clean sheet" in response.text
 
 
 def test_another_stations_master_may_read_but_not_enter(master, people, plan):
