@@ -85,9 +85,8 @@ class Watch:
 
         due = (turn for turns in self.turns.values() for turn in turns if turn.task == Task.SUPERSEDED)
         self.prompts = {f"{PROMPT}{turn.conditions[0].pk}": turn for turn in due}
-        given = Notification.objects.filter(
-            kind=NotificationKind.WAITING, key__startswith=PROMPT, outdated_at=None
-        )
+        possible = [f"{PROMPT}{la.pk}" for la in self.assessed]
+        given = Notification.objects.exclude(key="").filter(key__in=possible, outdated_at=None)
         self.prompted = set(given.order_by().values_list("key", flat=True))
 
     @property
