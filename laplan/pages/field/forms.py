@@ -25,6 +25,10 @@ class ReportForm(forms.Form):
     logged = forms.BooleanField(required=False)
     remark = forms.CharField(required=False)
     confirmed_by_phone = forms.BooleanField(required=False)
+    correction = forms.BooleanField(required=False)
+    device = forms.CharField(required=False)
+    sequence = forms.IntegerField(required=False)
+    seen_event = forms.IntegerField(required=False)
     age = forms.FloatField(
         required=False, help_text="Seconds since it was made: a device's clock may be wrong."
     )
@@ -43,13 +47,17 @@ class ReportForm(forms.Form):
 class SwitchingSignatureForm(SignatureForm):
     """With a tick for each relay house where a replaced plan's copy is to be taken down (§14)."""
 
-    def __init__(self, *args: Any, old_copies: list[str], **kwargs: Any) -> None:
+    def __init__(self, *args: Any, old_copies: dict[str, str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for number, house in enumerate(old_copies):
+        self.houses = list(old_copies)
+        for number, name in enumerate(old_copies.values()):
             self.fields[f"copy_{number}"] = forms.BooleanField(
-                label=_("The old plan's copy is taken down in %(house)s") % {"house": house},
-                error_messages={"required": _("Take the copy down before you sign.")},
+                label=_("The old plan's copy is taken down in %(house)s") % {"house": name},
+                required=False,
             )
 
     def copies(self) -> list[forms.BoundField]:
         return [field for field in self if field.name.startswith("copy_")]
+
+    def copies_taken_down(self) -> list[str]:
+        return [house for number, house in enumerate(self.houses) if self.cleaned_data[f"copy_{number}"]]

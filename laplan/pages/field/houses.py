@@ -16,6 +16,7 @@ from laplan.hkt.switches import nominal
 from laplan.pages.common import Request, current_revision, paginate
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
+from laplan.pages.field.news import expectations, with_last_event
 from laplan.pages.field.state import WORKABLE
 from laplan.plans.models import Deviation, Event, Plan, PlanGroup, RecordedPosition
 from laplan.plans.record import event_names
@@ -56,6 +57,7 @@ def _plans(waiting: list[dict[str, Any]]) -> list[tuple[tuple[int, str], int]]:
 
 
 @require_safe
+@with_last_event
 def houses(request: Request) -> HttpResponse:
     context: dict[str, object] = {}
     if current_revision(request):
@@ -73,6 +75,7 @@ def houses(request: Request) -> HttpResponse:
 
 
 @require_safe
+@with_last_event
 def house(request: Request, house: str) -> HttpResponse:
     directory = directory_for(request)
     groups = directory.groups_in(house)
@@ -83,6 +86,7 @@ def house(request: Request, house: str) -> HttpResponse:
     context = {
         "house": directory.houses[house],
         "plans": _plans(waiting),
+        "expectations": expectations(groups),
         "options": _joined(group["option"] for group in groups.values()),
         "unseen": _joined(group["tile"] for name, group in groups.items() if name in unseen),
         "switched": [
@@ -94,6 +98,7 @@ def house(request: Request, house: str) -> HttpResponse:
 
 
 @require_safe
+@with_last_event
 def group(request: Request, group: str) -> HttpResponse:
     """Where a label's QR code leads: how the group, or its replacement, must stand (Note 11.3-1)."""
     directory = directory_for(request)
@@ -107,6 +112,7 @@ def group(request: Request, group: str) -> HttpResponse:
         "house": directory.houses[house],
         "group": entry,
         "recorded": recorded,
+        "expectations": expectations([group]),
         "position": recorded.position if recorded else Position.N_H.value,
         "plans": _plans(waiting),
         "unseen": bool(_unseen(request, waiting)),
@@ -116,6 +122,7 @@ def group(request: Request, group: str) -> HttpResponse:
 
 
 @require_safe
+@with_last_event
 def logbook(request: Request, house: str) -> HttpResponse:
     directory = directory_for(request)
     groups = directory.groups_in(house)

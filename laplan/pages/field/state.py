@@ -10,11 +10,12 @@ from django.utils.translation import gettext as _
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
-from laplan.plans.models import Deviation, Outcome, Plan, PlanGroup, State
+from laplan.pages.templatetags.laplan import when
+from laplan.plans.models import Condition, Deviation, Outcome, Plan, PlanGroup, State
 from laplan.plans.onsite.offline_answers import Prospect, prospects
 from laplan.plans.onsite.sheet import sent
 from laplan.plans.services.steps import require_ready_to_begin
-from laplan.plans.services.switching import still_to_lower
+from laplan.plans.services.switching import is_long_ahead, raise_hindrance, still_to_lower
 from laplan.plans.services.testing import runs_sent_back
 from laplan.plans.versions.content import GroupEntry
 
@@ -23,23 +24,35 @@ WORKABLE = (State.READY, State.SWITCHING)
 
 def work_state(plan: Plan, *, check: bool) -> dict[str, Any]:
     """With `check`, a plan that is not begun is calculated again, which takes longer than the rest."""
-    as_of = timezone.now().timestamp()
+    now = timezone.now()
     rows = list(plan.groups.all())
     table = prospects(plan, rows)
     to_lower = set(still_to_lower(rows)) if plan.is_lifting else set()  # Only a lifting raises.
     entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}
+    hindrance = _hindrance_to_raise(plan)
     return {
         "plan": plan.pk,
         "version": plan.version.number,
-        "asOf": as_of,
+        "asOf": now.timestamp(),
         "begun": plan.begun_at is not None,
         "checked": check or plan.state != State.READY,
-        "obstacle": _obstacle(plan, check=check),
+        "obstacle": _obstacle(plan, hindrance, check=check),
+        "hindrance": hindrance,
+        "periods": periods_of(plan),
+        "longAhead": plan.begun_at is None and is_long_ahead(plan, now),
         "failure": _failure(plan),
         "groups": [
             _group(row, entries[row.relay_group], table[row.relay_group], row.relay_group in to_lower)
             for row in rows
         ],
+    }
+
+
+def periods_of(plan: Plan) -> dict[int, str]:
+    """As they stand now: a period may have been changed since the plan was signed."""
+    return {
+        la.pk: f"{when(la.starts)} – {when(la.ends) if la.ends else _('until further notice')}"
+        for la in Condition.objects.filter(pk__in=[entry["id"] for entry in plan.content["conditions"]])
     }
 
 
@@ -54,6 +67,7 @@ def _group(
     return {
         "id": row.relay_group,
         "house": entry["relay_house"],
+        "houseUrl": reverse("field:house", args=[entry["relay_house"]]),
         "houseName": entry["relay_house_name"] or entry["relay_house"],
         "place": place_of(entry),
         "kind": entry["kind"],
@@ -69,6 +83,7 @@ def _group(
                 "target": each.target,
                 "raises": each.raises,
                 "lowers": each.lowers,
+                "unexpected": each.unexpected,
                 "message": Deviation.words(sections, found) if each.deviates else "",
             }
             for found, each in table.items()
@@ -94,10 +109,15 @@ def _failure(plan: Plan) -> str:
     ) % {"sections": ", ".join(places)}
 
 
-def _obstacle(plan: Plan, *, check: bool) -> dict[str, str] | None:
+def _hindrance_to_raise(plan: Plan) -> str:
+    refusal = raise_hindrance(plan) if plan.state in WORKABLE else None
+    return refusal.message if refusal else ""
+
+
+def _obstacle(plan: Plan, hindrance: str, *, check: bool) -> dict[str, str] | None:
     """Why nothing may be turned on this plan, and where to go instead."""
     if plan.state in WORKABLE:
-        reason = hindrance_to_begin(plan) if check else ""
+        reason = (hindrance_to_begin(plan) if check else "") or ("" if plan.begun_at else hindrance)
         return {"kind": "danger", "title": _("Turn nothing on this plan"), "text": reason} if reason else None
     if plan.replaced_by:
         values = {"number": plan.number, "successor": plan.replaced_by.number}

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.field import device, houses, work
+from laplan.pages.field import device, houses, news, work
 
 app_name = "field"
 
@@ -11,6 +11,7 @@ urlpatterns = [
     path("field/houses/<path:house>/", houses.house, name="house"),
     path("field/logbooks/<path:house>/", houses.logbook, name="logbook"),
     path("field/groups/<path:group>/", houses.group, name="group"),
+    path("field/news/", news.news, name="news"),
     path("field/reports/", work.report, name="report"),
     path("field/plans/<int:pk>/", work.work, name="plan"),
     path("field/plans/<int:pk>/state/", work.state, name="state"),

@@ -20,7 +20,8 @@ from laplan.pages.common import Request, errors_on, plan_or_404, posted, render_
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.forms import ReportForm, SwitchingSignatureForm
-from laplan.pages.field.state import place_of, work_state
+from laplan.pages.field.news import last_event, news_of, with_last_event
+from laplan.pages.field.state import periods_of, place_of, work_state
 from laplan.plans.models import Plan, State
 from laplan.plans.onsite.sheet import sent
 from laplan.plans.services import reports, switching
@@ -30,7 +31,11 @@ from laplan.training import is_training
 
 def heading(plan: Plan) -> dict[str, object]:
     """What field/plan_head.html shows."""
-    conditions = [{**entry, "place": say(entry["place"])} for entry in plan.content["conditions"]]
+    periods = periods_of(plan)
+    conditions = [
+        {**entry, "place": say(entry["place"]), "period": periods[entry["id"]]}
+        for entry in plan.content["conditions"]
+    ]
     changing = [entry for entry in conditions if entry["part"] != "continuing"]
     return {
         "plan": plan,
@@ -39,8 +44,10 @@ def heading(plan: Plan) -> dict[str, object]:
     }
 
 
-def old_copies_of(request: Request, plan: Plan) -> list[str]:
-    return directory_for(request).names(plan.content["old_copies"]) if plan.content["old_copies"] else []
+def old_copies_of(request: Request, plan: Plan) -> dict[str, str]:
+    """Relay house → its name."""
+    houses = plan.content["old_copies"]
+    return dict(zip(houses, directory_for(request).names(houses), strict=True)) if houses else {}
 
 
 def offer_new_digest(form: Form, plan: Plan) -> None:
@@ -51,6 +58,7 @@ def offer_new_digest(form: Form, plan: Plan) -> None:
 
 @require_safe
 @role_required(Role.TECHNICIAN)
+@with_last_event
 def work(request: Request, pk: int) -> HttpResponse:
     plan = plan_or_404(pk)
     houses = {entry["relay_house"]: entry["relay_house_name"] for entry in plan.content["groups"]}
@@ -67,7 +75,7 @@ def work(request: Request, pk: int) -> HttpResponse:
 @never_cache
 @role_required(Role.TECHNICIAN)
 def state(request: Request, pk: int) -> HttpResponse:
-    return JsonResponse(work_state(plan_or_404(pk), check=True))
+    return JsonResponse({"lastEvent": last_event(), **work_state(plan_or_404(pk), check=True)})
 
 
 @require_POST
@@ -87,6 +95,7 @@ def report(request: Request) -> HttpResponse:
         return JsonResponse({"code": error.code, "message": error.message}, status=error.status)
     return JsonResponse(
         {
+            **news_of(stored.relay_group),
             "outcome": stored.outcome,
             "message": reports.explain(stored),
             "work": work_state(plan_or_404(stored.plan_id), check=True) if stored.plan_id else None,
@@ -95,6 +104,7 @@ def report(request: Request) -> HttpResponse:
 
 
 @role_required(Role.TECHNICIAN)
+@with_last_event
 def sign(request: Request, pk: int) -> HttpResponse:
     plan = plan_or_404(pk)
     if request.method != "POST" and plan.state != State.SWITCHING:
@@ -103,8 +113,13 @@ def sign(request: Request, pk: int) -> HttpResponse:
     form = SwitchingSignatureForm(posted(request), initial={"digest": plan.digest}, old_copies=old_copies)
     if form.is_valid():
         with errors_on(form):
-            digest, password = form.cleaned_data["digest"], form.cleaned_data["password"]
-            switching.sign_switching(actor=request.user, plan=plan, digest=digest, password=password)
+            switching.sign_switching(
+                actor=request.user,
+                plan=plan,
+                digest=form.cleaned_data["digest"],
+                password=form.cleaned_data["password"],
+                copies_taken_down=form.copies_taken_down(),
+            )
             messages.success(request, _("The switching is signed. The plan now waits for its test."))
             return redirect("testing:sheet", pk)
     offer_new_digest(form, plan)
@@ -121,6 +136,7 @@ def sign(request: Request, pk: int) -> HttpResponse:
 
 
 @require_safe
+@with_last_event
 def labels(request: Request, pk: int) -> HttpResponse:
     """A label for each group that the plan leaves switched (Note 11.3-1)."""
     plan = plan_or_404(pk)

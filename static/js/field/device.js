@@ -1,4 +1,4 @@
-// On every page: how old a stored page is, which reports are unsent, and clearing the device at logout.
+// On every page: how old a stored page is, which reports are unsent, and clearing the pages at logout.
 (() => {
   "use strict";
 
@@ -149,8 +149,8 @@
 
   async function logOut(form) {
     await Promise.race([outbox.send(), new Promise((resolve) => setTimeout(resolve, 4000))]);
-    const lost = view.reports.map((report) => report.label);
-    if (lost.length && !confirm(`${setup.loseReports}\n\n${lost.join("\n")}`)) return;
+    const unsent = view.reports.map((report) => report.label);
+    if (unsent.length && !confirm(`${setup.keepsReports}\n\n${unsent.join("\n")}`)) return;
     const response = await fetch(form.action, {
       method: "POST",
       redirect: "manual",
@@ -158,8 +158,8 @@
       signal: AbortSignal.timeout(10000),
     }).catch(() => null);
     if (response?.type !== "opaqueredirect") return laplan.toast(setup.noLogout);
-    await Promise.all([outbox.forgetMine(), window.caches?.delete(PAGES)]);
-    if (!view.others.length) localStorage.removeItem(OWNER);
+    await Promise.all([outbox.forgetPlans(), window.caches?.delete(PAGES)]);
+    if (!view.reports.length && !view.others.length) localStorage.removeItem(OWNER);
     location.assign(setup.login);
   }
 

@@ -6,13 +6,23 @@
   const PATIENCE_MS = 4000;
   const GIVE_UP_MS = 20000;
   const RETRY_MS = 10000;
+  const CATCH_UP_MS = 2000;
   const STORES = ["reports", "notices", "plans"];
+  // The device's own record lies among the notices. A store of its own would need a new version of the database,
+  // which an open tab of an earlier release blocks, and which that release's stored pages cannot open.
+  const DEVICE = "this device";
 
   const setup = document.querySelector("meta[name=laplan-device]").dataset;
   const tabs = new BroadcastChannel("laplan-outbox");
   const listeners = [];
   // contact is "online", "offline" or "login". reports and notices are this user's; others are someone else's.
-  const view = { contact: setup.storedAt ? "offline" : "online", reports: [], others: [], notices: [], plans: [] };
+  const view = {
+    contact: setup.storedAt ? "offline" : "online",
+    reports: [], others: [], notices: [], plans: [],
+    seenEvent: 0,
+    recorded: {}, // Group → the server's last word on it.
+  };
+  const randomId = () => Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join("-");
   const announce = () => listeners.forEach((listener) => listener(view));
 
   let opening;
@@ -42,7 +52,10 @@
     await finished;
     const [reports, notices, plans] = reads.map((read) => read.result);
     const mine = (each) => each.user === setup.user;
+    const { seenEvent = 0, recorded = {} } = notices.find((each) => each.key === DEVICE) ?? {};
     Object.assign(view, {
+      seenEvent,
+      recorded,
       reports: reports.filter(mine),
       others: reports.filter((each) => !mine(each)),
       notices: notices.filter(mine),
@@ -52,12 +65,34 @@
     announce();
   }
 
+  // The id and the counter are one record, so neither is lost without the other.
+  function changeDevice({ notices }, change) {
+    return new Promise((resolve) => {
+      notices.get(DEVICE).onsuccess = ({ target: { result } }) => {
+        const device = result ?? { key: DEVICE, id: randomId(), sequence: 0, seenEvent: 0, recorded: {} };
+        change(device);
+        notices.put(device);
+        resolve();
+      };
+    });
+  }
+
+  // The server's number is below one that was known before it was asked only if a backup has been restored.
+  function putNews(stores, { answer: { lastEvent, recorded = {} }, knownBefore = 0 }) {
+    return changeDevice(stores, (device) => {
+      if (lastEvent > device.seenEvent || lastEvent < knownBefore) device.seenEvent = lastEvent;
+      for (const [group, word] of Object.entries(recorded)) {
+        if (!(device.recorded[group]?.asOf > word.asOf)) device.recorded[group] = word;
+      }
+    });
+  }
+
   // Answers may overtake one another, so the server's own time decides which state is the newer.
   function putPlan({ plans }, state, receivedAt) {
     return new Promise((resolve) => {
       plans.get(state.plan).onsuccess = ({ target: { result: old } }) => {
         const keepsVerdict = old && !state.checked && old.version === state.version;
-        const verdict = keepsVerdict ? { obstacle: old.obstacle } : {};
+        const verdict = keepsVerdict ? { obstacle: state.obstacle ?? old.obstacle } : {};
         if (!old || old.asOf < state.asOf || old.user !== setup.user) {
           plans.put({ ...state, ...verdict, receivedAt, user: setup.user });
         }
@@ -75,6 +110,7 @@
   // Gives the status and the JSON, or null. A network that hangs counts as offline long before it is given up.
   async function ask(url, body) {
     const impatience = setTimeout(() => view.contact === "online" && setContact("offline"), PATIENCE_MS);
+    const knownBefore = view.seenEvent;
     try {
       const response = await fetch(url, {
         method: body ? "POST" : "GET",
@@ -84,7 +120,7 @@
       });
       if ([401, 403].includes(response.status)) return setContact("login") ?? null;
       if (response.status >= 500) return setContact("offline") ?? null;
-      return { status: response.status, answer: await response.json() };
+      return { status: response.status, answer: await response.json(), knownBefore };
     } catch {
       return setContact("offline") ?? null;
     } finally {
@@ -104,6 +140,7 @@
       await transact(async (stores) => {
         stores.reports.delete(report.order);
         if (outcome !== "applied") stores.notices.put({ ...report, outcome, message, unreadable });
+        await putNews(stores, reply);
         if (work) await putPlan(stores, work, Date.now());
       });
       setContact("online");
@@ -118,12 +155,35 @@
     return sending;
   }
 
-  // Resolves to the report's key once it is safe on the device, or to null if it could not be stored.
-  async function add(fields, label) {
-    const key = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join("-");
-    const report = { key, user: setup.user, name: setup.name, madeAt: Date.now(), label, fields };
+  // Called at each tap that leads to a report, so that the report is known to be newer than all the server holds.
+  // A report waits only briefly for the answer, and no answer is no fault.
+  let catchingUp;
+  function catchUp(group) {
+    const knownBefore = view.seenEvent;
+    const options = { headers: { Accept: "application/json" }, signal: AbortSignal.timeout(GIVE_UP_MS) };
+    const asking = fetch(`${setup.news}?${new URLSearchParams({ group })}`, options)
+      .then(async (response) => response.ok && keepNews({ answer: await response.json(), knownBefore }))
+      .catch(() => {});
+    const patience = view.contact === "online" || !view.reports.length ? CATCH_UP_MS : 0;
+    catchingUp = Promise.race([asking, new Promise((resolve) => setTimeout(resolve, patience))]);
+  }
+
+  // Takes reports as { fields, label }, and stores all or none.
+  // Resolves to the last one's key once they are safe on the device, or to null if they could not be stored.
+  async function add(...entries) {
+    await catchingUp;
+    let key;
     try {
-      await transact(({ reports }) => { reports.add(report); });
+      await transact((stores) => changeDevice(stores, (device) => {
+        for (const { fields, label } of entries) {
+          key = randomId();
+          device.sequence += 1;
+          stores.reports.add({
+            key, user: setup.user, name: setup.name, madeAt: Date.now(), label,
+            fields: { ...fields, device: device.id, sequence: device.sequence, seen_event: device.seenEvent },
+          });
+        }
+      }));
     } catch {
       laplan.toast(setup.noStorage);
       return null;
@@ -137,22 +197,26 @@
     if (view.reports.length) return waiting || send();
     const reply = await ask(url);
     if (reply?.status !== 200) return reply && setContact("offline");
-    await keepPlan(reply.answer, Date.now());
+    await transact(async (stores) => {
+      await putNews(stores, reply);
+      await putPlan(stores, reply.answer, Date.now());
+    });
     setContact("online");
   }
 
   const keepPlan = (state, receivedAt) => transact((stores) => putPlan(stores, state, receivedAt));
   const dismiss = (key) => transact(({ notices }) => { notices.delete(key); });
-  const forgetPlans = () => transact(({ plans }) => { plans.clear(); });
+  const keepNews = (reply) => transact((stores) => putNews(stores, reply));
 
-  // Someone else's unsent reports stay: only they can send them.
-  const forgetMine = () => transact(({ reports, notices, plans }) => {
-    view.reports.forEach((report) => reports.delete(report.order));
-    view.notices.forEach((notice) => notices.delete(notice.key));
-    plans.clear();
+  // Reports stay, and so do the answers that have not been read: both wait for the one who made them.
+  const forgetPlans = () => transact((stores) => {
+    stores.plans.clear();
+    return changeDevice(stores, (device) => { device.recorded = {}; });
   });
 
   function start() {
+    const lastEvent = document.querySelector("meta[name=laplan-last-event]")?.content;
+    if (lastEvent && !setup.storedAt) keepNews({ answer: { lastEvent: Number(lastEvent) } }).catch(() => {});
     tabs.onmessage = () => transact();
     addEventListener("online", send);
     addEventListener("offline", () => setContact("offline"));
@@ -161,7 +225,8 @@
   }
 
   laplan.outbox = {
-    setup, view, start, send, add, dismiss, keepPlan, refreshPlan, forgetPlans, forgetMine, setContact,
+    setup, view, start, send, add, dismiss, keepPlan, refreshPlan, forgetPlans, setContact, catchUp,
+    caughtUp: () => catchingUp,
     watch: (listener) => listeners.push(listener),
   };
 })();

@@ -4,9 +4,12 @@
 
   const form = document.getElementById("report-position");
   if (!form) return;
-  const { outbox, switches, device } = laplan;
+  const { outbox, switches, device, secondLook } = laplan;
   const answer = document.getElementById("report-answer");
+  const page = JSON.parse(document.getElementById("recorded").textContent);
   let pending;
+
+  form.addEventListener("change", () => outbox.catchUp(form.elements.group.value));
 
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -15,11 +18,16 @@
     if (!position || button.disabled) return;
     button.disabled = true;
     const group = form.elements.group.value;
-    const fields = { kind: "position", relay_group: group, position, remark: form.elements.remark.value };
-    const key = await outbox.add(fields, `${group}: ${position}`);
+    const correction = form.elements.correction.checked;
+    const fields = { kind: "position", relay_group: group, position, remark: form.elements.remark.value, correction };
+    const label = device.fill(form.dataset[correction ? "correction" : "report"], { group, position });
+    const unexpected = !secondLook.among(page.expected[group] ?? page.otherwise, position);
+    const meant = correction || (await secondLook.confirm({ group, position, unexpected, asOf: page.asOf }));
+    const key = meant && (await outbox.add({ fields, label }));
     button.disabled = false;
+    if (!meant) switches.clearTaps(form);
     if (!key) return;
-    pending = { key, group, position };
+    pending = { key, group, position, correction };
     switches.clear(form);
     render();
   });
@@ -30,7 +38,8 @@
     const unsent = among(outbox.view.reports);
     answer.hidden = among(outbox.view.notices);
     answer.className = `notice ${unsent ? "warn" : "ok"}`;
-    answer.querySelector("span").textContent = device.fill(answer.dataset[unsent ? "unsent" : "sent"], pending);
+    const words = unsent ? "unsent" : pending.correction ? "corrected" : "sent";
+    answer.querySelector("span").textContent = device.fill(answer.dataset[words], pending);
     answer.querySelector("a").hidden = unsent;
     if (!unsent) pending = null;
   }

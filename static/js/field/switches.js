@@ -26,10 +26,16 @@
     mirror(form);
   }
 
+  // The rest of the form stays as it was typed.
+  function clearTaps(form) {
+    for (const mark of form.querySelectorAll(".switch input")) mark.checked = false;
+    mirror(form);
+  }
+
   for (const form of document.querySelectorAll("form[data-switches]")) {
     form.addEventListener("change", () => mirror(form));
     clear(form);
   }
 
-  laplan.switches = { show, chosen, clear };
+  laplan.switches = { show, chosen, clear, clearTaps };
 })();

@@ -7,7 +7,7 @@
   const REFRESH_MS = 20000;
   const FRESH_MS = 60000;
 
-  const { outbox, switches, device } = laplan;
+  const { outbox, switches, device, secondLook } = laplan;
   const { view } = outbox;
   const element = (id) => document.getElementById(id);
   const root = element("work");
@@ -22,6 +22,8 @@
   let raiseCleared = false; // The current group's raise has been shown on a live connection.
   let confirmedHouse; // Where the coordinator has vouched for the plan by phone.
   let raisedOnWord = false; // The current group's raise was first shown on that word alone.
+  let aheadConfirmed = false;
+  let ordered; // The group that the technician was last told to turn, until it is reported.
   let shown = { step: "", list: "" };
 
   function overlay() {
@@ -33,17 +35,20 @@
         group.unsent = true;
         if (kind === "found") group.found ||= position;
         if (kind === "switch") Object.assign(group, { done: true, set: position });
-        if (kind === "position") group.corrected = true;
+        if (kind === "position") Object.assign(group, { found: "", done: false, set: undefined });
       }
       const prospect = group.ifFound[group.found];
+      group.corrected = Boolean(group.found) && !prospect; // The table has no answer for the corrected position.
       return { ...group, ...prospect, toLower: !group.done && (prospect ? prospect.lowers : group.toLower) };
     });
     const online = view.contact === "online";
     const live = online && !unsent.length && Date.now() - state.receivedAt < FRESH_MS;
-    return { ...state, groups, online, live, toLower: groups.filter((group) => group.toLower) };
+    const longAhead = state.longAhead && !unsent.length && !aheadConfirmed;
+    return { ...state, groups, online, live, longAhead, toLower: groups.filter((group) => group.toLower) };
   }
 
-  const mustWait = (group) => (group.found ? group.raises : group.last) && plan.toLower.some((each) => each !== group);
+  const toRaise = (group) => (group.found ? group.raises : group.last);
+  const mustWait = (group) => toRaise(group) && (plan.hindrance || plan.toLower.some((each) => each !== group));
 
   function next(after) {
     const left = plan.groups.filter((group) => !group.done);
@@ -53,12 +58,15 @@
   }
 
   function stepOf(group) {
+    if (plan.longAhead) return "ahead";
     if (travelling) return "travel";
     if (correcting) return "find";
-    if (group.corrected) return "corrected";
     if (group.done) return "done";
+    // Only the server ends a hindrance: the device's clock may be wrong, and a successor may have slipped.
+    if (plan.hindrance && toRaise(group)) return "hindered";
     if (!group.found) return "find";
     if (plan.online && group.unsent) return "asking";
+    if (group.corrected) return "corrected";
     if (!group.raises) return "set";
     if (mustWait(group)) return "lower-first";
     if (plan.live || raiseCleared) return "set";
@@ -71,6 +79,7 @@
     travelling = Boolean(group && current() && group.house !== current().house && !group.done);
     currentId = group?.id;
     correcting = raiseCleared = raisedOnWord = false;
+    ordered = undefined;
     render();
     const heading = element(group ? "group-title" : "finished-title");
     heading.focus({ preventScroll: true });
@@ -95,6 +104,9 @@
     const finished = done === plan.groups.length;
     const group = plan.obstacle ? undefined : current();
     renderObstacle(plan.obstacle);
+    for (const line of document.querySelectorAll("[data-period]")) {
+      line.textContent = plan.periods?.[line.dataset.period] ?? line.textContent;
+    }
     Object.assign(element("failure"), { textContent: plan.failure ?? "", hidden: !plan.failure });
     element("unchecked").hidden = !group || plan.begun || plan.online;
     element("group").hidden = !group;
@@ -105,7 +117,17 @@
     Object.assign(element("progress"), { value: done, max: plan.groups.length || 1 });
     device.write(element("count"), { done, all: plan.groups.length });
     if (group) renderGroup(group);
+    renderRevoked(group);
     renderList();
+  }
+
+  // An order can be taken back while the switch is being turned, and the turn must still be reported.
+  function renderRevoked(group) {
+    const box = element("revoked");
+    box.hidden = !ordered || Boolean(group && stepOf(group) !== "hindered");
+    if (box.hidden) return;
+    device.write(box, ordered);
+    box.querySelector("a").href = ordered.houseUrl;
   }
 
   function renderObstacle(obstacle) {
@@ -123,17 +145,18 @@
     if (step === "set" && plan.live) raiseCleared = true;
     if (step === "set" && group.raises && !raiseCleared) raisedOnWord = true;
     const target = group.set ?? group.target;
+    if (step === "set" && target !== group.found) ordered = group;
     const sends = group.sends[target];
     const toLower = plan.toLower.map((each) => `${each.houseName} ${each.place}`).join(", ");
     const mayShowTarget = step === "set" || step === "done";
     device.write(card, {
-      ...group, toLower, number: texts.number,
+      ...group, toLower, number: texts.number, hindrance: plan.hindrance,
       target: mayShowTarget ? target : "",
       planned: mayShowTarget ? group.planned : "",
       entry: mayShowTarget ? `${target}${sends ? ` (${sends})` : ""}` : "",
     });
     for (const part of card.querySelectorAll("[data-step]")) part.hidden = !part.dataset.step.split(" ").includes(step);
-    element("deviation").hidden = !group.message || ["travel", "find", "asking", "done", "corrected"].includes(step);
+    element("deviation").hidden = !group.message || ["ahead", "travel", "find", "asking", "done"].includes(step);
     element("correcting").hidden = !correcting;
     element("turn").hidden = target === group.found;
     element("leave").hidden = target !== group.found;
@@ -181,24 +204,42 @@
     return item;
   }
 
-  // One report at a time is stored, so a double tap makes one.
-  let storing = false;
-  async function report(group, fields, afterwards) {
-    if (storing) return;
-    storing = true;
-    const label = device.fill(texts[fields.kind], { ...group, ...fields, number: texts.number });
-    const stored = await outbox.add({ plan: plan.plan, relay_group: group.id, ...fields }, label);
-    storing = false;
-    if (stored) afterwards?.();
+  // One thing at a time is asked about and stored, so a double tap makes one report.
+  let busy = false;
+  async function once(task) {
+    if (busy) return;
+    busy = true;
+    await task().finally(() => { busy = false; });
   }
+
+  const report = (group, ...reports) => outbox.add(...reports.map((fields) => ({
+    fields: { plan: plan.plan, relay_group: group.id, ...fields },
+    label: device.fill(texts[fields.kind], { ...group, ...fields, number: texts.number }),
+  })));
+
+  async function reportFound(group, position) {
+    const { unexpected } = group.ifFound[position] ?? { unexpected: true };
+    if (await secondLook.confirm({ group: group.id, position, unexpected, asOf: plan.asOf })) {
+      await report(group, { kind: "found", position });
+    } else switches.clear(element("find"));
+  }
+
+  // A correction sends the group back to be found, so the same taps also make that report.
+  // One that takes back an unexpected finding is itself the second look.
+  async function correct(group, position) {
+    if (position === group.found) return choose(group);
+    if (group.unexpected === false && !(await secondLook.ask(group.id, position))) {
+      return switches.clear(element("find"));
+    }
+    if (await report(group, { kind: "position", position, correction: true }, { kind: "found", position })) choose(group);
+  }
+
+  element("group").addEventListener("change", () => outbox.catchUp(currentId));
 
   element("find").addEventListener("submit", (event) => {
     event.preventDefault();
-    const [group, position] = [current(), switches.chosen(event.target)];
-    if (!position) return;
-    if (!correcting) report(group, { kind: "found", position });
-    else if (position === group.found) choose(group);
-    else report(group, { kind: "position", position, remark: texts.correction }, () => choose(group));
+    const position = switches.chosen(event.target);
+    if (position) once(() => (correcting ? correct : reportFound)(current(), position));
   });
 
   element("set").addEventListener("change", ({ currentTarget: form }) => {
@@ -210,11 +251,14 @@
     const group = current();
     const { labelled, logged } = event.target.elements;
     const fields = { kind: "switch", position: group.target, labelled: labelled.checked, logged: logged.checked };
-    report(group, { ...fields, confirmed_by_phone: raisedOnWord }, () => choose(next(group)));
+    once(async () => {
+      if (await report(group, { ...fields, confirmed_by_phone: raisedOnWord })) choose(next(group));
+    });
   });
 
   const actions = {
     next: () => choose(next(current())),
+    ahead: () => { aheadConfirmed = true; },
     arrived: () => { travelling = false; },
     correct: () => { correcting = true; },
     back: () => { correcting = false; },

@@ -1,0 +1,58 @@
+"""What a device learns from the server: how far the record has come, and what is expected of a group."""
+
+from collections.abc import Callable, Collection
+from functools import wraps
+from typing import Any
+
+from django.http import HttpResponse, JsonResponse
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from laplan.accounts.models import Role
+from laplan.hkt.model import Position
+from laplan.pages.common import Request, role_required
+from laplan.plans.inputs import UNPRINTABLE
+from laplan.plans.models import RecordedPosition
+from laplan.plans.record import ledger
+
+
+def last_event() -> int:
+    """To be read before the data that it is sent with, so that it never claims more than they hold."""
+    return ledger.last_link()[0]
+
+
+def with_last_event(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """For a page: field/base.html passes the number on."""
+
+    @wraps(view)
+    def numbered(request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
+        request.last_event = last_event()  # type: ignore[attr-defined]
+        return view(request, *args, **kwargs)
+
+    return numbered
+
+
+def expectations(groups: Collection[str]) -> dict[str, Any]:
+    """The findings that need no second look, each as the marks of switch 25 and switch 26."""
+    as_of = timezone.now().timestamp()
+    rows = RecordedPosition.objects.filter(relay_group__in=groups)
+    return {
+        "asOf": as_of,
+        "expected": {row.relay_group: [row.position.split("-")] for row in rows},
+        "otherwise": [Position.N_H.value.split("-")],
+    }
+
+
+def news_of(group: str) -> dict[str, Any]:
+    number, known = last_event(), expectations([group])
+    word = {"asOf": known["asOf"], "expected": known["expected"].get(group, known["otherwise"])}
+    return {"lastEvent": number, "recorded": {group: word} if group else {}}
+
+
+@require_safe
+@never_cache
+@role_required(Role.TECHNICIAN)
+def news(request: Request) -> HttpResponse:
+    """Asked while the technician taps, so that the report is known to be newer than all that is recorded."""
+    return JsonResponse(news_of(UNPRINTABLE.sub("", request.GET.get("group", ""))))
