@@ -9,6 +9,7 @@ SMALL_TARGETS = """() => [...document.querySelectorAll("main :is(a, button, inpu
     .map((each) => each.closest("label") ?? each)
     .filter((each) => Math.min(each.offsetWidth, each.offsetHeight) < 48)
     .map((each) => each.outerHTML.slice(0, 120))"""
+UNSENT = "laplan.outbox.view.reports.length"
 
 expect.set_options(timeout=20_000)
 
@@ -16,6 +17,19 @@ expect.set_options(timeout=20_000)
 def assert_fit_for_gloves(page):
     assert_sound(page)
     assert page.evaluate(SMALL_TARGETS) == []
+
+
+def wait_until(page, condition):
+    for _attempt in range(300):
+        if page.evaluate(condition):
+            return
+        page.wait_for_timeout(100)
+    raise AssertionError(condition)
+
+
+def wait_until_sent(page):
+    page.evaluate("laplan.device.ready.then(laplan.outbox.send)")
+    wait_until(page, f"{UNSENT} === 0")
 
 
 def tap_switches(page, position):
@@ -26,6 +40,20 @@ def tap_switches(page, position):
 def find(page, position="N-H"):
     tap_switches(page, position)
     page.get_by_role("button", name=f"Found in {position}").click()
+
+
+def stand_by(page, position):
+    page.get_by_role("button", name=f"Yes, it stands in {position}").click()
+
+
+def take_back(page):
+    page.get_by_role("button", name="No, I tapped wrongly").click()
+
+
+def report_position(page, position):
+    page.locator("#report").evaluate("(details) => { details.open = true }")
+    tap_switches(page, position)
+    page.get_by_role("button", name=f"Report {position}").click()
 
 
 def finish_group(page):

@@ -1,21 +1,36 @@
 """The tablet in a relay house, with the network cut, hanging or losing answers."""
 
+from datetime import timedelta
+
 import pytest
+import time_machine
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from laplan.demo.rehearsal import fresh
-from laplan.plans.models import Event, FieldReport, State
+from laplan.plans.models import Deviation, Event, FieldReport, State
 from laplan.plans.onsite.positions import recorded_position, recorded_positions
-from laplan.plans.services import planning
-from tests.browser.on_site import assert_fit_for_gloves, find, finish_group, sign, switch_groups, tap_switches
-from tests.plans.support import added, lift, make, open_alerts, secure
+from laplan.plans.services import planning, switching
+from tests.browser.on_site import (
+    UNSENT,
+    assert_fit_for_gloves,
+    find,
+    finish_group,
+    report_position,
+    sign,
+    stand_by,
+    switch_groups,
+    take_back,
+    tap_switches,
+    wait_until,
+    wait_until_sent,
+)
+from tests.plans.support import added, la, lift, make, open_alerts, secure
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
 
 STORED = """async () => (await caches.has("laplan-pages"))
     ? (await (await caches.open("laplan-pages")).keys()).map((each) => new URL(each.url).pathname) : []"""
-UNSENT = "laplan.outbox.view.reports.length"
 
 
 @pytest.fixture
@@ -30,14 +45,6 @@ def open_plan(open_page, crew):
         return page
 
     return open_plan
-
-
-def wait_until(page, condition):
-    for _attempt in range(300):
-        if page.evaluate(condition):
-            return
-        page.wait_for_timeout(100)
-    raise AssertionError(condition)
 
 
 def log_in(page, username):
@@ -62,6 +69,7 @@ def test_the_network_is_cut_halfway_through_a_relay_house(open_plan, crew):
 
     page.context.set_offline(True)
     find(page, "La-H")
+    stand_by(page, "La-H")
     expect(page.locator("#deviation")).to_contain_text("afvigende stilling La-H")
     finish_group(page)
     page.reload()
@@ -78,6 +86,7 @@ def test_the_network_is_cut_halfway_through_a_relay_house(open_plan, crew):
     page.get_by_label("Relay group", exact=True).select_option("D80")
     tap_switches(page, "N-M")
     page.get_by_role("button", name="Report N-M").click()
+    stand_by(page, "N-M")
     expect(page.get_by_text("not yet sent")).to_be_visible()
     page.goto(f"/field/plans/{plan.pk}/sign/")
     expect(page.get_by_text("The page that you asked for needs a connection")).to_be_visible()
@@ -191,20 +200,96 @@ def test_a_queue_outlives_the_session_and_waits_for_its_owner(open_plan, crew):
     assert list(FieldReport.objects.values_list("reported_by", flat=True)) == [crew.technician.pk] * 2
 
 
-def test_logging_out_warns_of_unsent_reports_and_clears_the_device(open_plan, crew):
+def test_logging_out_keeps_unsent_reports_for_their_maker_and_clears_the_pages(open_plan, crew):
+    crew.planner.roles.append("technician")
+    crew.planner.save()
     page = open_plan(make(crew, to=State.READY))
     page.context.route("**/field/reports/", lambda route: route.abort())
     switch_groups(page, 1)
     with page.expect_event("dialog") as warning:
         log_out(page)
+    assert "go out when you log in here again" in warning.value.message
     assert "set to La-L" in warning.value.message
-    warning.value.dismiss()
-    assert page.evaluate(UNSENT) == 2
-
-    page.once("dialog", lambda dialog: dialog.accept())
-    log_out(page)
+    warning.value.accept()
     page.wait_for_url("**/login/")
     assert page.evaluate(STORED) == []
+    page.context.unroute("**/field/reports/")
+
+    log_in(page, "planner")
+    expect(page.get_by_text(f"Unsent reports by {crew.technician.name} on this device: 2")).to_be_visible()
+    log_out(page)
+    page.wait_for_url("**/login/")
+    assert not FieldReport.objects.exists()
+
     log_in(page, "technician")
-    page.evaluate("laplan.device.ready.then(laplan.outbox.send)")
-    assert page.evaluate(f"{UNSENT} + laplan.outbox.view.plans.length") == 0
+    wait_until_sent(page)
+    delivered = FieldReport.objects.values_list("reported_by", "kind", "outcome")
+    assert list(delivered) == [(crew.technician.pk, kind, "applied") for kind in ("found", "switch")]
+
+
+def test_a_mis_tap_is_undone_and_a_finding_corrected_without_a_connection(open_plan, crew):
+    plan = make(crew, la(speed=70), to=State.READY)
+    page = open_plan(plan)
+    page.context.set_offline(True)
+    find(page, "La-M")
+    take_back(page)
+    expect(page.get_by_role("button", name="Tap both switches")).to_be_visible()
+    assert page.evaluate(UNSENT) == 0
+    find(page, "N-L")
+    stand_by(page, "N-L")
+    expect(page.get_by_role("heading", name="Turn to La-L")).to_be_visible()
+    page.get_by_role("button", name="Correct that").click()
+    find(page, "N-H")
+    expect(page.get_by_role("heading", name="Turn to La-H")).to_be_visible()
+    finish_group(page)
+
+    page.context.set_offline(False)
+    wait_until_sent(page)
+    assert list(FieldReport.objects.values_list("kind", "position", "outcome")) == [
+        ("found", "N-L", "applied"),
+        ("position", "N-H", "applied"),
+        ("found", "N-H", "applied"),
+        ("switch", "La-H", "applied"),
+    ]
+    assert not Deviation.objects.filter(is_open=True).exists()
+
+
+@pytest.mark.parametrize("sent", [True, False])
+def test_a_stored_house_sheet_expects_what_this_device_has_switched_since(open_plan, crew, sent):
+    plan = make(crew, to=State.READY)
+    page = open_plan(plan)
+    page.context.set_offline(not sent)
+    switch_groups(page, 1)
+    if sent:
+        wait_until_sent(page)
+    page.context.set_offline(True)
+    page.locator("a[data-keep]").click()
+    page.get_by_text("Report a position outside any plan").click()
+    page.get_by_label("Relay group", exact=True).select_option(plan.groups.first().relay_group)
+    report_position(page, "N-H")
+    take_back(page)
+    report_position(page, "La-L")
+    expect(page.get_by_text("in La-L is stored on this device")).to_be_visible()
+
+
+def test_a_lifting_that_is_too_early_raises_nothing_whatever_the_devices_clock_says(open_plan, crew):
+    condition = added(secure(crew))
+    plan = planning.create_lifting(actor=crew.planner, lift=[condition.pk], not_before=condition.ends)
+    page = open_plan(crew.carry(plan, State.READY))
+    reason = switching.raise_hindrance(fresh(plan)).message
+    page.context.set_offline(True)
+    page.clock.set_fixed_time(condition.ends + timedelta(days=1))
+    page.reload()
+    expect(page.get_by_text("This is how things stood at")).to_be_visible()
+    expect(page.locator(".page-head")).to_contain_text("No group is raised before")
+    expect(page.locator("#obstacle")).to_contain_text(reason)
+    expect(page.locator("#group")).to_be_hidden()
+    assert_fit_for_gloves(page)
+
+    with time_machine.travel(condition.ends + timedelta(minutes=1)):
+        page.context.clear_cookies(name="sessionid")
+        page.context.set_offline(False)
+        log_in(page, "technician")
+        page.goto(f"/field/plans/{plan.pk}/")
+        find(page, "La-L")
+        expect(page.get_by_role("heading", name="Turn to N-H")).to_be_visible()

@@ -41,7 +41,7 @@ def _let_in(request: HttpRequest, user: User) -> HttpResponse:
 @login_not_required
 @require_POST
 def log_out(request: HttpRequest) -> HttpResponse:
-    """Storage is left to the tablet app's script, since it may hold someone else's unsent reports."""
+    """Storage is left to the tablet app's script, which keeps unsent reports for their makers."""
     auth.logout(request)
     response = redirect("accounts:login")
     response["Clear-Site-Data"] = '"cache"'

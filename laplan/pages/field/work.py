@@ -130,7 +130,8 @@ def sign(request: Request, pk: int) -> HttpResponse:
         "form": form,
         "rows": rows,
         "complete": all(row.done for row, _entry in rows),
-        "deviations": plan.deviations.filter(noted_at=None),
+        "deviations": plan.deviations.filter(noted_at=None, withdrawn_at=None),
+        "withdrawn": plan.deviations.exclude(withdrawn_at=None),
     }
     return render_form(request, "field/sign.html", context)
 
