@@ -31,7 +31,8 @@ QUEUE_AS_RELEASED = """(reports) => new Promise((resolve) => {
     request.onsuccess = () => {
         window.released = request.result;
         const transaction = request.result.transaction("reports", "readwrite");
-        for (const report of reports) transaction.objectStore("reports").add({ ...report, madeAt: Date.now() });
+        const store = transaction.objectStore("reports");
+        for (const report of reports) store.add({ ...report, madeAt: Date.now() });
         transaction.oncomplete = () => resolve();
     };
 })"""
@@ -64,9 +65,7 @@ def test_the_sequence_rises_across_tabs_and_reloads_and_a_lost_counter_gives_a_n
     assert (len(set(devices)), sequences) == (1, (1, 2, 3, 4, 5, 6, 7))
 
     page.goto("/static/icons/laplan.svg")
-    page.evaluate(
-        "new Promise((resolve) => { indexedDB.deleteDatabase('laplan').onsuccess = () => resolve() })"
-    )
+    page.evaluate("new Promise((done) => { indexedDB.deleteDatabase('laplan').onsuccess = () => done() })")
     page.goto(GROUP_PAGE)
     report_as_recorded(page)
     newest = FieldReport.objects.last()

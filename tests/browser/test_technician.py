@@ -169,7 +169,9 @@ def test_switching_long_ahead_is_asked_about_once_with_the_period_as_it_now_is(o
     switch_groups(page, 1)
     wait_until_sent(page)
     ends = starts + timedelta(days=3)
-    conditions.change_period(actor=crew.planner, condition=added(plan), starts=starts, ends=ends)
+    conditions.change_period(
+        actor=crew.planner, condition=added(plan), starts=starts, ends=ends, reason="Aftalt"
+    )
     page.evaluate("dispatchEvent(new Event('online'))")
     expect(page.locator(".page-head")).to_contain_text(when(ends))
     page.reload()
