@@ -5,12 +5,13 @@ from datetime import timedelta
 import pytest
 import time_machine
 from django.contrib.sessions.models import Session
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Deviation, Event, FieldReport, State
 from laplan.plans.onsite.positions import recorded_position, recorded_positions
-from laplan.plans.services import planning, switching
+from laplan.plans.services import conditions, planning, switching
 from tests.browser.on_site import (
     UNSENT,
     assert_fit_for_gloves,
@@ -270,6 +271,24 @@ def test_a_stored_house_sheet_expects_what_this_device_has_switched_since(open_p
     take_back(page)
     report_position(page, "La-L")
     expect(page.get_by_text("in La-L is stored on this device")).to_be_visible()
+
+
+def test_a_lifting_under_way_orders_no_raise_once_a_successor_waits_to_be_secured(open_plan, crew):
+    plan = lift(crew, added(secure(crew)), to=State.SWITCHING)
+    page = open_plan(plan)
+    find(page, "La-L")
+    expect(page.get_by_role("heading", name="Turn to N-H")).to_be_visible()
+    later = la(speed=50, starts=timezone.now() + timedelta(days=1))
+    crew.sign(conditions.change_condition(actor=crew.planner, condition=plan.conditions.get(), new=later))
+    reason = switching.raise_hindrance(fresh(plan)).message
+    page.evaluate("dispatchEvent(new Event('online'))")
+    expect(page.get_by_text(reason)).to_be_visible()
+    expect(page.locator("#revoked")).to_be_visible()
+    page.context.set_offline(True)
+    page.reload()
+    expect(page.get_by_text(reason)).to_be_visible()
+    expect(page.get_by_role("button", name="The coordinator confirms")).to_be_hidden()
+    assert "Turn to" not in page.locator("main").inner_text()
 
 
 def test_a_lifting_that_is_too_early_raises_nothing_whatever_the_devices_clock_says(open_plan, crew):

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from laplan.plans.models import Event, FieldReport, RecordedPosition, State
+from laplan.plans.models import Event, FieldReport, RecordedPosition, Sighting, State
 from laplan.plans.onsite.positions import recorded_position
 from laplan.plans.services import deviations
 from tests.browser.on_site import (
@@ -61,14 +61,14 @@ def test_the_sequence_rises_across_tabs_and_reloads_and_a_lost_counter_gives_a_n
     tab.close()
     page.reload()
     report_as_recorded(page)
-    devices, sequences = zip(*FieldReport.objects.values_list("device", "sequence"), strict=True)
+    devices, sequences = zip(*Sighting.objects.values_list("device", "sequence"), strict=True)
     assert (len(set(devices)), sequences) == (1, (1, 2, 3, 4, 5, 6, 7))
 
     page.goto("/static/icons/laplan.svg")
     page.evaluate("new Promise((done) => { indexedDB.deleteDatabase('laplan').onsuccess = () => done() })")
     page.goto(GROUP_PAGE)
     report_as_recorded(page)
-    newest = FieldReport.objects.last()
+    newest = Sighting.objects.last()
     assert newest.sequence == 1
     assert newest.device not in ("", devices[0])
 
@@ -87,8 +87,7 @@ def test_a_report_made_offline_leaves_a_doubt_that_a_look_from_an_open_page_sett
 
     offline.context.set_offline(False)
     wait_until_sent(offline)
-    late = FieldReport.objects.last()
-    assert (late.seen_event, late.outcome) == (seen, "in_doubt")
+    assert (Sighting.objects.last().seen, FieldReport.objects.last().outcome) == (seen, "in_doubt")
     expect(offline.get_by_role("button", name="Understood")).to_be_visible()
     offline.reload()
     expect(offline.get_by_role("heading", name="In doubt: N-H or La-L")).to_be_visible()
@@ -110,9 +109,10 @@ def test_a_device_does_not_claim_events_that_a_restored_backup_lacks(open_page, 
     page.route("**/field/news/*", lambda route: route.fulfill(json=before_the_restore), times=1)
     page.evaluate("laplan.outbox.catchUp('U80')")
     wait_until(page, "laplan.outbox.view.seenEvent === 5000")
-    events = Event.objects.count()
+    deviations.report_position(actor=crew.technician, relay_group="D80", position="N-H")
+    last = Event.objects.last().number
     report_as_recorded(page)
-    assert FieldReport.objects.get().seen_event == events
+    assert Sighting.objects.last().seen == last
 
 
 def test_reports_queued_by_the_first_release_are_delivered_and_the_work_goes_on(open_page, crew):
@@ -135,6 +135,6 @@ def test_reports_queued_by_the_first_release_are_delivered_and_the_work_goes_on(
     wait_until_sent(page)
     switch_groups(page, 1)
     wait_until_sent(page)
-    delivered = list(FieldReport.objects.values_list("outcome", "sequence"))
-    assert delivered == [("applied", sequence) for sequence in (None, None, None, 1, 2)]
+    assert list(FieldReport.objects.values_list("outcome", flat=True)) == ["applied"] * 5
+    assert list(Sighting.objects.values_list("sequence", flat=True)) == [None, None, None, 1, 2]
     assert (recorded_position(group), recorded_position("D80")) == ("La-L", "N-M")

@@ -127,6 +127,18 @@ def test_a_position_that_was_sent_wrongly_can_be_corrected(open_page, crew):
     expect(page.get_by_text("Correction")).to_have_count(1)
 
 
+def test_correcting_an_expected_finding_to_an_unexpected_one_is_asked_about(open_page, crew):
+    page = open_page(
+        crew.technician, "tablet", f"/field/plans/{make(crew, la(speed=70), to=State.READY).pk}/"
+    )
+    find(page, "N-H")
+    page.get_by_role("button", name="Correct that").click()
+    find(page, "N-L")
+    stand_by(page, "N-L")
+    expect(page.get_by_role("heading", name="Turn to La-L")).to_be_visible()
+    assert list(FieldReport.objects.values_list("outcome", flat=True)) == ["applied"] * 3
+
+
 def test_an_unexpected_finding_is_asked_about_once_and_a_mis_tap_costs_nothing(open_page, crew):
     plan = lift(crew, added(secure(crew)), to=State.READY)
     page = open_page(crew.technician, "phone", f"/field/plans/{plan.pk}/")

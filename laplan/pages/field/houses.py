@@ -1,7 +1,7 @@
 """Relay houses as the technician meets them: the list, a house's sheet and logbook, a group's live page."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.db.models import F
@@ -10,7 +10,6 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from laplan.accounts.models import Role
 from laplan.hkt.model import Position
 from laplan.hkt.switches import nominal
 from laplan.pages.common import Request, current_revision, paginate
@@ -19,33 +18,26 @@ from laplan.pages.field.directory import directory_for
 from laplan.pages.field.news import expectations, with_last_event
 from laplan.pages.field.state import WORKABLE
 from laplan.plans.models import Deviation, Event, Plan, PlanGroup, RecordedPosition
-from laplan.plans.record import event_names
-from laplan.plans.record.event_names import action_label
-from laplan.plans.services.reports import PHONE_EVENT, UNRECORDED_EVENT
+from laplan.plans.onsite.blind import hidden_from
+from laplan.plans.onsite.positions import groups_in_doubt, recorded_positions
+from laplan.plans.record.event_names import POSITION, UNRECORDED_REPORT, action_label
+from laplan.plans.services.reports import PHONE_EVENT
 
-LOGGED = (event_names.POSITION, "report", UNRECORDED_EVENT)
+WITHDRAWAL = "correction"
+LOGGED = (POSITION, "report", UNRECORDED_REPORT, WITHDRAWAL)
 
 
 def _switched(groups: list[str]) -> dict[str, dict[str, Any]]:
-    rows = RecordedPosition.objects.filter(relay_group__in=groups).exclude(position=Position.N_H)
-    values = rows.values("relay_group", "position", "reported_at", "plan", number=F("plan__number"))
+    """With those in doubt, which may be switched."""
+    rows = RecordedPosition.objects.filter(relay_group__in=groups).exclude(position=Position.N_H, lower="")
+    values = rows.values("relay_group", "position", "lower", "reported_at", "plan", number=F("plan__number"))
     return {row["relay_group"]: dict(row) for row in values}
 
 
 def _waiting() -> list[dict[str, Any]]:
     """The groups that signed plans still want switched. Going by plan spares reading a house's whole past."""
     rows = PlanGroup.objects.filter(plan__in=Plan.objects.filter(state__in=WORKABLE), switched_at=None)
-    return [
-        dict(row)
-        for row in rows.values("relay_group", "relay_house", "found", "plan", number=F("plan__number"))
-    ]
-
-
-def _unseen(request: Request, waiting: list[dict[str, Any]]) -> set[str]:
-    """A technician first enters what they find, so these pages do not give it away either."""
-    if not request.user.has_role(Role.TECHNICIAN):
-        return set()
-    return {row["relay_group"] for row in waiting if not row["found"]}
+    return [dict(row) for row in rows.values("relay_group", "relay_house", "plan", number=F("plan__number"))]
 
 
 def _joined(markup: Iterable[str]) -> str:
@@ -62,8 +54,7 @@ def houses(request: Request) -> HttpResponse:
     context: dict[str, object] = {}
     if current_revision(request):
         directory = directory_for(request)
-        groups = RecordedPosition.objects.exclude(position=Position.N_H).values_list("relay_group", flat=True)
-        switched = Counter(map(directory.house_of, groups))
+        switched = Counter(map(directory.house_of, recorded_positions().keys() | groups_in_doubt().keys()))
         by_plan = defaultdict(list)
         for row in _waiting():
             by_plan[row["plan"]].append(row)
@@ -81,7 +72,8 @@ def house(request: Request, house: str) -> HttpResponse:
     groups = directory.groups_in(house)
     switched = _switched(list(groups))
     waiting = [row for row in _waiting() if row["relay_group"] in groups]
-    unseen = _unseen(request, waiting)
+    unseen = hidden_from(request.user)
+    in_doubt = [name for name in groups if name in switched and switched[name]["lower"]]
     notable = switched.keys() | unseen
     context = {
         "house": directory.houses[house],
@@ -89,8 +81,11 @@ def house(request: Request, house: str) -> HttpResponse:
         "expectations": expectations(groups),
         "options": _joined(group["option"] for group in groups.values()),
         "unseen": _joined(group["tile"] for name, group in groups.items() if name in unseen),
+        "in_doubt": [(groups[name], None if name in unseen else switched[name]) for name in in_doubt],
         "switched": [
-            (groups[name], switched[name]) for name in groups if name in switched and name not in unseen
+            (groups[name], switched[name])
+            for name in groups
+            if name in switched and name not in unseen and name not in in_doubt
         ],
         "normal": _joined(group["tile"] for name, group in groups.items() if name not in notable),
     }
@@ -115,7 +110,7 @@ def group(request: Request, group: str) -> HttpResponse:
         "expectations": expectations([group]),
         "position": recorded.position if recorded else Position.N_H.value,
         "plans": _plans(waiting),
-        "unseen": bool(_unseen(request, waiting)),
+        "unseen": group in hidden_from(request.user),
         "deviation": Deviation.objects.filter(relay_group=group, is_open=True).last(),
     }
     return render_for_device(request, "field/group.html", context)
@@ -126,34 +121,43 @@ def group(request: Request, group: str) -> HttpResponse:
 def logbook(request: Request, house: str) -> HttpResponse:
     directory = directory_for(request)
     groups = directory.groups_in(house)
-    events = Event.objects.filter(action__in=LOGGED, subject__in=list(groups)).order_by("-number")
-    columns = ("at", "field_reports__made_at", "action", "subject", "before", "after", "name", "plan__number")
-    events = events.exclude(action=event_names.POSITION, plan=None)  # Its report has a line already.
-    page = paginate(
-        request, events.values(*columns, by_phone=F("field_reports__confirmed_by_phone")), per_page=20
+    hidden = hidden_from(request.user) & groups.keys()
+    events = (
+        Event.objects.filter(action__in=LOGGED, subject__in=groups.keys() - hidden)
+        .exclude(action=POSITION, plan=None)  # Its report has a line already.
+        .exclude(action=POSITION, after__has_key="withdraws")  # And so has its correction.
+        .order_by("-number")
+        .values("at", "action", "subject", "before", "after", "name", "plan__number")
+        .annotate(
+            made_at=F("field_reports__made_at"),
+            by_phone=F("field_reports__confirmed_by_phone"),
+            corrects=F("field_reports__correction"),
+        )
     )
+    page = paginate(request, events, per_page=20)
     entries = [_entry(event, groups[event["subject"]]) for event in page]
-    context = {"house": directory.houses[house], "page": page, "entries": entries}
+    context = {"house": directory.houses[house], "page": page, "entries": entries, "hidden": len(hidden)}
     return render_for_device(request, "field/logbook.html", context)
 
 
-def _entry(event: dict[str, Any], group: dict[str, str]) -> tuple[object, ...]:
-    """Time, place, before, after, La speed, plan, note and name."""
-    after = event["after"]
-    position = Position(after["position"])
-    if event["action"] != event_names.POSITION:
-        notes = [action_label(event["action"]), after["remark"]]
-    else:
-        notes = [] if after["set"] else [_("Found so")]
-    if event["by_phone"]:
-        notes.append(action_label(PHONE_EVENT))
+def _entry(event: Mapping[str, Any], group: dict[str, str]) -> tuple[object, ...]:
+    """Time, place, before, after, La speed, plan, note and name. A withdrawal has no position after."""
+    position = "" if event["action"] == WITHDRAWAL else event["after"]["position"]
     return (
-        event["field_reports__made_at"] or event["at"],
+        event["made_at"] or event["at"],
         group["words"],
         event["before"]["position"],
-        position.value,
-        f"≤ La{nominal(position)}" if position.is_la else "",
+        position,
+        f"≤ La{nominal(Position(position))}" if position and Position(position).is_la else "",
         event["plan__number"] or "",
-        ": ".join(filter(None, notes)),
+        ": ".join(filter(None, [*_notes(event), action_label(PHONE_EVENT) if event["by_phone"] else ""])),
         event["name"],
     )
+
+
+def _notes(event: Mapping[str, Any]) -> list[str]:
+    if event["action"] == WITHDRAWAL:
+        return [_("Entered wrongly, and withdrawn")]
+    if event["action"] == POSITION:
+        return [] if event["after"]["set"] else [_("Found so")]
+    return [_("Correction") if event["corrects"] else action_label(event["action"]), event["after"]["remark"]]

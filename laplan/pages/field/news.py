@@ -13,7 +13,7 @@ from laplan.accounts.models import Role
 from laplan.hkt.model import Position
 from laplan.pages.common import Request, role_required
 from laplan.plans.inputs import UNPRINTABLE
-from laplan.plans.models import RecordedPosition
+from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.record import ledger
 
 
@@ -34,13 +34,12 @@ def with_last_event(view: Callable[..., HttpResponse]) -> Callable[..., HttpResp
 
 
 def expectations(groups: Collection[str]) -> dict[str, Any]:
-    """The findings that need no second look, each as the marks of switch 25 and switch 26."""
+    """For each group, the finding that needs no second look, as the marks of switch 25 and switch 26."""
     as_of = timezone.now().timestamp()
-    rows = RecordedPosition.objects.filter(relay_group__in=groups)
     return {
         "asOf": as_of,
-        "expected": {row.relay_group: [row.position.split("-")] for row in rows},
-        "otherwise": [Position.N_H.value.split("-")],
+        "expected": {group: position.split("-") for group, position in recorded_positions(groups).items()},
+        "otherwise": Position.N_H.split("-"),
     }
 
 

@@ -30,6 +30,7 @@ def work_state(plan: Plan, *, check: bool) -> dict[str, Any]:
     to_lower = set(still_to_lower(rows)) if plan.is_lifting else set()  # Only a lifting raises.
     entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}
     hindrance = _hindrance_to_raise(plan)
+    unexplained = set(Deviation.objects.filter(plan=plan, is_open=True).values_list("relay_group", "found"))
     return {
         "plan": plan.pk,
         "version": plan.version.number,
@@ -39,10 +40,14 @@ def work_state(plan: Plan, *, check: bool) -> dict[str, Any]:
         "obstacle": _obstacle(plan, hindrance, check=check),
         "hindrance": hindrance,
         "periods": periods_of(plan),
-        "longAhead": plan.begun_at is None and is_long_ahead(plan, now),
+        "longAhead": is_long_ahead(plan, now),
         "failure": _failure(plan),
         "groups": [
-            _group(row, entries[row.relay_group], table[row.relay_group], row.relay_group in to_lower)
+            {
+                **_group(row, entries[row.relay_group], table[row.relay_group]),
+                "toLower": row.relay_group in to_lower,
+                "foundOtherwise": (row.relay_group, row.found) in unexplained,
+            }
             for row in rows
         ],
     }
@@ -60,9 +65,7 @@ def place_of(entry: GroupEntry) -> str:
     return f"{entry['field']}.{entry['shelf']}"
 
 
-def _group(
-    row: PlanGroup, entry: GroupEntry, table: Mapping[Position, Prospect], to_lower: bool
-) -> dict[str, Any]:
+def _group(row: PlanGroup, entry: GroupEntry, table: Mapping[Position, Prospect]) -> dict[str, Any]:
     sections = ", ".join(entry["isolations"]) or row.relay_group
     return {
         "id": row.relay_group,
@@ -75,7 +78,6 @@ def _group(
         "planned": row.planned,
         "found": row.found,
         "done": row.done,
-        "toLower": to_lower,
         "last": not no_higher(Position(entry["after"]), Position(entry["before"])),
         "sends": {target: sent(entry, target) for target in {each.target for each in table.values()}},
         "ifFound": {

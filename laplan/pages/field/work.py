@@ -22,7 +22,7 @@ from laplan.pages.field.directory import directory_for
 from laplan.pages.field.forms import ReportForm, SwitchingSignatureForm
 from laplan.pages.field.news import last_event, news_of, with_last_event
 from laplan.pages.field.state import periods_of, place_of, work_state
-from laplan.plans.models import Plan, State
+from laplan.plans.models import Deviation, Plan, State
 from laplan.plans.onsite.sheet import sent
 from laplan.plans.services import reports, switching
 from laplan.plans.texts import say
@@ -92,7 +92,8 @@ def report(request: Request) -> HttpResponse:
     try:
         stored = reports.deliver(actor=request.user, made_at=form.made_at(), **values)
     except ServiceError as error:
-        return JsonResponse({"code": error.code, "message": error.message}, status=error.status)
+        message = f"{error.field}: {error.message}" if error.field else error.message
+        return JsonResponse({"code": error.code, "message": message}, status=error.status)
     return JsonResponse(
         {
             **news_of(stored.relay_group),
@@ -130,8 +131,8 @@ def sign(request: Request, pk: int) -> HttpResponse:
         "form": form,
         "rows": rows,
         "complete": all(row.done for row, _entry in rows),
-        "deviations": plan.deviations.filter(noted_at=None, withdrawn_at=None),
-        "withdrawn": plan.deviations.exclude(withdrawn_at=None),
+        "deviations": plan.deviations.filter(noted_at=None),
+        "withdrawn": Deviation.objects.filter(plan=plan).exclude(withdrawn_at=None),
     }
     return render_form(request, "field/sign.html", context)
 

@@ -21,7 +21,7 @@
     const correction = form.elements.correction.checked;
     const fields = { kind: "position", relay_group: group, position, remark: form.elements.remark.value, correction };
     const label = device.fill(form.dataset[correction ? "correction" : "report"], { group, position });
-    const unexpected = !secondLook.among(page.expected[group] ?? page.otherwise, position);
+    const unexpected = (page.expected[group] ?? page.otherwise).join("-") !== position;
     const meant = correction || (await secondLook.confirm({ group, position, unexpected, asOf: page.asOf }));
     const key = meant && (await outbox.add({ fields, label }));
     button.disabled = false;

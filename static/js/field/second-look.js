@@ -9,15 +9,12 @@
   const { outbox, switches, device } = laplan;
   let lastAsked;
 
-  // The server gives each expected position as the marks of its two switches.
-  const among = (expected, position) => expected.some((marks) => marks.join("-") === position);
-
   // The device may know better than a page made at `asOf`: from its own unsent reports, or from a later answer.
   function isUnexpected({ group, position, unexpected, asOf }) {
     const unsent = outbox.view.reports.findLast((report) => report.fields.relay_group === group);
     if (unsent) return unsent.fields.position !== position;
     const word = outbox.view.recorded[group];
-    return word?.asOf > asOf ? !among(word.expected, position) : unexpected;
+    return word?.asOf > asOf ? word.expected.join("-") !== position : unexpected;
   }
 
   // Resolves to whether the technician stands by the finding. Entering the same again after a no is a yes.
@@ -47,5 +44,5 @@
     return true;
   }
 
-  laplan.secondLook = { among, ask, confirm };
+  laplan.secondLook = { ask, confirm };
 })();

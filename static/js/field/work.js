@@ -228,7 +228,7 @@
   // One that takes back an unexpected finding is itself the second look.
   async function correct(group, position) {
     if (position === group.found) return choose(group);
-    if (group.unexpected === false && !(await secondLook.ask(group.id, position))) {
+    if (!group.unexpected && !group.foundOtherwise && !(await secondLook.ask(group.id, position))) {
       return switches.clear(element("find"));
     }
     if (await report(group, { kind: "position", position, correction: true }, { kind: "found", position })) choose(group);

@@ -52,6 +52,28 @@ def test_a_house_sheet_does_not_give_away_what_the_technician_is_to_find(technic
     assert "La-L" in technician.get(url).text
 
 
+def test_the_logbook_does_not_give_away_what_the_technician_is_to_find(technician, crew, house):
+    plan = lift(crew, added(secure(crew)), to=State.SWITCHING)
+    response = technician.get(reverse("field:logbook", args=[house]))
+    assert len({entry[1] for entry in response.context["entries"]}) == 1
+    assert f"Lines about {plan.groups.count() - 1} groups are left out" in response.text
+
+
+def test_a_group_in_doubt_that_is_still_to_be_found_shows_neither_position(technician, crew, house):
+    plan = secure(crew)
+    group, seen = plan.groups.first().relay_group, plan.events.first().number
+    lift(crew, added(plan), to=State.READY)
+    late = {"device": "other", "sequence": 1, "seen_event": seen}
+    reports.deliver(
+        actor=crew.technician, key="k", kind="position", relay_group=group, position="N-M", **late
+    )
+    url = reverse("field:house", args=[house])
+    page = technician.get(url).text
+    assert ("In doubt" in page, "N-M" in page, "La-L" in page) == (True, False, False)
+    technician.force_login(crew.coordinator)
+    assert re.search(r">N-M</span> or\s+<span[^>]+>La-L<", technician.get(url).text)
+
+
 def test_the_logbook_dates_a_late_report_by_when_it_was_made(technician, crew, house):
     made_at = timezone.now() - timedelta(hours=3)
     reports.deliver(

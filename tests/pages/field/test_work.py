@@ -1,8 +1,10 @@
+import re
+
 import pytest
 from django.urls import reverse
 
 from laplan.demo.rehearsal import fresh
-from laplan.plans.models import FieldReport, State
+from laplan.plans.models import Event, FieldReport, State
 from laplan.plans.network.current import current_railway
 from laplan.plans.services import planning
 from tests.plans.support import added, la, la_for_c, lift, make, secure
@@ -26,13 +28,37 @@ def test_a_report_is_answered_with_the_plan_as_it_then_stands(technician, crew):
     assert first["ifFound"]["La-H"]["message"] == plan.deviations.get().message
 
 
+def test_every_page_state_and_answer_tells_the_last_event(technician, crew):
+    plan = make(crew, to=State.READY)
+    answer = post_report(technician, crew, plan).json()
+    row, last = plan.groups.first(), Event.objects.last().number
+    news = technician.get(reverse("field:news"), {"group": row.relay_group}).json()
+    assert {each["lastEvent"] for each in (answer, news, state_of(technician, plan))} == {last}
+    pages = {"houses": [], "device": [], "group": [row.relay_group]}
+    pages |= {name: [row.relay_house] for name in ("house", "logbook")}
+    pages |= {name: [plan.pk] for name in ("plan", "sign", "labels")}
+    for name, args in pages.items():
+        page = technician.get(reverse(f"field:{name}", args=args)).text
+        assert re.findall(r'laplan-last-event" content="(\d+)"', page) == [str(last)], name
+
+
 def test_a_queue_never_goes_out_under_another_name(technician, crew):
     response = post_report(technician, crew, make(crew, to=State.READY), user=crew.planner.pk)
     assert (response.status_code, response.json()["code"]) == (403, "other_user")
     assert not FieldReport.objects.exists()
 
 
-@pytest.mark.parametrize("wrong", [{"age": "nan"}, {"plan": 10**30}, {"position": "<b>"}, {"key": ""}])
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"age": "nan"},
+        {"plan": 10**30},
+        {"position": "<b>"},
+        {"key": ""},
+        {"sequence": -1},
+        {"seen_event": "x"},
+    ],
+)
 def test_a_malformed_report_says_why(technician, crew, wrong):
     plan = make(crew, to=State.READY)
     fields = {"key": "k", "user": crew.technician.pk, "kind": "found", "plan": plan.pk, "relay_group": "U120"}
@@ -77,7 +103,7 @@ def test_a_wrong_password_or_an_old_digest_signs_nothing_and_the_next_try_works(
 def test_a_lifting_is_not_signed_until_the_old_copy_is_down(technician, crew):
     plan = crew.turn_groups(lift(crew, added(secure(crew, la_for_c())), to=State.READY))
     url, signature = reverse("field:sign", args=[plan.pk]), {"digest": plan.digest, "password": "demo"}
-    assert "Take the copy down" in technician.post(url, signature).text
+    assert technician.post(url, signature).context["form"].refusal.code == "copies_left"
     technician.post(url, {**signature, "copy_0": "on"})
     assert fresh(plan).state == State.AWAITING_TEST
 
