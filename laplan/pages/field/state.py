@@ -14,8 +14,9 @@ from laplan.pages.templatetags.laplan import when
 from laplan.plans.models import Condition, Deviation, Outcome, Plan, PlanGroup, State
 from laplan.plans.onsite.offline_answers import Prospect, prospects
 from laplan.plans.onsite.sheet import sent
+from laplan.plans.services.raising import raise_hindrance
 from laplan.plans.services.steps import require_ready_to_begin
-from laplan.plans.services.switching import is_long_ahead, raise_hindrance, still_to_lower
+from laplan.plans.services.switching import is_long_ahead, still_to_lower
 from laplan.plans.services.testing import runs_sent_back
 from laplan.plans.versions.content import GroupEntry
 
