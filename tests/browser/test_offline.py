@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Deviation, Event, FieldReport, State
 from laplan.plans.onsite.positions import recorded_position, recorded_positions
-from laplan.plans.services import conditions, planning, switching
+from laplan.plans.services import conditions, planning, raising
 from tests.browser.on_site import (
     UNSENT,
     assert_fit_for_gloves,
@@ -280,7 +280,7 @@ def test_a_lifting_under_way_orders_no_raise_once_a_successor_waits_to_be_secure
     expect(page.get_by_role("heading", name="Turn to N-H")).to_be_visible()
     later = la(speed=50, starts=timezone.now() + timedelta(days=1))
     crew.sign(conditions.change_condition(actor=crew.planner, condition=plan.conditions.get(), new=later))
-    reason = switching.raise_hindrance(fresh(plan)).message
+    reason = raising.raise_hindrance(fresh(plan)).message
     page.evaluate("dispatchEvent(new Event('online'))")
     expect(page.get_by_text(reason)).to_be_visible()
     expect(page.locator("#revoked")).to_be_visible()
@@ -295,7 +295,7 @@ def test_a_lifting_that_is_too_early_raises_nothing_whatever_the_devices_clock_s
     condition = added(secure(crew))
     plan = planning.create_lifting(actor=crew.planner, lift=[condition.pk], not_before=condition.ends)
     page = open_plan(crew.carry(plan, State.READY))
-    reason = switching.raise_hindrance(fresh(plan)).message
+    reason = raising.raise_hindrance(fresh(plan)).message
     page.context.set_offline(True)
     page.clock.set_fixed_time(condition.ends + timedelta(days=1))
     page.reload()
