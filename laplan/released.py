@@ -53,6 +53,7 @@ MOVED_NAMES = {
     "operations.la_list.rows": {"lasts_until": "retired:lasts_until"},
     "operations.locks.services": {"standing": "operations.locks.services:unreleased"},
     "plans.models.notices": {"CASTING_DOUBT": "retired:CASTING_DOUBT"},
+    "plans.notices": {"validators_for": "retired:validators_for"},
     "plans.positions": {"POSITION_EVENT": "plans.record.event_names:POSITION"},
     "plans.progress": {"current_sheet": "plans.onsite.sheet:current_sheet"},
     "plans.proposal": {"Surroundings": "plans.calculation.claims:Surroundings"},

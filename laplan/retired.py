@@ -10,7 +10,7 @@ from django.db.models import Model, QuerySet
 from django.utils import timezone
 
 from laplan import crosscheck
-from laplan.accounts.models import User
+from laplan.accounts.models import Role, User
 from laplan.assurance.switches import findings_on
 from laplan.hkt.model import Network, Position, Request
 from laplan.hkt.switches import lowest
@@ -25,6 +25,7 @@ from laplan.plans.services.raising import why_held_down
 from laplan.plans.status import Status
 from laplan.plans.texts import say
 from laplan.plans.watch import keep_watch
+from laplan.plans.workflow import makers_of
 
 SIGNED_STATES = (State.AWAITING_VALIDATION, State.READY, State.AWAITING_TEST)
 CASTING_DOUBT = (AlertKind.TEST_FAILED, AlertKind.UNTESTED)
@@ -157,3 +158,7 @@ def needs_of(open_alerts: Iterable[Alert]) -> list[Need]:
         unprotected = tuple(alert.condition for alert in alerts if alert.condition)
         needs.append(Need(plan, alerts, unprotected, follow_ups[0] if follow_ups else plan))
     return needs
+
+
+def validators_for(plan: Plan) -> list[User]:
+    return turns.Turn(plan, turns.Task.VALIDATE, (Role.VALIDATOR,), barred=makers_of(plan)).people()

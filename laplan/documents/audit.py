@@ -13,8 +13,9 @@ from laplan.documents.models import Document
 from laplan.documents.seal import inspect_seal
 from laplan.documents.snapshot import reference
 from laplan.plans.models import Edition, Event, Plan, Signature
+from laplan.plans.record.event_names import COORDINATOR_TOLD
 from laplan.plans.record.ledger import stamp
-from laplan.plans.versions.editions import EventEntry, SignatureEntry, event_entry
+from laplan.plans.versions.editions import EventEntry, SignatureEntry, attestation_in, event_entry
 
 PLANS_AT_A_TIME = 200
 SIGNED_FIELDS = ("kind", "relay_house", "digest", "name", "initials", "company", "phone")
@@ -54,14 +55,17 @@ def _agrees(edition: Edition, chain: list[EventEntry], signatures: list[Signatur
     if not events or edition.events != events or stamp(edition.issued_at) != events[-1]["at"]:
         return False
     told = {key: value for event in events for key, value in event["after"].items()}
-    signed = {event["after"].get("signature") for event in events}
+    signed = {event["after"].get("signature"): attestation_in(event["after"]) for event in events}
     shown: list[SignatureEntry] = edition.progress.get("signatures", [])
     return (
         told.get("content") == edition.version.digest
         and told.get("state") == edition.progress.get("state")
-        and [(*(entry.get(name) for name in SIGNED_FIELDS), entry.get("at")) for entry in shown]
+        and [
+            (*(entry.get(name) for name in SIGNED_FIELDS), entry.get("at"), entry.get("attested"))
+            for entry in shown
+        ]
         == [
-            (*(getattr(each, name) for name in SIGNED_FIELDS), stamp(each.signed_at))
+            (*(getattr(each, name) for name in SIGNED_FIELDS), stamp(each.signed_at), signed[each.pk])
             for each in signatures
             if each.pk in signed
         ]
@@ -69,10 +73,10 @@ def _agrees(edition: Edition, chain: list[EventEntry], signatures: list[Signatur
 
 
 def _has_gap(editions: list[Edition], chain: list[EventEntry]) -> bool:
-    """Editions are numbered from 1, and each signature, replacement and new period issued one."""
+    """Editions are numbered from 1, and each signature, replacement, new period and telling issued one."""
     frozen = len(editions[-1].events) if editions else 0
     return [edition.number for edition in editions] != list(range(1, len(editions) + 1)) or any(
-        "signed" in event["after"] or event["action"] in ("replaced", "change_period")
+        "signed" in event["after"] or event["action"] in ("replaced", "change_period", COORDINATOR_TOLD)
         for event in chain[frozen:]
     )
 

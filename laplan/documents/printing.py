@@ -3,7 +3,7 @@
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
-from laplan.documents.parts import calculation, figures, form, history, readings, remarks
+from laplan.documents.parts import calculation, figures, form, history, readings, remarks, standing
 from laplan.documents.parts.wording import when
 from laplan.documents.renderer import render_pdf
 from laplan.documents.seal import seal
@@ -29,6 +29,8 @@ def html_of(snapshot: Snapshot) -> str:
             "cautions": marks.items(),
             "footer": f"{state} · version {content['version']} · kontrolsum {digest[:16]}",
             "stretches": form.stretches(snapshot),
+            "at": when(snapshot.at),
+            "standing": list(standing.lines(snapshot)),
             "remarks": list(remarks.remarks(snapshot)),
             "types": form.TYPES,
             "receipts": form.receipts(snapshot),
@@ -39,6 +41,7 @@ def html_of(snapshot: Snapshot) -> str:
             "routes": readings.routes(snapshot),
             "copies": readings.copies(snapshot),
             "signatures": history.signatures(snapshot),
+            "told": history.remarks_told(snapshot),
             "events": history.events(snapshot),
         }
         return render_to_string("documents/plan.html", context)

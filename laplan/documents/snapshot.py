@@ -21,8 +21,9 @@ from laplan.plans.versions.editions import (
     SignatureEntry,
     TestEntry,
     events_of,
-    progress_of,
+    progress_at,
 )
+from laplan.plans.versions.standing import StandingEntry
 from laplan.training import is_training
 
 TITLE = "La-omkoblingsplan"
@@ -52,11 +53,21 @@ class Snapshot:
 
     @classmethod
     def of_draft(cls, plan: Plan) -> "Snapshot":
-        return cls(plan.version, progress_of(plan), events_of(plan), timezone.now(), None)
+        now = timezone.now()
+        return cls(plan.version, progress_at(plan, now), events_of(plan), now, None)
 
     @property
     def content(self) -> Content:
         return self.version.content
+
+    @property
+    def standing(self) -> list[StandingEntry]:
+        return self.progress.get("standing", [])
+
+    @property
+    def held(self) -> list[int]:
+        """The La that could not be calculated."""
+        return [entry["id"] for entry in self.content["conditions"] if entry.get("held")]
 
     @property
     def reference(self) -> str:

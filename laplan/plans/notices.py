@@ -20,7 +20,6 @@ from laplan.plans.record import ledger
 from laplan.plans.signals import notified
 from laplan.plans.texts import Text, text
 from laplan.plans.turns import Task, Turn, turns_of
-from laplan.plans.workflow import makers_of
 
 WAITS = {
     Task.VALIDATE: gettext_noop("Plan %(number)s waits for validation."),
@@ -93,10 +92,6 @@ def announce_state(plan: Plan) -> None:
 def steps_on(plan: Plan) -> list[Turn]:
     """The plan's own next steps, whatever else its La may need."""
     return turns_of([plan], timezone.now(), {})[plan.pk]
-
-
-def validators_for(plan: Plan) -> list[User]:
-    return Turn(plan, Task.VALIDATE, (Role.VALIDATOR,), barred=makers_of(plan)).people()
 
 
 def raise_alert(

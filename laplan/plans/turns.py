@@ -261,7 +261,9 @@ class _Turns:
     @cached_property
     def taking_over(self) -> dict[int, Plan]:
         """Plan → a follow-up or a lifting for now, which is made for its La and has not begun."""
-        later = (part for part in self._open_parts if part.plan.begun_at is None and not part.plan.order["add"])
+        later = (
+            part for part in self._open_parts if part.plan.begun_at is None and not part.plan.order["add"]
+        )
         return {part.condition.holder_id: part.plan for part in later if not part.plan.not_before}
 
     @cached_property

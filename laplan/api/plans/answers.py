@@ -23,6 +23,7 @@ from laplan.plans.versions.cautions import as_told
 from laplan.plans.versions.compose import compose
 from laplan.plans.versions.content import Content, GroupEntry
 from laplan.plans.versions.editions import progress_of
+from laplan.plans.versions.statements import attestation_on, kinds_for, words
 from laplan.plans.workflow import Action, allowed_actions
 from laplan.training import is_training
 
@@ -76,6 +77,10 @@ class PlanSerializer(PlanSummarySerializer, CalculationSerializer):
     deviations = parts.DeviationSerializer(many=True)
     runs = parts.RunSerializer(many=True, help_text="The readings entered, oldest first.")
     signatures = parts.SignatureSerializer(many=True)
+    statements = serializers.DictField(
+        child=CharField(), help_text="Each kind of signature that the plan takes → the words that it signs."
+    )
+    coordinator_told = parts.TellingSerializer(allow_null=True, help_text="The PDF's *FKO underrettet*.")
     unconfirmed_locks = serializers.DictField(child=CharField(), help_text="Points → position.")
     unsigned_copies = ListField(child=CharField(), help_text="Relay houses.")
     actions = ListField(
@@ -140,13 +145,16 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
     rows = {row.relay_group: row for row in plan.groups.select_related("switched_by")}
     hidden = hidden_from(user, plan)
     progress, allowed = progress_of(plan), allowed_actions(user, plan)
+    told = as_told(plan, timezone.now())
     return {
-        **_calculation(as_told(plan, timezone.now()), rows, hidden, current_sheet(plan)),
+        **_calculation(told, rows, hidden, current_sheet(plan)),
         **{name: getattr(plan, name) for name in (*HEADING, *HISTORY, "switching_round")},
         "conditions": _conditions(plan.content),
         "deviations": deviations().filter(Q(plan=plan) | Q(note_on=plan)).exclude(relay_group__in=hidden),
         "runs": progress["tests"],
         "signatures": progress["signatures"],
+        "statements": {kind: words(attestation_on(told, kind)["statement"]) for kind in kinds_for(told)},
+        "coordinator_told": progress["coordinator_told"],
         "unconfirmed_locks": unconfirmed_locks(plan),
         "unsigned_copies": unsigned_copies(plan),
         "actions": [name for action, name in CALLS.items() if action in allowed],

@@ -128,6 +128,11 @@ class Noting(Digest):
     note = Text(required=False)
 
 
+class Telling(Seen):
+    coordinator = Text(help_text="The name of the coordinator whom you told.")
+    told_at = Moment(required=False, help_text="Now, if it is left out.")
+
+
 class Grounds(Seen):
     reason = Text()
 

@@ -15,6 +15,8 @@ from laplan.plans.evidence import assessments, words_for
 from laplan.plans.models import Condition, ConditionState, Method, Outcome, Part, Resolution, SignatureKind
 from laplan.plans.status import Status
 from laplan.plans.texts import say
+from laplan.plans.versions.coordinator import Way
+from laplan.plans.versions.statements import Attestation, words
 
 
 class AreaSerializer(serializers.Serializer):
@@ -171,6 +173,22 @@ class RunSerializer(serializers.Serializer):
     by = CharField(source="by.name")
 
 
+class AttestationSerializer(serializers.Serializer):
+    statement = serializers.SerializerMethodField(help_text="The words that were signed.")
+    warnings = RemarkSerializer(many=True, help_text="As the signer was told them.")
+    notes = RemarkSerializer(many=True)
+
+    def get_statement(self, attested: Attestation) -> str:
+        return words(attested["statement"])
+
+
+class TellingSerializer(serializers.Serializer):
+    way = Choice(Way)
+    coordinator = CharField()
+    at = DateTimeField()
+    recorded_by = CharField(help_text="Who recorded telling them. Empty for the other ways.")
+
+
 class SignatureSerializer(serializers.Serializer):
     kind = Choice(SignatureKind)
     relay_house = CharField()
@@ -182,6 +200,7 @@ class SignatureSerializer(serializers.Serializer):
     phone = CharField()
     at = DateTimeField()
     void = BooleanField()
+    attested = AttestationSerializer(allow_null=True, help_text="null if it was made with Laplan 0.1.")
 
 
 class DeviationSerializer(serializers.Serializer):

@@ -20,7 +20,7 @@ from laplan.plans.calculation import comparison
 from laplan.plans.calculation.proposal import Proposal, propose
 from laplan.plans.models import Plan, PlanType, State
 from laplan.plans.search import search
-from laplan.plans.services import acceptance, approval, deviations, planning, switching, testing
+from laplan.plans.services import acceptance, approval, coordinator, deviations, planning, switching, testing
 from laplan.plans.workflow import PERMITS, PLANNERS, Action
 
 
@@ -111,7 +111,7 @@ class Plans(Listing):
 
     @plan_action(Action.SIGN, bodies.PlanSigning)
     def sign(self, plan: Plan, **body: Any) -> Plan:
-        """Sign the draft. This also confirms its warnings, and having looked in the La list."""
+        """Sign the draft. The words that are signed are in the plan's `statements`."""
         return approval.sign(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.VALIDATE, bodies.Signing)
@@ -123,6 +123,11 @@ class Plans(Listing):
     def reject(self, plan: Plan, **body: Any) -> Plan:
         """Send the plan back to draft."""
         return approval.reject(actor=self.user, plan=plan, **body)
+
+    @call("post", roles=PLANNERS, body=bodies.Telling, answer=PlanSerializer)
+    def tell_coordinator(self, plan: Plan, **body: Any) -> Plan:
+        """Record having told the fault coordinator of the signed plan. It issues an edition."""
+        return coordinator.tell_coordinator(actor=self.user, plan=plan, **body)
 
     @plan_action(Action.CONFIRM_LOCKS, bodies.LockConfirmation)
     def confirm_locks(self, plan: Plan, **body: Any) -> Plan:

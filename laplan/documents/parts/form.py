@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 
 from django.utils.text import Truncator
 
-from laplan.documents.parts.wording import UNKNOWN, km, listed, receipt, until, when
+from laplan.documents.parts.standing import routes_to_test_again
+from laplan.documents.parts.wording import UNKNOWN, km, listed, receipt, told, until, when
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Method, Outcome, Part, PlanType, SignatureKind
 from laplan.plans.onsite.sheet import sent
 from laplan.plans.texts import say
 from laplan.plans.versions.content import ConditionEntry
 from laplan.plans.versions.workings import direction
+from laplan.plans.workflow import Action
 
 TYPES = (
     (PlanType.A, "A", "Standard-La (uden validering)"),
@@ -61,7 +63,7 @@ def receipts(snapshot: Snapshot) -> list[Receipt]:
         text = receipt(signature) if needed or signature else "Ikke påkrævet"
         return Receipt(label, text, signature["phone"] if signature else "")
 
-    content, notified = snapshot.content, snapshot.progress["coordinator_notified_at"]
+    content, telling = snapshot.content, snapshot.progress.get("coordinator_told")
     lines = [
         signed("Planlægger: Beregnet/udfærdiget (dato, initialer, firma):", SignatureKind.PLAN),
         signed(
@@ -69,7 +71,7 @@ def receipts(snapshot: Snapshot) -> list[Receipt]:
             SignatureKind.VALIDATION,
             snapshot.needs_validation,
         ),
-        Receipt("FKO underrettet:", when(notified) if notified and snapshot.edition else "", None),
+        Receipt("FKO underrettet:", told(telling) if telling else "", None),
         signed(
             "HKT omkoblet af (dato, initialer og firma):", SignatureKind.SWITCHING, bool(content["groups"])
         ),
@@ -125,18 +127,21 @@ def group_rows(snapshot: Snapshot) -> list[dict[str, Any]]:
 def _tested_groups(snapshot: Snapshot) -> set[str]:
     """Those through which every route on the sheet has passed."""
     methods = {entry["relay_group"]: entry["method"] for entry in snapshot.content["groups"]}
-    passed = defaultdict(list)
+    passed, again = defaultdict(list), routes_to_test_again(snapshot)
     for route in snapshot.content["routes"]:
         for group in (step["relay_group"] for step in route["steps"]):
             test = snapshot.latest_tests.get((route["route"], methods[group]))
-            passed[group].append(test is not None and test["outcome"] == Outcome.PASSED)
+            outcome = test["outcome"] if test and route["route"] not in again else None
+            passed[group].append(outcome == Outcome.PASSED)
     return {group for group, outcomes in passed.items() if all(outcomes)}
 
 
 def acceptance(snapshot: Snapshot) -> dict[str, str]:
+    """Once it is signed, the trains are those that it was given on, and not those of later tests."""
     signature = snapshot.signature(SignatureKind.ACCEPTANCE)
+    accepted = (event["after"]["trains"] for event in snapshot.events if event["action"] == Action.ACCEPT)
     return {
-        "trains": listed(run["train"] for run in snapshot.passed_tests(Method.TRAIN)),
+        "trains": listed(next(accepted, [run["train"] for run in snapshot.passed_tests(Method.TRAIN)])),
         "date": when(signature["at"]) if signature else "",
         "initials": signature["initials"] if signature else "",
     }

@@ -1,30 +1,40 @@
 """The page of signatures and events."""
 
-from typing import Any
+from typing import Any, cast
 
-from laplan.documents.parts.wording import listed, period, side, when
+from laplan.documents.parts.wording import listed, period, side, told, when
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Outcome, SignatureKind
+from laplan.plans.record import event_names
 from laplan.plans.record.event_names import action_label
 from laplan.plans.texts import say
-from laplan.plans.versions.editions import EventEntry
+from laplan.plans.versions.coordinator import Telling
+from laplan.plans.versions.editions import EventEntry, SignatureEntry
+from laplan.plans.versions.statements import remarks_said, words
 
-# What every signature of the kind attests, beyond the content that it is given on.
-STATEMENTS = {
-    SignatureKind.PLAN: "Har set efter andre La-forhold i La-oversigten (§10)",
-    SignatureKind.VALIDATION: "Har ikke deltaget i beregningen (§12.1, 13.1)",
-    SignatureKind.SWITCHING: "Mærkning og logbog er ført",
-    SignatureKind.ENTRY: "La er i kraft efter papirplanen, og grupperne står som indført",
-}
+
+def remarks_told(snapshot: Snapshot) -> list[str]:
+    """Each warning and note that any signer was told, once. The signatures point to them by number."""
+    return list(dict.fromkeys(said for entry in snapshot.progress["signatures"] for said in _told(entry)))
+
+
+def _told(entry: SignatureEntry) -> list[str]:
+    attested = entry.get("attested")
+    return remarks_said(attested["warnings"] + attested["notes"]) if attested else []
 
 
 def signatures(snapshot: Snapshot) -> list[dict[str, Any]]:
-    rows = []
-    for entry in snapshot.progress["signatures"]:
-        kind = SignatureKind(entry["kind"])
-        what = f"{kind.label} {entry['relay_house']}".strip()
-        rows.append({**entry, "what": what, "at": when(entry["at"]), "statement": STATEMENTS.get(kind, "")})
-    return rows
+    numbers = {said: number for number, said in enumerate(remarks_told(snapshot), 1)}
+    return [
+        {
+            **entry,
+            "what": f"{SignatureKind(entry['kind']).label} {entry['relay_house']}".strip(),
+            "at": when(entry["at"]),
+            "statement": words(attested["statement"]) if (attested := entry.get("attested")) else "",
+            "told": sorted(numbers[said] for said in _told(entry)),
+        }
+        for entry in snapshot.progress["signatures"]
+    ]
 
 
 def events(snapshot: Snapshot) -> list[dict[str, str]]:
@@ -54,8 +64,16 @@ def _switches_what_was_found(event: EventEntry, previous: EventEntry) -> bool:
 def _details(event: EventEntry) -> str:
     subject, after = event["subject"], event["after"]
     match event["action"]:
-        case "found" | "position":
+        case "found" | event_names.POSITION | event_names.RAISE_UNREPORTED | "confirmed_by_phone":
             return f"{subject} i {after['position']}"
+        case "correction":
+            return f"meldingen om {subject} i {event['before']['position']} er trukket tilbage"
+        case event_names.COORDINATOR_TOLD:
+            return told(cast(Telling, after))
+        case event_names.DRIVER_REPORT:
+            parts = [f"togvej {subject}", after["train"] and f"tog {after['train']}"]
+            parts += [f"{each['interval']} viste {each['read']}" for each in after["readings"]]
+            parts.append("for højt" if after["outcome"] == Outcome.FAILED else "")
         case "readings":
             faults = (each for each in after["readings"] if each["outcome"] != Outcome.PASSED)
             parts = [f"togvej {subject}", after["train"] and f"tog {after['train']}"]

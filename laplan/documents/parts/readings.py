@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from laplan.documents.parts.standing import routes_to_test_again
 from laplan.documents.parts.wording import km, receipt, when
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Method, Outcome, SignatureKind
 from laplan.plans.onsite.sheet import SheetLine, sheet_of
+from laplan.plans.versions.editions import ReadingEntry, TestEntry
 
 
 def routes(snapshot: Snapshot) -> list[dict[str, Any]]:
@@ -16,18 +18,30 @@ def routes(snapshot: Snapshot) -> list[dict[str, Any]]:
     ]
 
 
+def _last_reading(snapshot: Snapshot, route: str, line: SheetLine) -> tuple[TestEntry, ReadingEntry] | None:
+    """A run that fails may be incomplete, and a reading that is too high counts by either method."""
+    for test in reversed(snapshot.progress["tests"]):
+        for reading in test["readings"] if test["route"] == route and not test["void"] else ():
+            counts = test["method"] == line.method or reading["outcome"] == Outcome.FAILED
+            if counts and reading["interval"] == line.step["interval"]:
+                return test, reading
+    return None
+
+
 def _line(snapshot: Snapshot, route: str, line: SheetLine) -> dict[str, str]:
-    step, read, result = line.step, "", ""
-    if test := snapshot.latest_tests.get((route, line.method)):
-        reading = next(each for each in test["readings"] if each["interval"] == step["interval"])
+    step, expected, read, result = line.step, line.expected, "", ""
+    if last := _last_reading(snapshot, route, line):
+        test, reading = last
         train = f"tog {test['train']}, " if test["train"] else ""
-        read = reading["read"]
+        expected, read = reading["expected"], reading["read"]
         result = f"{Outcome(reading['outcome']).label}: {train}{when(test['at'])}, {test['by']['initials']}"
+        if route in routes_to_test_again(snapshot):
+            result += ". Skal afprøves igen"
     return {
         "isolation": step["isolation"],
         "km": f"{km(step['from_m'])}→{km(step['to_m'])}",
         "method": "Tog" if line.method == Method.TRAIN else "Grønne øjne",
-        "expected": line.expected or f"højst {step['speed']}",
+        "expected": expected or f"højst {step['speed']}",
         "read": read,
         "result": result,
     }

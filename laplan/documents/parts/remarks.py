@@ -8,8 +8,8 @@ from laplan.documents.snapshot import Snapshot
 from laplan.hkt.model import Position
 from laplan.plans.models import Part, Resolution, State
 from laplan.plans.sorting import natural
-from laplan.plans.texts import say
 from laplan.plans.versions.editions import DeviationEntry
+from laplan.plans.versions.statements import remarks_said
 
 Remark = tuple[str, str]
 """A heading and its text."""
@@ -19,15 +19,21 @@ def remarks(snapshot: Snapshot) -> Iterator[Remark]:
     content, progress = snapshot.content, snapshot.progress
     if progress["reason"]:
         yield "Annulleret" if progress["state"] == State.CANCELLED else "Afvist", progress["reason"]
+    if not_before := content.get("not_before"):
+        yield "Tidligste ophævelse", f"Ingen relægruppe må hæves før {when(not_before)}."
     for heading, entries in (
         ("Den uafhængige kontrol er ikke bestået", content["findings"]),
-        ("Advarsel", content["warnings"]),
-        ("Bemærk", content["notes"]),
+        ("Advarsel", progress.get("warnings", content["warnings"])),
+        ("Bemærk", progress.get("notes", content["notes"])),
     ):
-        yield from ((heading, say(entry["message"])) for entry in entries)
+        yield from ((heading, said) for said in remarks_said(entries))
     yield from _routes_and_points(snapshot)
     yield from _groups(snapshot)
-    yield from (("Afvigelse", _deviation(snapshot, entry)) for entry in progress["deviations"])
+    for entry in progress["deviations"]:
+        if entry.get("corrected"):
+            yield "Rettelse", _correction(snapshot, entry)
+        else:
+            yield "Afvigelse", _deviation(snapshot, entry)
     yield from _conditions(snapshot)
 
 
@@ -56,7 +62,8 @@ def _groups(snapshot: Snapshot) -> Iterator[Remark]:
     switched = {group: position for group, position in before.items() if position != Position.N_H}
     yield "Allerede omkoblede relægrupper", _standing(snapshot, switched) or "Ingen."
     if content["keep"]:
-        yield "Holdes nede på grund af en afvigelse", _standing(snapshot, content["keep"])
+        why = "en afvigelse eller et La-forhold, der ikke kan beregnes" if snapshot.held else "en afvigelse"
+        yield f"Holdes nede på grund af {why}", _standing(snapshot, content["keep"])
     if untested := listed(entry["relay_group"] for entry in content["groups"] if entry["untested"]):
         yield "Overtaget uafprøvet fra en påbegyndt plan", untested
     for entry in content["groups"]:
@@ -77,6 +84,11 @@ def _standing(snapshot: Snapshot, positions: dict[str, str]) -> str:
 def _placed(snapshot: Snapshot, group: str) -> str:
     row = snapshot.railway.relay_groups.get(group)
     return f"{group} ({row.relay_house}, {row.field}.{row.shelf})" if row else group
+
+
+def _correction(snapshot: Snapshot, entry: DeviationEntry) -> str:
+    group = _placed(snapshot, entry["relay_group"])
+    return f"{group} blev meldt fundet i {entry['found']}. Teknikeren har trukket meldingen tilbage."
 
 
 def _deviation(snapshot: Snapshot, entry: DeviationEntry) -> str:

@@ -6,6 +6,7 @@ from datetime import datetime
 from django.utils import timezone
 
 from laplan.hkt.km import format_km
+from laplan.plans.versions.coordinator import Telling, Way
 from laplan.plans.versions.editions import SignatureEntry
 
 UNKNOWN = "ukendt"
@@ -39,6 +40,11 @@ def listed(names: Iterable[str]) -> str:
 def receipt(signature: SignatureEntry | None) -> str:
     """Date, initials and company, as the norm asks. Empty until it is signed."""
     return f"{when(signature['at'])}, {signature['initials']}, {signature['company']}" if signature else ""
+
+
+def told(telling: Telling) -> str:
+    recorded = f"; registreret af {telling['recorded_by']}" if telling["recorded_by"] else ""
+    return f"{when(telling['at'])}, {telling['coordinator']} {Way(telling['way']).label}{recorded}"
 
 
 def side(position: str) -> str:

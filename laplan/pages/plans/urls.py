@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.plans import conditions, detail, editor, lifting, listing, pictures, validation
+from laplan.pages.plans import conditions, coordinator, detail, editor, lifting, listing, pictures, validation
 
 app_name = "plans"
 
@@ -23,6 +23,7 @@ urlpatterns = [
     path("<int:pk>/cancel/", detail.cancel, name="cancel"),
     path("<int:pk>/follow-up/", detail.follow_up, name="follow_up"),
     path("<int:pk>/receive/", detail.receive, name="receive"),
+    path("<int:pk>/tell-coordinator/", coordinator.tell, name="tell_coordinator"),
     path("<int:pk>/calculation/", validation.review, name="review"),
     path("<int:pk>/validate/", validation.validate, name="validate"),
     path("<int:pk>/reject/", validation.reject, name="reject"),

@@ -10,6 +10,7 @@ ROUTES_CHANGED = "routes_changed"
 RESTORED = "restored"
 INSPECTION = "inspect_lock"
 PAPER_PLAN = "enter_existing"
+COORDINATOR_TOLD = "coordinator_told"
 
 ACTIONS = {
     "create": _("Plan made"),
@@ -19,6 +20,7 @@ ACTIONS = {
     "cancel": _("Plan cancelled"),
     "sign": _("Plan signed"),
     "validate": _("Plan validated"),
+    COORDINATOR_TOLD: _("Fault coordinator told"),
     "reject": _("Plan rejected"),
     "confirm_locks": _("Locked points confirmed"),
     "begin": _("Switching begun"),

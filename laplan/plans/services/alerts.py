@@ -9,8 +9,9 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden
 from laplan.plans import notices
 from laplan.plans.inputs import clean_text
-from laplan.plans.models import Alert, Notification
+from laplan.plans.models import Alert, Notification, NotificationKind
 from laplan.plans.record import ledger
+from laplan.plans.services.coordinator import note_acknowledgement
 from laplan.plans.watch import CLOSED_BY_HAND, Watch, key_of
 from laplan.plans.workflow import require_role
 
@@ -49,3 +50,5 @@ def acknowledge(*, actor: User, notifications: Collection[Notification]) -> None
                 before={"acknowledged": False},
                 after={"acknowledged": True, "kind": notification.kind, "plan": notification.plan_id},
             )
+            if notification.kind == NotificationKind.SIGNED and notification.plan:
+                note_acknowledgement(notification.plan, actor)

@@ -18,6 +18,7 @@ from laplan.plans.models import (
 )
 from laplan.plans.record import ledger
 from laplan.plans.selectors import unconfirmed_locks
+from laplan.plans.services.coordinator import note_signer
 from laplan.plans.services.raising import successor_hindrance
 from laplan.plans.services.steps import (
     acting,
@@ -29,6 +30,7 @@ from laplan.plans.services.steps import (
 from laplan.plans.texts import text
 from laplan.plans.versions.cautions import as_told
 from laplan.plans.versions.content import warns_of
+from laplan.plans.versions.coordinator import Way
 from laplan.plans.workflow import Action
 
 
@@ -51,6 +53,7 @@ def sign(*, actor: User, plan: Plan, digest: str, password: str, before_end: boo
         _notify_coordinator(plan, actor)
         state = State.AWAITING_VALIDATION if plan.needs_validation else _state_when_approved(plan)
         move(plan, state, actor, Action.SIGN, **signed)
+        note_signer(plan, actor, Way.SIGNED)
     return plan
 
 
@@ -59,6 +62,7 @@ def validate(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
         repeat_calculation(plan)
         signed = add_signature(plan, actor, SignatureKind.VALIDATION)
         move(plan, _state_when_approved(plan), actor, Action.VALIDATE, **signed)
+        note_signer(plan, actor, Way.VALIDATED)
     return plan
 
 
@@ -100,13 +104,11 @@ def _state_when_approved(plan: Plan) -> State:
 
 
 def _notify_coordinator(plan: Plan, signer: User) -> None:
-    """The coordinator is told of every plan that they neither signed nor are to validate (§11.1, 12.1)."""
-    plan.coordinator_notified_at = timezone.now()
+    """Also those who could validate, since somebody else may do that (§11.1, 12.1)."""
     if signer.has_role(Role.COORDINATOR):
         return
-    validators = notices.validators_for(plan) if plan.needs_validation else []
     notices.notify(
-        [user for user in notices.people_in(Role.COORDINATOR) if user not in validators],
+        notices.people_in(Role.COORDINATOR),
         NotificationKind.SIGNED,
         text(gettext_noop("%(name)s has signed plan %(number)s."), name=signer.name, number=plan.number),
         plan=plan,

@@ -19,7 +19,7 @@ from laplan.plans.record import ledger
 from laplan.plans.record.event_names import DRIVER_REPORT
 from laplan.plans.services.findings import sent_back
 from laplan.plans.texts import text
-from laplan.plans.versions.editions import ReadingEntry
+from laplan.plans.versions.editions import ReadingEntry, reissued_if_readings_tell
 from laplan.plans.workflow import require_role, require_station
 
 
@@ -72,10 +72,11 @@ class _DriverReport:
     def record(self, actor: User, train: str = "") -> None:
         outcome = self.entry["outcome"]
         told = {"outcome": outcome, "train": train, "relay_group": self.group, "readings": [self.entry]}
-        ledger.record(actor=actor, action=DRIVER_REPORT, plan=self.plan, subject=self.route, after=told)
-        if outcome == Outcome.FAILED:
-            with sent_back(self.group, actor):
-                alert_to_failure(self.plan, self.route, self.entry, actor)
+        with reissued_if_readings_tell(self.plan):
+            ledger.record(actor=actor, action=DRIVER_REPORT, plan=self.plan, subject=self.route, after=told)
+            if outcome == Outcome.FAILED:
+                with sent_back(self.group, actor):
+                    alert_to_failure(self.plan, self.route, self.entry, actor)
 
 
 def alert_to_failure(plan: Plan, route: str, entry: ReadingEntry, actor: User) -> None:

@@ -23,7 +23,7 @@ from laplan.plans.record import ledger
 from laplan.plans.selectors import unsigned_copies_of
 from laplan.plans.services.driver_reports import alert_to_failure, keep_too_high
 from laplan.plans.services.steps import acting, add_signature, reopen, signing
-from laplan.plans.versions.editions import ReadingEntry
+from laplan.plans.versions.editions import ReadingEntry, reissued_if_readings_tell
 from laplan.plans.workflow import Action, require_station
 
 READERS = {Method.TRAIN: Role.STATION_MASTER, Method.INDICATOR: Role.TECHNICIAN}
@@ -74,7 +74,7 @@ def _record_runs(actor: User, plan: Plan, runs: list[RouteReadings], round: int 
 
     An accepted plan stays accepted: its La are not protected until the route has passed again.
     """
-    with acting(actor, plan, Action.READINGS) as plan:
+    with acting(actor, plan, Action.READINGS) as plan, reissued_if_readings_tell(plan):
         if round is not None and round != plan.switching_round:
             message = _("Groups have been switched again since this sheet was opened. Test the routes anew.")
             raise Conflict("old_round", message)

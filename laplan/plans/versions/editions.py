@@ -1,14 +1,34 @@
 """What has been done on a plan, in the stored form that an edition freezes beside the version's content."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
 from typing import Any, NotRequired, TypedDict
 
 from django.db.models import Q
+from django.utils import timezone
 
 from laplan.accounts.models import User
-from laplan.plans.models import Deviation, Edition, Event, Plan, PlanGroup, PointLock, RouteTest, Signature
+from laplan.assurance.missing import Code
+from laplan.plans.models import (
+    Deviation,
+    Edition,
+    Event,
+    Plan,
+    PlanGroup,
+    PointLock,
+    RouteTest,
+    Signature,
+    State,
+)
 from laplan.plans.record import ledger
 from laplan.plans.record.ledger import optional_stamp, stamp
 from laplan.plans.signals import edition_issued
+from laplan.plans.versions.cautions import as_of
+from laplan.plans.versions.content import RemarkEntry
+from laplan.plans.versions.coordinator import Telling, coordinator_told
+from laplan.plans.versions.standing import StandingEntry, standing_of
+from laplan.plans.versions.statements import Attestation
 
 
 class Person(TypedDict):
@@ -69,6 +89,8 @@ class SignatureEntry(Person):
     digest: str
     at: str
     void: bool
+    attested: NotRequired[Attestation | None]
+    """None for a signature made with Laplan 0.1, which kept no words."""
 
 
 class LockEntry(TypedDict):
@@ -84,11 +106,15 @@ class PeriodEntry(TypedDict):
 
 
 class Progress(TypedDict):
+    """Editions of Laplan 0.1 lack the keys that are not required."""
+
     state: str
     digest: str
     reason: str
     replaced_by: str | None
     coordinator_notified_at: str | None
+    """The time in `coordinator_told`. In an edition of Laplan 0.1 it is only the time of signing."""
+    coordinator_told: NotRequired[Telling | None]
     periods: list[PeriodEntry]
     """As they now are. The content has them as they were planned."""
     locks: list[LockEntry]
@@ -96,6 +122,9 @@ class Progress(TypedDict):
     deviations: list[DeviationEntry]
     tests: list[TestEntry]
     signatures: list[SignatureEntry]
+    warnings: NotRequired[list[RemarkEntry]]
+    notes: NotRequired[list[RemarkEntry]]
+    standing: NotRequired[list[StandingEntry]]
 
 
 class EventEntry(TypedDict):
@@ -111,12 +140,16 @@ class EventEntry(TypedDict):
 
 def progress_of(plan: Plan) -> Progress:
     locks = PointLock.objects.filter(conditions__plans=plan).distinct().order_by("pk")
+    told = coordinator_told(plan)
+    signed = plan.events.filter(after__has_key="statement").values_list("after", flat=True)
+    attested = {after["signature"]: attestation_in(after) for after in signed}
     return {
         "state": plan.state,
         "digest": plan.digest,
         "reason": plan.reason,
         "replaced_by": plan.replaced_by.number if plan.replaced_by else None,
-        "coordinator_notified_at": optional_stamp(plan.coordinator_notified_at),
+        "coordinator_notified_at": told["at"] if told else None,
+        "coordinator_told": told,
         "periods": [
             {"condition": pk, "starts": stamp(starts), "ends": optional_stamp(ends)}
             for pk, starts, ends in plan.conditions.values_list("pk", "starts", "ends")
@@ -131,10 +164,24 @@ def progress_of(plan: Plan) -> Progress:
         ],
         "tests": [_test(test) for test in plan.route_tests.select_related("tested_by")],
         "signatures": [
-            _signature(signature, plan)
+            _signature(signature, plan, attested.get(signature.pk))
             for signature in plan.signatures.select_related("version").defer("version__content")
         ],
     }
+
+
+def progress_at(plan: Plan, moment: datetime) -> Progress:
+    """With the warnings and notes of that moment."""
+    progress, content = progress_of(plan), as_of(plan, moment)
+    progress["warnings"], progress["notes"] = content["warnings"], content["notes"]
+    return progress
+
+
+def attestation_in(after: dict[str, Any]) -> Attestation | None:
+    """From a signature's event."""
+    if "statement" not in after:
+        return None
+    return {"statement": after["statement"], "warnings": after["warnings"], "notes": after["notes"]}
 
 
 def events_of(plan: Plan) -> list[EventEntry]:
@@ -185,15 +232,40 @@ def issue_edition(plan: Plan) -> None:
     """Freeze the plan as it stands. Its PDF is made afterwards, so nothing waits for a rendering."""
     last = plan.events.values_list("at", flat=True).last()
     assert last is not None
+    progress = progress_at(plan, last)
+    progress["standing"] = standing_of(plan, last)
     edition = Edition.objects.create(
         plan=plan,
         number=plan.editions.count() + 1,
         version=plan.version,
-        progress=progress_of(plan),
+        progress=progress,
         events=events_of(plan),
         issued_at=last,
     )
     edition_issued.send(Edition, edition=edition)
+
+
+@contextmanager
+def reissued_if_readings_tell(plan: Plan) -> Iterator[None]:
+    """An accepted plan gets an edition if readings change which La are secured, or what read too high."""
+    if plan.state != State.ACCEPTED:
+        yield
+        return
+    before = _verdicts(plan)
+    yield
+    if _verdicts(plan) != before:
+        refresh_digest(plan)
+        issue_edition(plan)
+
+
+def _verdicts(plan: Plan) -> list[tuple[bool, list[list[str]]]]:
+    return [
+        (
+            la["secured"],
+            sorted(lack["names"] for lack in la["missing"] if lack["code"] == Code.READING_TOO_HIGH),
+        )
+        for la in standing_of(plan, timezone.now())
+    ]
 
 
 def person(user: User) -> Person:
@@ -242,7 +314,7 @@ def _test(test: RouteTest) -> TestEntry:
     }
 
 
-def _signature(signature: Signature, plan: Plan) -> SignatureEntry:
+def _signature(signature: Signature, plan: Plan, attested: Attestation | None) -> SignatureEntry:
     return {
         "kind": signature.kind,
         "relay_house": signature.relay_house,
@@ -254,4 +326,5 @@ def _signature(signature: Signature, plan: Plan) -> SignatureEntry:
         "phone": signature.phone,
         "at": stamp(signature.signed_at),
         "void": not signature.stands_on(plan),
+        "attested": attested,
     }
