@@ -47,6 +47,7 @@ MOVED_MODULES = {
 """The released module → where its names now are, but for those in `MOVED_NAMES`."""
 
 MOVED_NAMES = {
+    "documents.parts.history": {"STATEMENTS": "retired:STATEMENTS"},
     "operations.apps": {"CHANGES_LA_LIST": "retired:CHANGES_LA_LIST"},
     "operations.board": {"hidden_from": "plans.onsite.blind:hidden_from"},
     "operations.history": {"Standing": "operations.overview.history:LastReport"},

@@ -31,6 +31,12 @@ SIGNED_STATES = (State.AWAITING_VALIDATION, State.READY, State.AWAITING_TEST)
 CASTING_DOUBT = (AlertKind.TEST_FAILED, AlertKind.UNTESTED)
 MENDED_BY_ACCEPTANCE = (AlertKind.UNPROTECTED, AlertKind.FOLLOW_UP, *CASTING_DOUBT)
 MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED, AlertKind.UNTESTED)
+STATEMENTS = {
+    "plan": "Har set efter andre La-forhold i La-oversigten (§10)",
+    "validation": "Har ikke deltaget i beregningen (§12.1, 13.1)",
+    "switching": "Mærkning og logbog er ført",
+    "entry": "La er i kraft efter papirplanen, og grupperne står som indført",
+}
 CHANGES_LA_LIST = {
     "sign",
     "reject",
