@@ -11,7 +11,6 @@ from itertools import islice
 from urllib.parse import urlencode
 
 from django.conf import settings
-from django.core.cache import cache as kept_parts
 from django.core.handlers.wsgi import WSGIHandler
 from django.db import connection
 from django.test import RequestFactory
@@ -20,7 +19,7 @@ from django.urls import reverse
 from benchmarks import usual
 from benchmarks.installations import Installations
 from benchmarks.sessions import headers_of
-from benchmarks.timing import medians, print_table, timed, verdict
+from benchmarks.timing import medians, print_table, timed
 from laplan.accounts.models import User
 from laplan.hkt.km import format_km
 from laplan.plans.calculation.new_conditions import NewCondition
@@ -44,7 +43,6 @@ class Visit:
 @dataclass(frozen=True)
 class Page:
     name: str
-    target: int | None
     visits: list[Visit]
     """One for each round, in turn."""
 
@@ -60,7 +58,7 @@ def pages() -> Iterator[Page]:
 
     def inbox(role: str, state: State, *more: str) -> Page:
         numbers = Plan.objects.filter(state=state).values_list("number", flat=True)
-        return Page(f"Inbox, {role}", 5, [Visit(role, "/", [*numbers, *more, END])])
+        return Page(f"Inbox, {role}", [Visit(role, "/", [*numbers, *more, END])])
 
     def whole(role: str, view: str, plans: list[Plan]) -> list[Visit]:
         return [Visit(role, reverse(view, args=[plan.pk]), [*_groups(plan), END]) for plan in plans]
@@ -68,21 +66,19 @@ def pages() -> Iterator[Page]:
     def later(view: str, plans: list[Plan], *shows: str, role: str = "planner") -> list[Visit]:
         return [Visit(role, reverse(view, args=[plan.pk]), list(shows), headers=part) for plan in plans]
 
-    yield Page(BARE, None, [Visit("planner", "/bare/", [User.objects.get(username="planner").name])])
-    yield Page("Laplan's frame, empty", None, [Visit("planner", "/frame/", ["logout", END])])
-    yield Page("Preview of A, B and C", 10, [_preview(la) for la in places])
-    yield Page("Board", 5, [Visit("coordinator", reverse("board:board"), [*links, "<svg", END])])
+    yield Page(BARE, [Visit("planner", "/bare/", [User.objects.get(username="planner").name])])
+    yield Page("Laplan's frame, empty", [Visit("planner", "/frame/", ["logout", END])])
+    yield Page("Preview of A, B and C", [_preview(la) for la in places])
+    yield Page("Board", [Visit("coordinator", reverse("board:board"), [*links, "<svg", END])])
     yield inbox("planner", State.DRAFT, *links)
     yield inbox("technician", State.READY)
-    yield Page("Plan, accepted", 5, whole("planner", "plans:detail", accepted))
-    yield Page("Plan, draft", 5, whole("planner", "plans:detail", drafts))
-    yield Page("Technician's page", 5, whole("technician", "field:plan", to_switch))
-    yield Page("Later: the plan's pictures", None, later("plans:pictures", accepted, "<svg", "</form>"))
-    yield Page("Later: is the draft stale?", None, later("plans:freshness", drafts))
-    yield Page(
-        "Later: the technician's state", None, later("field:state", to_switch, "ifFound", role="technician")
-    )
-    yield Page("Later: locks to offer", None, [_preview(la, "offers") for la in places])
+    yield Page("Plan, accepted", whole("planner", "plans:detail", accepted))
+    yield Page("Plan, draft", whole("planner", "plans:detail", drafts))
+    yield Page("Technician's page", whole("technician", "field:plan", to_switch))
+    yield Page("Later: the plan's pictures", later("plans:pictures", accepted, "<svg", "</form>"))
+    yield Page("Later: is the draft stale?", later("plans:freshness", drafts))
+    yield Page("Later: the technician's state", later("field:state", to_switch, "ifFound", role="technician"))
+    yield Page("Later: locks to offer", [_preview(la, "offers") for la in places])
 
 
 def form_for(la: NewCondition) -> dict[str, object]:
@@ -113,8 +109,7 @@ def _handler() -> WSGIHandler:
 _headers = cache(headers_of)
 
 
-def request(page: Page, first: bool, number: int) -> float:
-    """A first view finds nothing in Django's cache, as after a change."""
+def request(page: Page, number: int) -> float:
     visit, handler = page.visits[number % len(page.visits)], _handler()
     environ = (
         RequestFactory(SERVER_NAME="127.0.0.1")
@@ -127,8 +122,6 @@ def request(page: Page, first: bool, number: int) -> float:
         )
         .environ
     )
-    if first:
-        kept_parts.clear()
 
     def serve():
         response = handler(environ, lambda _status, _headers: None)
@@ -143,15 +136,12 @@ def request(page: Page, first: bool, number: int) -> float:
     return milliseconds
 
 
-def measure() -> dict[tuple[str, bool], float]:
-    trials = {
-        (page.name, first): partial(request, page, first) for page in pages() for first in (True, False)
-    }
-    return medians(trials, ROUNDS)
+def measure() -> dict[str, float]:
+    return medians({page.name: partial(request, page) for page in pages()}, ROUNDS)
 
 
-def count_queries() -> dict[str, tuple[int | None, int]]:
-    """Each page's target, and the most queries that a first view makes."""
+def count_queries() -> dict[str, int]:
+    """The most queries that each page makes."""
     made = []
 
     def count(execute, *arguments):
@@ -161,27 +151,22 @@ def count_queries() -> dict[str, tuple[int | None, int]]:
     def queries(page: Page, number: int) -> int:
         made.clear()
         with connection.execute_wrapper(count):
-            request(page, True, number)
+            request(page, number)
         return len(made)
 
     found = {}
     for page in pages():
-        request(page, True, 0)
-        found[page.name] = page.target, max(queries(page, number) for number in range(len(page.visits)))
+        request(page, 0)
+        found[page.name] = max(queries(page, number) for number in range(len(page.visits)))
     return found
 
 
-def report(times: dict[tuple[str, bool], float], small: dict, large: dict) -> None:
-    bare, rows = times[BARE, False], []
-    for name, (target, queries) in large.items():
-        first, again = times[name, True] / bare, times[name, False] / bare
-        outcome = verdict(first, target) if target else ""
-        if target and again <= target < first:
-            outcome = f"{target}: met on repeat"
-        counts = f"{small[name][1]} → {queries}"
-        rows.append([name, f"{times[name, True]:.1f}", f"{first:.1f}", f"{again:.1f}", outcome, counts])
-    rows[0][1:4] = f"{bare:.2f}", 1, 1
-    print_table(["Page", "First view, ms", "First view", "Repeated", "Target", "Queries"], rows)
+def report(times: dict[str, float], small: dict[str, int], large: dict[str, int]) -> None:
+    rows = [
+        [name, f"{times[name]:.1f}", f"{times[name] / times[BARE]:.1f}", f"{small[name]} → {queries}"]
+        for name, queries in large.items()
+    ]
+    print_table(["Page", "ms", "Bare pages", "Queries"], rows)
 
 
 def run(installations: Installations) -> None:

@@ -1,5 +1,6 @@
 """People, their roles, validators' approvals, API tokens, wrong passwords and what people have sent."""
 
+from copy import copy
 from datetime import date
 from typing import Any
 
@@ -58,7 +59,15 @@ class User(AbstractBaseUser):
     def may_validate(self, plan_type: str, day: date) -> bool:
         """An approval for type C covers type B (§12.1)."""
         covering = {plan_type, "C"}
-        return self.approvals.filter(type__in=covering, valid_from__lte=day, valid_to__gte=day).exists()
+        approvals = (each for each in self.approvals.all() if each.type in covering)
+        return any(each.valid_from <= day <= each.valid_to for each in approvals)
+
+    def with_approvals(self) -> "User":
+        """A copy that can be asked `may_validate` about many plans with no more queries."""
+        person = copy(self)
+        if self.has_role(Role.VALIDATOR):
+            models.prefetch_related_objects([person], "approvals")
+        return person
 
 
 class Approval(models.Model):

@@ -2,14 +2,14 @@
 
 from functools import cached_property
 
-from django.db import connection
 from django.http import HttpRequest
+from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
-from laplan.accounts.models import Role
+from laplan.accounts.models import Role, User
+from laplan.operations.overview.board import to_acknowledge
 from laplan.pages import navigation
 from laplan.pages.common import current_revision
-from laplan.pages.fragments import fragment
 from laplan.training import is_training
 
 
@@ -21,7 +21,7 @@ class Frame:
     def menu(self) -> SafeString:
         bar, more = navigation.links_for(frozenset(getattr(self.request.user, "roles", ())))
         current = navigation.current_url(bar + more, self.request.path)
-        return fragment("parts/menu.html", bar=bar, more=more, current=current)
+        return render_to_string("parts/menu.html", {"bar": bar, "more": more, "current": current})
 
     @cached_property
     def is_technician(self) -> bool:
@@ -38,14 +38,8 @@ class Frame:
 
     @cached_property
     def unacknowledged(self) -> int:
-        """In SQL, since the ORM would take a sixth of a plain page's time to write it."""
-        with connection.cursor() as cursor:
-            cursor.execute(
-                "SELECT COUNT(*) FROM plans_notification"
-                " WHERE recipient_id = %s AND acknowledged_at IS NULL AND outdated_at IS NULL",
-                [self.request.user.pk],
-            )
-            return cursor.fetchone()[0]
+        user = self.request.user
+        return to_acknowledge(user).count() if isinstance(user, User) else 0
 
 
 def frame(request: HttpRequest) -> dict[str, Frame]:

@@ -1,7 +1,7 @@
 """What a La lacks, with its mend and whose turn it is, for `plans/parts/missing.html`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from django.utils.functional import Promise
@@ -10,18 +10,18 @@ from django.utils.translation import gettext_lazy as _
 from laplan.accounts.models import User
 from laplan.assurance.assessment import Assessment
 from laplan.assurance.facts import Basis
-from laplan.assurance.missing import Mend, Missing
+from laplan.assurance.missing import Code, Mend, Missing
+from laplan.operations.overview.board import words_of
 from laplan.pages.offers import TASKS, Action, Actions
-from laplan.plans.evidence import words_for
 from laplan.plans.models import Condition
 from laplan.plans.onsite.blind import hidden_from
-from laplan.plans.texts import say
 from laplan.plans.turns import Task, Turn, turn_for
 
 BASES = {
     Basis.PAPER: _("Rests on the signature on a paper plan."),
     Basis.RELEASED: _("Rests on an acceptance made with an earlier version of Laplan."),
 }
+LATER_STEPS = (Code.UNTESTED, Code.NOT_VALIDATED, Code.NOT_ACCEPTED, Code.OTHER_MEANS)
 MENDING_NOTHING = (Task.COPIES, Task.RECEIVE, Task.OVERDUE)
 
 
@@ -47,7 +47,7 @@ class Reader:
     """One person's view of what is missing. Make one for each request."""
 
     def __init__(self, user: User) -> None:
-        self.user, self.actions = user, Actions()
+        self.user, self.actions = user.with_approvals(), Actions()
 
     @cached_property
     def hidden(self) -> frozenset[str]:
@@ -62,7 +62,7 @@ class Reader:
         for each in assessment.missing:
             turn = turn_for(each, own)
             _turn, supplied = by_task.setdefault(turn.task if turn else None, (turn, []))
-            routine = each.mend in (Mend.CARRY_OUT, Mend.REPLAN) and not each.dangerous
+            routine = each.mend in (Mend.CARRY_OUT, Mend.REPLAN) and each.code in LATER_STEPS
             if not (short and routine and supplied):
                 supplied.append(each)
         if own and not by_task and not assessment.secured:
@@ -70,10 +70,7 @@ class Reader:
         return Shown([self._lack(la, *each) for each in by_task.values()], BASES.get(assessment.basis, ""))
 
     def words(self, missing: Missing) -> str:
-        """The check's finding names a position, which a technician must first find for themselves."""
-        if missing.cause and self.hidden.intersection(missing.names):
-            missing = replace(missing, cause=None)
-        return say(words_for(missing))
+        return words_of(missing, self.hidden if missing.cause else ())
 
     def _lack(self, la: Condition, turn: Turn | None, supplied: list[Missing]) -> Lack:
         words = tuple(dict.fromkeys(self.words(each) for each in supplied))

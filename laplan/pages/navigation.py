@@ -32,10 +32,8 @@ LINKS: list[tuple[str, Promise | str, tuple[Role, ...]]] = [
 OWN_ROLES_ONLY = {"plans:new", "testing:stations", "accounts:people"}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Link:
-    """Compared by identity, since hashing the label would translate it."""
-
     url: str
     label: Promise | str
 

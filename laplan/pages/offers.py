@@ -10,8 +10,9 @@ from django.utils.functional import Promise
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
-from laplan.plans.models import Condition, Plan, PointLock
+from laplan.plans.models import Alert, Condition, Plan, PointLock
 from laplan.plans.turns import Task, Turn
+from laplan.plans.watch import CLOSED_BY_HAND
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,17 @@ def open_plan(plan: Plan) -> Action:
 def lift(label: Promise | str, conditions: Sequence[Condition] = (), groups: Sequence[str] = ()) -> Action:
     query = {"condition": [str(each.pk) for each in conditions], "restore": list(groups)}
     return Action(label, f"{reverse('plans:lift')}?{urlencode(query, doseq=True)}")
+
+
+def to_mend(alert: Alert) -> Action | None:
+    """Where an alert that closes by itself is mended. None for one that a coordinator closes."""
+    if alert.kind in CLOSED_BY_HAND:
+        return None
+    if alert.lock_id:
+        return Action(_("See the lock"), reverse("locks:detail", args=[alert.lock_id]))
+    if alert.condition_id:
+        return Action(_("See what is missing"), reverse("plans:condition", args=[alert.condition_id]))
+    return open_plan(alert.plan) if alert.plan else None
 
 
 class Actions:

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from laplan.plans.models import Alert, State
 from laplan.plans.services import alerts, deviations
 from tests.browser.checks import assert_sound
-from tests.operations.support import overdue_la
+from tests.operations.support import hours, overdue_la
 from tests.plans.support import added, la, lift, make, secure
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
@@ -45,7 +45,7 @@ def test_from_an_alert_to_the_archive(open_page, crew, size):
     note = page.locator(f"#alert-{alert.pk}").get_by_label("What was done?")
     note.fill("Talt med tekn")
     other = raise_alert(crew, "D82")
-    make(crew, la(track="2"), to=State.READY)
+    make(crew, la(track="2", starts=hours(3)), to=State.READY)
     refresh(page)
     expect(page.locator(f"#alert-{other.pk}")).to_be_visible()
     expect(page.locator("[data-status=planned]:visible")).to_have_count(1)
@@ -75,7 +75,7 @@ def test_from_an_alert_to_the_archive(open_page, crew, size):
     assert_sound(page)
     page.get_by_label("Date and time").fill("2020-01-01T03:00")
     page.get_by_role("button", name="Show").click()
-    expect(page.get_by_text("No La was in force")).to_be_visible()
+    expect(page.get_by_text("There are no records before")).to_be_visible()
 
 
 def test_the_board_says_when_it_has_lost_contact(open_page, crew, size):

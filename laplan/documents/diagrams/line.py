@@ -64,7 +64,7 @@ LOOKS = {
     Status.SWITCHING: Look(_lower(LaStatus.SWITCHING.label), HALF, OCHRE, "hatched"),
     Status.UNTESTED: Look(_lower(LaStatus.UNTESTED.label), DIAMOND, OCHRE, "hatched"),
     Status.SECURED: Look(_lower(LaStatus.SECURED.label), CHECK, svg.GREEN, "solid"),
-    Status.OVERDUE: Look(_lower(LaStatus.OVERDUE.label), CLOCK, svg.RED, "solid"),
+    Status.OVERDUE: Look(_lower(LaStatus.OVERDUE.label), CLOCK, OCHRE, "solid"),
     Status.LIFTING: Look(_lower(LaStatus.LIFTING.label), UP, svg.BLUE, "hatched"),
     Status.UNPROTECTED: Look(_lower(LaStatus.UNPROTECTED.label), STOP, svg.RED, "solid"),
     Status.AVAILABLE: Look(pgettext_lazy("diagram", "can be planned"), CHECK, svg.GREEN, "solid"),
@@ -184,7 +184,7 @@ class _Row:
             look, y = LOOKS[Status(mark.status)], self._rails[mark.track]
             left, right = (self.x(m) for m in mark.span)
             middle, bar_width = (left + right) / 2, max(right - left, LEAST_BAR)
-            heading = f"{svg.shorten(mark.label, 40)} · {look.name}"
+            heading = f"{svg.shorten(mark.label, 60)} · {look.name}"
             detail = f"{track_name(mark.track, 120)}, {svg.km_range(*mark.span)}"
             width = 27 + max(svg.text_width(heading, bold=True), svg.text_width(detail, 9))
             x = max(2, min(middle - 9, self.width - width - 2))

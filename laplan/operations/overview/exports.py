@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from laplan.operations.overview.board import La, words_of
 from laplan.operations.overview.history import Past
 from laplan.plans.models import Part, Plan, PlanType, State
 from laplan.plans.texts import say
@@ -71,29 +72,36 @@ def _archive_rows(plans: QuerySet[Plan]) -> Iterator[Row]:
         yield [*plan, parts.get(part), *_la_cells(la[:-2]), *la[-2:]]
 
 
-def past_sheets(past: Past) -> list[Sheet]:
+def past_sheets(past: Past, hidden: frozenset[str] = frozenset()) -> list[Sheet]:
+    """Before the first event there are no tables, since an empty one would say that all was normal."""
     heading, first = [_("As it stood"), _("Data")], [past.at, _use(training=past.training)]
-    la = [
-        [
-            *first,
-            *_la_cells([getattr(each.condition, name) for name in LA_FIELDS]),
-            *(str(each.status.label), _("Yes") if each.overdue else "", each.condition.holder.number),
-        ]
-        for each in past.la
-    ]
+    if not past.is_recorded:
+        return [Sheet("La", [_("As it stood"), _("Remark")], [[past.at, past.no_records]])]
+    la_heading = [*_la_heading(), _("Status"), _("Overdue"), _("Plan"), _("Protected"), _("What is missing")]
+    la = [[*first, *_past_la_cells(each, hidden)] for each in past.la]
+    group_heading = [_("Relay group"), _("Position"), _("Since"), _("Reported by"), _("Set by plan")]
     groups = [
-        [*first, each.relay_group, each.position.value, each.since, each.reported_by, str(each.plan or "")]
+        [
+            *(*first, each.relay_group, each.position.value, each.since, each.reported_by),
+            *(str(each.plan or ""), each.lower.value if each.lower else ""),
+        ]
         for each in past.groups
     ]
     alerts = [[*first, each.raised_at, say(each.text)] for each in past.alerts]
     return [
-        Sheet("La", [*heading, *_la_heading(), _("Status"), _("Overdue"), _("Plan")], la),
-        Sheet(
-            _("Relay groups"),
-            [*heading, _("Relay group"), _("Position"), _("Since"), _("Reported by"), _("Set by plan")],
-            groups,
-        ),
+        Sheet("La", [*heading, *la_heading], la),
+        Sheet(_("Relay groups"), [*heading, *group_heading, _("In doubt: may stand in")], groups),
         Sheet(_("Alerts"), [*heading, _("Since"), _("Alert")], alerts),
+    ]
+
+
+def _past_la_cells(la: La, hidden: frozenset[str]) -> Row:
+    missing = la.assessment.missing if la.assessment else ()
+    return [
+        *_la_cells([getattr(la.condition, name) for name in LA_FIELDS]),
+        *(str(la.status.label), _("Yes") if la.overdue else "", la.condition.holder.number),
+        _("Yes") if la.protected else _("No"),
+        " ".join(words_of(each, hidden) for each in missing),
     ]
 
 

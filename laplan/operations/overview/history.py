@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from django.db.models import Q
+from django.utils import formats, timezone
+from django.utils.translation import gettext as _
 
 from laplan.hkt.model import Position
 from laplan.operations.overview.board import La
@@ -33,6 +35,8 @@ class LastReport:
     reported_by: str
     plan: Plan | None
     """None if it was found so, rather than set."""
+    lower: Position | None = None
+    """If it was in doubt, the other position that it may have stood in."""
 
 
 @dataclass(frozen=True)
@@ -51,13 +55,21 @@ class Past:
         return self.records_begin is not None and self.records_begin <= self.at
 
     @property
+    def no_records(self) -> str:
+        """What is said in place of the board, unless it `is_recorded`. With no event at all, it names now."""
+        begin = formats.date_format(timezone.localtime(self.records_begin), "DATETIME_FORMAT")
+        return _("There are no records before %(time)s.") % {"time": begin}
+
+    @property
     def training(self) -> bool:
         return self.revision is None or is_training(approved=self.revision.operational)
 
 
 def state_at(moment: datetime, hidden: frozenset[str] = frozenset()) -> Past:
     standing = Q(closed_at=None) | Q(closed_at__gt=moment)
-    alerts = list(Alert.objects.filter(standing, raised_at__lte=moment))
+    alerts = list(
+        Alert.objects.filter(standing, raised_at__lte=moment).select_related("closed_by", "lock", "plan")
+    )
     conditions = [*_in_force(moment), *_planned(moment)]
     _rewind_periods(conditions, moment)
     revision = Revision.objects.filter(published_at__lte=moment).order_by("-number").first()
@@ -127,7 +139,6 @@ def _rewind_periods(conditions: list[Condition], moment: datetime) -> None:
 
 def _positions(moment: datetime) -> list[LastReport]:
     events = Event.objects.until(moment).last_of_each(event_names.POSITION)
-    events = events.exclude(after__position=Position.N_H.value)
     return [
         LastReport(
             event.subject,
@@ -135,6 +146,8 @@ def _positions(moment: datetime) -> list[LastReport]:
             event.at,
             event.name,
             event.plan if event.after["set"] else None,
+            Position(event.after["lower"]) if event.after.get("lower") else None,
         )
         for event in events.select_related("plan").order_by("subject")
+        if event.after["position"] != Position.N_H or event.after.get("lower")
     ]

@@ -12,8 +12,10 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role, User
 from laplan.assurance.assessment import Assessment
+from laplan.assurance.missing import Code
 from laplan.operations.locks.inspections import inspections_due
 from laplan.operations.notifications.reminders import SOON, lapse_text, lapsing_approvals
+from laplan.operations.overview import board
 from laplan.operations.transitions import outstanding
 from laplan.plans.evidence import words_for
 from laplan.plans.models import (
@@ -85,6 +87,12 @@ class Item:
     detail: str = ""
     mended_by: Plan | None = None
     """A plan that is already made for it."""
+    turn: Turn | None = None
+    alert: Alert | None = None
+    unprotected: tuple[Condition, ...] = ()
+    """Those of its La that are not protected."""
+    red: bool = False
+    """It is about a La that is not protected."""
 
 
 ABOUT_ONE_LA = (Task.OVERDUE, Task.SUPERSEDED, Task.CHANGE)
@@ -92,10 +100,18 @@ MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED, AlertKind.UNT
 
 
 def waiting_for(
-    user: User, now: datetime, assessed: Mapping[Condition, Assessment] | None = None
+    user: User,
+    now: datetime,
+    assessed: Mapping[Condition, Assessment] | None = None,
+    turns: Mapping[int, list[Turn]] | None = None,
 ) -> list[Item]:
-    """The most urgent first, and a mend before the alerts. Texts are in the active language."""
-    work = _Work(user, now, assess_announced(now) if assessed is None else assessed)
+    """The most urgent first, and a mend before the alerts. Texts are in the active language.
+
+    `assessed` is `assess_announced` and `turns` is `turns_of` the unfinished plans, if the caller has them.
+    """
+    assessed = assess_announced(now) if assessed is None else assessed
+    turns = turns_of(Plan.objects.unfinished(), now, assessed) if turns is None else turns
+    work = _Work(user.with_approvals(), now, assessed, turns)
     sources = (
         ((Role.COORDINATOR,), work.alerts),
         (PLANNERS, work.deviations),
@@ -107,7 +123,9 @@ def waiting_for(
         *work.on_plans(),
         *(item for roles, source in sources if user.has_role(*roles) for item in source()),
     ]
-    return sorted(items, key=lambda item: (item.urgency, item.kind == Kind.ALERT, item.at, item.target))
+    return sorted(
+        items, key=lambda item: (item.urgency, not item.red, item.kind == Kind.ALERT, item.at, item.target)
+    )
 
 
 def detail_of(turn: Turn) -> str:
@@ -126,14 +144,20 @@ def detail_of(turn: Turn) -> str:
         case Task.INDICATOR | Task.COPIES:
             return _("Copies to sign: %(houses)s") % {"houses": names}
         case Task.REPLAN:
-            return ""
+            refusals = [say(words_for(each)) for each in turn.missing if each.code == Code.NOT_CALCULABLE]
+            return " ".join(refusals) or _("Its period is over, and it was never switched.")
     return " ".join(dict.fromkeys(say(words_for(each)) for each in turn.missing))
 
 
 class _Work:
-    def __init__(self, user: User, now: datetime, assessed: Mapping[Condition, Assessment]) -> None:
+    def __init__(
+        self,
+        user: User,
+        now: datetime,
+        assessed: Mapping[Condition, Assessment],
+        found: Mapping[int, list[Turn]],
+    ) -> None:
         self.user, self.now, self.assessed = user, now, assessed
-        found = turns_of(Plan.objects.unfinished(), now, assessed)
         today = timezone.localdate(now)
         self.turns = [turn for turns in found.values() for turn in turns if turn.is_for(user, today)]
 
@@ -150,11 +174,15 @@ class _Work:
         made = {turn.mended_by for turn in self.turns}
         for turn in self.turns:
             if turn.task in ABOUT_ONE_LA:
-                yield from (self._on_la(turn, la) for la in turn.conditions)
+                yield from (self._with(turn, self._on_la(turn, la)) for la in turn.conditions)
             elif turn.conditions:
-                yield self._mend(turn)
+                yield self._with(turn, self._mend(turn))
             elif not (turn.plan in made and turn.plan.state == State.DRAFT):
-                yield self._step(turn)
+                yield self._with(turn, self._step(turn))
+
+    def _with(self, turn: Turn, item: Item) -> Item:
+        exposed = [la for la in item.conditions if la in self.assessed and not self.assessed[la].protected]
+        return replace(item, turn=turn, unprotected=tuple(exposed), red=bool(exposed))
 
     def _on_la(self, turn: Turn, la: Condition) -> Item:
         urgency = Urgency.SOON if self.assessed[la].protected or turn.task != Task.CHANGE else Urgency.DANGER
@@ -163,7 +191,7 @@ class _Work:
 
     def _mend(self, turn: Turn) -> Item:
         plan, las = turn.plan, [self.assessed[la] for la in turn.conditions]
-        if turn.task == Task.REPLAN:
+        if turn.task == Task.REPLAN and all(la.protected or la.lapsed for la in las):
             urgency = Urgency.SOON
         else:
             urgency = Urgency.DANGER if any(la.outlook or not la.protected for la in las) else Urgency.NOW
@@ -192,11 +220,11 @@ class _Work:
     def alerts(self) -> Iterator[Item]:
         """A coordinator also plans, so an alert that a follow-up mends stands in that row alone."""
         followed_up = {turn.plan.pk for turn in self.turns if turn.task == Task.FOLLOW_UP}
-        for alert in Alert.objects.open().select_related("plan").order_by("pk"):
+        all_la = board.all_la(self.now, self.assessed)
+        for alert in board.open_alerts().order_by("pk"):
             if not (alert.kind in MENDED_BY_FOLLOW_UP and alert.plan_id in followed_up):
-                yield Item(
-                    Kind.ALERT, Urgency.DANGER, alert.pk, alert.raised_at, alert.plan, detail=say(alert.text)
-                )
+                item = Item(Kind.ALERT, Urgency.DANGER, alert.pk, alert.raised_at, alert.plan, alert=alert)
+                yield replace(item, detail=say(alert.text), red=board.is_about_unprotected(alert, all_la))
 
     def deviations(self) -> Iterator[Item]:
         for each in Deviation.objects.filter(is_open=True):

@@ -8,12 +8,12 @@ from django.views.decorators.http import require_safe
 
 from laplan.operations.overview import exports, history
 from laplan.pages.board.forms import MomentForm, SearchForm
-from laplan.pages.board.picture import figures_of
-from laplan.pages.board.rows import la_rows
+from laplan.pages.board.picture import counts_of, figures_of
+from laplan.pages.board.rows import alert_rows, la_rows
 from laplan.pages.common import Request, current_revision, paginate, render_form
+from laplan.pages.missing import Reader
 from laplan.plans.models import PlanCondition
 from laplan.plans.network.current import railway_of
-from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.search import search
 
 
@@ -39,14 +39,17 @@ def past(request: Request) -> HttpResponse:
         if not form.is_valid():
             return render_form(request, "board/past.html", {"form": form})
         moment = form.cleaned_data["at"]
-    hidden = hidden_from(request.user)
+    reader = Reader(request.user)
+    hidden = reader.hidden
     state = history.state_at(moment, hidden)
     if request.GET.get("export") in exports.CONTENT_TYPES:
         name = f"laplan-{timezone.localtime(moment):%Y-%m-%d-%H%M}"
-        return _download(request, exports.past_sheets(state), name)
+        return _download(request, exports.past_sheets(state, hidden), name)
     context = {
         "past": state,
-        "all_la": la_rows(state.la, may_plan=False),
+        "all_la": la_rows(state.la, reader),
+        "counts": counts_of(state.la),
+        "alerts": alert_rows(state.alerts, state.la),
         "figures": figures_of(state.revision, state.la),
     }
     return render_form(request, "board/past.html", {**context, "form": form, "hidden": hidden})

@@ -3,11 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from django.urls import reverse
 from django.utils.safestring import SafeString
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from laplan.documents.diagrams import Mark, line_diagram
@@ -32,24 +30,13 @@ def figures_of(revision: Revision | None, all_la: Sequence[La]) -> list[Figure]:
     for la in all_la:
         each = la.condition
         label = _("La no. %(id)s · %(speed)s km/h") % {"id": each.pk, "speed": each.speed}
-        if la.overdue and la.status != Status.OVERDUE:
-            label += f" · {str(Status.OVERDUE.label).lower()}"
-        link = _link(each.pk)
-        marks[each.line].append(Mark(each.from_m, each.to_m, each.track, label, la.status.value, link))
-    if revision is None:
-        return []
-    return [
-        _figure(revision, revision.uid, line, tuple(marks[line]), get_language()) for line in sorted(marks)
-    ]
+        label += "".join(f" · {str(status.label).lower()}" for status in la.beside)
+        link = reverse("plans:condition", args=[each.pk])
+        marks[each.line].append(Mark(each.from_m, each.to_m, each.track, label, la.shown_as.value, link))
+    return [_figure(revision, line, marks[line]) for line in sorted(marks)] if revision else []
 
 
-@lru_cache(maxsize=1024)
-def _link(condition: int) -> str:
-    return reverse("plans:condition", args=[condition])
-
-
-@lru_cache(maxsize=64)
-def _figure(revision: Revision, _uid: object, line: str, marks: tuple[Mark, ...], _language: str) -> Figure:
+def _figure(revision: Revision, line: str, marks: Sequence[Mark]) -> Figure:
     railway = railway_of(revision)
     wide, narrow = (line_diagram(railway, line, marks, width=width) for width in (WIDE, NARROW))
     return Figure(f"{line} {railway.line_names.get(line, '')}", wide, narrow)
@@ -57,6 +44,6 @@ def _figure(revision: Revision, _uid: object, line: str, marks: tuple[Mark, ...]
 
 def counts_of(all_la: Sequence[La]) -> list[tuple[str, int]]:
     """An overdue La is counted as such besides whatever else it is."""
-    counts = Counter(la.status for la in all_la)
+    counts = Counter(la.shown_as for la in all_la)
     counts[Status.OVERDUE] = sum(la.overdue for la in all_la)
     return [(status.value, counts[status]) for status in BY_URGENCY]

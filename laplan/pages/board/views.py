@@ -1,6 +1,6 @@
 """The board. Everyone may read it; the coordinator closes its alerts."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
@@ -15,13 +15,13 @@ from laplan.accounts.models import Role
 from laplan.operations.locks.inspections import inspections_due
 from laplan.operations.overview import board
 from laplan.pages.board.forms import ClosingForm
-from laplan.pages.board.keeping import kept
 from laplan.pages.board.picture import counts_of, figures_of
-from laplan.pages.board.rows import la_rows, switched_rows
+from laplan.pages.board.rows import AlertRow, alert_rows, la_rows, switched_rows
 from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
+from laplan.pages.missing import Reader
 from laplan.plans.models import Alert
-from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.services.alerts import close_alert
+from laplan.plans.turns import assess_announced, turns_of
 from laplan.plans.workflow import PLANNERS
 
 NOTIFICATIONS_SHOWN = 4
@@ -40,33 +40,25 @@ def refresh(request: Request) -> HttpResponse:
 
 
 def _live(request: Request) -> dict[str, Any]:
-    user = request.user
-    may = {
-        "may_close": user.has_role(Role.COORDINATOR),
-        "may_plan": user.has_role(*PLANNERS),
-        "blind": user.has_role(Role.TECHNICIAN),
-    }
-
-    def context(now: datetime) -> dict[str, Any]:
-        all_la, hidden = board.all_la(now), hidden_from(user)
-        switched = board.switched_groups(hidden)
-        return {
-            **may,
-            "all_la": la_rows(all_la, may_plan=may["may_plan"]),
-            "counts": counts_of(all_la),
-            "figures": figures_of(current_revision(request), all_la),
-            "alerts": board.open_alerts(),
-            "deviations": [each for each in board.open_deviations() if each.relay_group not in hidden],
-            "inspections": inspections_due(now, within=timedelta()),
-            "switched": switched_rows(switched, all_la),
-            "switched_count": sum(len(each.groups) for each in switched),
-            "hidden": hidden,
-            "not_reached": board.not_reached().exclude(recipient=user).count() if may["may_close"] else 0,
-        }
-
+    user, now, reader = request.user, timezone.now(), Reader(request.user)
+    assessed = assess_announced(now)
+    turns = turns_of({la.holder for la in assessed}, now, assessed)
+    all_la, switched = board.all_la(now, assessed), board.switched_groups(reader.hidden)
+    may_close = user.has_role(Role.COORDINATOR)
     return {
-        "now": timezone.now(),
-        "picture": kept(request, "board/picture.html", [may, may["may_close"] and user.pk], context),
+        "now": now,
+        "may_close": may_close,
+        "may_plan": user.has_role(*PLANNERS),
+        "all_la": la_rows(all_la, reader, turns),
+        "counts": counts_of(all_la),
+        "figures": figures_of(current_revision(request), all_la),
+        "alerts": alert_rows(board.open_alerts(), all_la),
+        "deviations": [each for each in board.open_deviations() if each.relay_group not in reader.hidden],
+        "inspections": inspections_due(now, within=timedelta()),
+        "switched": switched_rows(switched, all_la),
+        "switched_count": sum(len(each.groups) for each in switched),
+        "hidden": reader.hidden,
+        "not_reached": board.not_reached().exclude(recipient=user).count() if may_close else 0,
         "notifications": board.to_acknowledge(user).values("pk", "text", "created_at")[:NOTIFICATIONS_SHOWN],
     }
 
@@ -81,4 +73,4 @@ def close(request: Request, pk: int) -> HttpResponse:
             close_alert(actor=request.user, alert=alert, **form.cleaned_data)
             messages.success(request, _("The alert is closed."))
             return redirect("board:board")
-    return render_form(request, "board/close.html", {"alert": alert, "form": form})
+    return render_form(request, "board/close.html", {"alert": alert, "row": AlertRow(alert), "form": form})

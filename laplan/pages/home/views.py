@@ -1,19 +1,21 @@
 """The start page: what waits for this person."""
 
 from datetime import datetime
-from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from laplan.accounts.models import Role, User
 from laplan.operations.overview import board, inbox
-from laplan.pages.board.keeping import kept
 from laplan.pages.board.picture import counts_of
 from laplan.pages.board.rows import la_rows
 from laplan.pages.common import Request, current_revision
 from laplan.pages.home.items import line_for
+from laplan.pages.missing import Reader
+from laplan.plans.models import Plan
+from laplan.plans.turns import assess_announced, turns_of
 from laplan.plans.workflow import PLANNERS
 from laplan.register.models import Draft
 from laplan.register.roles import APPROVERS
@@ -21,25 +23,22 @@ from laplan.register.roles import APPROVERS
 
 @require_safe
 def home(request: Request) -> HttpResponse:
-    user = request.user
-    may_plan, has_network = user.has_role(*PLANNERS), current_revision(request) is not None
-
-    def context(now: datetime) -> dict[str, Any]:
-        la = board.all_la(now) if may_plan else []
-        return {
-            "lines": [
-                line_for(item) for item in (*inbox.waiting_for(user, now), *_register_drafts(user, now))
-            ],
-            "roles": user.roles,
-            "may_plan": may_plan and has_network,
-            "all_la": la_rows(la, may_plan=True),
-            "counts": counts_of(la),
-        }
-
-    waiting = kept(request, "home/waiting.html", [user.pk, user.roles, user.stations], context)
-    return render(
-        request, "home/home.html", {"waiting": waiting, "may_plan": may_plan, "has_network": has_network}
-    )
+    user, now, reader = request.user, timezone.now(), Reader(request.user)
+    has_network = current_revision(request) is not None
+    may_plan = user.has_role(*PLANNERS) and has_network
+    assessed = assess_announced(now)
+    turns = turns_of(Plan.objects.unfinished(), now, assessed)
+    items = [*inbox.waiting_for(user, now, assessed, turns), *_register_drafts(user, now)]
+    all_la = board.all_la(now, assessed) if may_plan else []
+    context = {
+        "lines": [line_for(item, reader.actions) for item in items],
+        "roles": user.roles,
+        "may_plan": may_plan,
+        "has_network": has_network,
+        "all_la": la_rows(all_la, reader, turns),
+        "counts": counts_of(all_la),
+    }
+    return render(request, "home/home.html", context)
 
 
 def _register_drafts(user: User, now: datetime) -> list[inbox.Item]:

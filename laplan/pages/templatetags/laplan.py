@@ -2,22 +2,19 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from functools import lru_cache
 
 from django import template
 from django.utils import formats, timezone
 from django.utils.html import format_html
-from django.utils.translation import get_language, gettext
+from django.utils.translation import gettext
 
 from laplan.hkt.model import Message
-from laplan.pages.fragments import fragment
 from laplan.plans.models import State
 from laplan.plans.models.conditions import la_name
 from laplan.plans.status import Status
 
 register = template.Library()
 register.filter(la_name)
-register.simple_tag(fragment)
 
 NOTHING = "–"
 
@@ -41,11 +38,8 @@ def number(value: float | Decimal | str | None, decimals: int = 0) -> str:
 
 
 def _local(value: date | None, format_name: str) -> str:
-    return _written(value, format_name, get_language()) if value else NOTHING
-
-
-@lru_cache(maxsize=2048)
-def _written(value: date, format_name: str, _language: str) -> str:
+    if not value:
+        return NOTHING
     if isinstance(value, datetime) and timezone.is_aware(value):
         value = timezone.localtime(value)
     return formats.date_format(value, format_name)

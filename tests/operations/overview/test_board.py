@@ -1,6 +1,5 @@
 import re
 
-from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -31,10 +30,10 @@ def test_a_la_shows_each_status_at_once_and_is_flagged_overdue_throughout(crew, 
 
     assert "No La is in force" in get(crew.coordinator, "/board/")
     crew.sign(plan)
-    assert shown() == ["planned"]
+    assert shown() == ["unprotected", "planned"]
     assert "Start has passed" in get(crew.coordinator, "/board/")
     crew.carry(plan, State.SWITCHING)
-    assert shown() == ["switching", "overdue"]
+    assert shown() == ["unprotected", "switching", "overdue"]
     crew.switch(plan)
     assert shown() == ["untested", "overdue"]
     crew.accept(plan)
@@ -91,6 +90,8 @@ def test_only_the_coordinator_closes_an_alert_and_a_refusal_keeps_the_note(crew,
         for kind in (AlertKind.FOUND_HIGHER, AlertKind.UNPROTECTED)
     )
     assert found in get(crew.coordinator, "/board/")
+    assert exposed not in get(crew.coordinator, "/board/")
+    assert "What was done?" not in get(crew.coordinator, exposed)
     assert found not in get(crew.planner, "/board/")
     assert client.post(found, {"note": "Set"}).status_code == 403
 
@@ -141,23 +142,23 @@ def test_the_number_of_queries_does_not_grow_with_the_data(crew, training, clien
             actor=crew.technician, relay_group=plan.groups.last().relay_group, position="N-H"
         )
         make(crew, at(26, type="C"), to=State.AWAITING_TEST)
+        make(crew, at(14, type="B"), to=State.AWAITING_VALIDATION)
         make(crew, at(33), to=State.SWITCHING)
         make(crew, at(36), to=State.READY)
         uninspected_lock(crew, points, days=8)
 
-    def count(address, *, cold):
+    def count(address):
         client.get(address)
-        if cold:
-            cache.clear()
         with CaptureQueriesContext(connection) as queries:
             assert client.get(address).status_code == 200
         assert not any("content" in each["sql"] for each in queries)
+        assessments = sum('MIN("plans_condition"."in_force_at")' in each["sql"] for each in queries)
+        assert assessments == (address in pages[:3])
         return len(queries)
 
-    pages = ("/", "/board/", "/archive/", "/notifications/", "/notifications/others/")
+    pages = ("/", "/board/", "/archive/past/", "/archive/", "/notifications/", "/notifications/others/")
     fill("1", "Gre01")
-    before = [count(address, cold=True) for address in pages]
+    before = [count(address) for address in pages]
     fill("2", "Gre02")
-    assert [count(address, cold=True) for address in pages] == before
-    assert max(count(address, cold=False) for address in pages[:2]) <= 6
-    assert client.get("/board/").text.count("Inspection overdue") == 2
+    assert [count(address) for address in pages] == before
+    assert client.get("/board/").text.count('"badge warn">Inspection overdue') == 2

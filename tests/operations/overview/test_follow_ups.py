@@ -33,8 +33,7 @@ def test_the_mend_comes_first_names_every_la_and_repeats_no_row(crew, exposed):
 def test_an_unprotected_la_leads_to_its_follow_up(crew, exposed, get, path):
     html = get(crew.coordinator, path)
     address = reverse("plans:follow_up", args=[exposed.pk])
-    assert f'form="follow-up" formaction="{address}"' in row_of(html, exposed)
-    assert '<form id="follow-up" method="post" hidden><input' in html
+    assert f'<form method="post" action="{address}"><input' in row_of(html, exposed)
     assert "/plans/lift/" not in row_of(html, exposed)
 
     made = planning.create_follow_up(actor=crew.planner, plan=exposed)
