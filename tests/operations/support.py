@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 from django.utils import timezone
@@ -14,6 +15,11 @@ HOSTILE = '=1+1 <b>x</b> "Ændret"\r\nBcc: other@example.org'
 
 def hours(count):
     return timezone.now() + timedelta(hours=count)
+
+
+def row(page, condition):
+    """The La's row on the board."""
+    return re.search(f'<tr id="la-{condition.pk}".*?</tr>', page, re.DOTALL)[0]
 
 
 def overdue_la(**more):

@@ -9,12 +9,8 @@ from laplan.operations.overview.board import Why
 from laplan.plans.models import Alert, AlertKind, Notification, State
 from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.services import deviations
-from tests.operations.support import HOSTILE, fail_test, hours, overdue_la, person, uninspected_lock
+from tests.operations.support import HOSTILE, fail_test, hours, overdue_la, person, row, uninspected_lock
 from tests.plans.support import added, la, lift, make, secure
-
-
-def row(page, condition):
-    return re.search(f'<tr id="la-{condition.pk}".*?</tr>', page, re.DOTALL)[0]
 
 
 def test_a_la_shows_each_status_at_once_and_is_flagged_overdue_throughout(crew, straight, get):
@@ -31,7 +27,7 @@ def test_a_la_shows_each_status_at_once_and_is_flagged_overdue_throughout(crew, 
     assert "No La is in force" in get(crew.coordinator, "/board/")
     crew.sign(plan)
     assert shown() == ["unprotected", "planned"]
-    assert "Start has passed" in get(crew.coordinator, "/board/")
+    assert "Its period is over, and it was never switched." in get(crew.coordinator, "/board/")
     crew.carry(plan, State.SWITCHING)
     assert shown() == ["unprotected", "switching", "overdue"]
     crew.switch(plan)
@@ -42,7 +38,7 @@ def test_a_la_shows_each_status_at_once_and_is_flagged_overdue_throughout(crew, 
     assert shown() == ["unprotected", "overdue"]
     deviations.record_cause(actor=crew.planner, deviation=found, cause="Udvekslet", resolution="go_back")
     lifting = lift(crew, condition, to=State.SWITCHING)
-    assert shown() == ["lifting", "overdue"]
+    assert shown() == ["unprotected", "lifting", "overdue"]
     crew.carry(lifting)
     assert "No La is in force" in get(crew.coordinator, "/board/refresh/")
 

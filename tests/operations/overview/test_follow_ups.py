@@ -5,6 +5,7 @@ from django.utils import timezone
 from laplan.operations.overview.inbox import Kind, Urgency, waiting_for
 from laplan.plans.models import Condition, Deviation, State
 from laplan.plans.services import deviations, planning
+from tests.operations.support import row
 from tests.plans.support import la, secure
 
 
@@ -17,7 +18,7 @@ def exposed(crew, straight):
 
 
 def row_of(html, plan):
-    return html.split(f'<tr id="la-{plan.held.first().pk}"')[1].split("</tr>")[0]
+    return row(html, plan.held.first())
 
 
 def test_the_mend_comes_first_names_every_la_and_repeats_no_row(crew, exposed):
@@ -37,8 +38,8 @@ def test_an_unprotected_la_leads_to_its_follow_up(crew, exposed, get, path):
     assert "/plans/lift/" not in row_of(html, exposed)
 
     made = planning.create_follow_up(actor=crew.planner, plan=exposed)
-    row = row_of(get(crew.coordinator, path), exposed)
-    assert f"Open plan {made.number}" in row and address not in row
+    shown = row_of(get(crew.coordinator, path), exposed)
+    assert f"Open plan {made.number}" in shown and address not in shown
 
 
 def test_a_plan_page_asks_for_no_second_follow_up(crew, exposed, get):
