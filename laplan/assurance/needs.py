@@ -87,9 +87,7 @@ def _spots(
     network: Network, condition: Condition, groups: frozenset[str], workings: tuple[Working, ...]
 ) -> Iterator[Spot]:
     """In the order of travel, since a route with several steps in one interval is read in the first."""
-    limits: dict[tuple[str, int], Information] = {}
-    for each in sorted(workings, key=lambda each: each.ceiling, reverse=True):
-        limits[each.route, each.index] = Information(each.ceiling, la=demands_la(each))
+    limits = {(each.route, each.index): Information(each.ceiling, la=demands_la(each)) for each in workings}
     for group in sorted(groups):
         for step in sorted(steps_of(network, group), key=in_order):
             route, codings = network.routes[step.route], network.groups[group].codings

@@ -7,7 +7,7 @@ from laplan.assurance.assessment import Status
 from laplan.assurance.facts import Acceptance, Basis, Inspection, Lock, PlanFacts, Stage
 from laplan.assurance.locks import has_failed
 from laplan.assurance.missing import Code, listing
-from laplan.assurance.needs import needs_of
+from laplan.assurance.needs import needs_of, steps_of
 from laplan.plans import status
 from tests.assurance.support import (
     ACCEPTED,
@@ -35,6 +35,7 @@ from tests.assurance.support import (
     unswitched,
     verdict,
 )
+from tests.hkt.sketch import straight
 
 SECOND = timedelta(seconds=1)
 ON_PAPER = Acceptance(ACCEPTED, Basis.PAPER)
@@ -319,7 +320,7 @@ def test_a_route_that_a_sound_lock_bars_needs_no_test():
 
 @pytest.mark.parametrize(
     ("event", "seconds", "failed"),
-    [(3, 0, False), (3, -30, False), (3, -31, True), (1, 59, True), (1, 60, False)],
+    [(3, 0, False), (3, -30.000005, False), (3, -30, False), (3, -31, True), (1, 59, True), (1, 60, False)],
 )
 def test_a_fault_stands_until_a_later_inspection_finds_none(event, seconds, failed):
     fault = Inspection(2, NOW + timedelta(seconds=30, microseconds=5), in_order=False)
@@ -373,3 +374,60 @@ def test_a_long_list_of_names_is_cut():
         "a, b, c, d, e, f, g, h",
         "a, b, c, d, e, f, g, h (+1)",
     )
+
+
+def test_a_test_of_another_place_on_the_route_does_not_count():
+    facts = moved(moved(secured(), "c", N_H), "c", LA_L)
+    assert lacks(read(facts, reading("R1", "b", "La30", LATER + 1))) == ["untested retest R1"]
+
+
+def test_a_normal_speed_is_no_test_where_la_is_demanded():
+    facts = site(secured(), doubted_groups={"c": ACCEPTED})
+    assert lacks(read(facts, reading("R1", "c", "30"))) == ["untested retest R1"]
+
+
+@pytest.mark.parametrize(("codings", "position", "sends"), [(True, N_M, "60"), (False, N_M, "None")])
+def test_what_a_place_sends_follows_its_codings(codings, position, sends):
+    spot = needs_of(network(codings=codings), condition()).spots[0]
+    assert (spot.group, spot.limit, str(spot.sends(position))) == ("a", None, sends)
+
+
+@pytest.mark.parametrize(("shown", "tested"), [("60", True), ("La50", False)])
+def test_without_codings_a_normal_position_matches_a_normal_reading_alone(shown, tested):
+    facts = secured(on=network(codings=False))
+    facts = with_plan(facts, positions={**facts.site.positions, "a": N_M})
+    facts = read(moved(facts, "a", N_M, by=2, event=TESTED - 1), reading("R1", "a", shown))
+    assert (lacks(facts) == []) == tested
+
+
+def test_a_group_that_the_site_does_not_name_stands_in_n_h():
+    assert secured().site.position("a") == N_H
+
+
+def test_the_basis_is_the_last_acceptances_before_the_validations():
+    facts = secured(condition("B"))
+    released = replace(facts.plans[0], validated=False, acceptance=Acceptance(5, Basis.RELEASED))
+    refused = needs_of(network(rise=None), facts.condition)
+    assert (
+        verdict(replace(facts, plans=[released, replace(released, needs=refused, acceptance=ON_PAPER)])).basis
+        == "paper"
+    )
+    own = secured().plans[0]
+    assert verdict(replace(secured(), plans=[own, released, own])).basis == "evidence"
+
+
+def test_each_lack_is_said_with_its_names():
+    facts = secured(condition(locked_points={"P": "left"}))
+    assert says(site(facts, in_doubt=frozenset("a"), unsighted=frozenset("c"))) == [
+        "These points are not registered as locked the way that it needs: P.",
+        "The reports on these groups disagree, and their order is unknown: a.",
+        "Nobody has looked at these groups since a backup was restored: c.",
+    ]
+    failed = site(facts, locks={"P": Lock(1, "left", [Inspection(1, NOW, in_order=False)])})
+    assert says(failed) == ["The last inspection found a fault in the lock on these points: P."]
+
+
+def test_a_group_without_intervals_or_routes_has_no_steps():
+    sketch = straight("a b", [0, 100, 200])
+    sketch.interval("siding", 0, 100, track="2")
+    assert steps_of(sketch.network(), "siding") == steps_of(sketch.network(), "gone") == []

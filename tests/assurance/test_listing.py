@@ -197,3 +197,8 @@ def test_the_higher_speed_points_to_each_lower_and_the_lowest_first():
 )
 def test_la_that_do_not_meet_point_nowhere(apart):
     assert pointers(la(), la(2, 30, **apart)) == {}
+
+
+def test_a_la_has_no_row_on_the_day_before_its_start_or_after_an_end_in_the_first_minute():
+    assert period_on(day(0), la(starts=24, switched=None), at(11)) is None
+    assert period_on(day(1), la(ends=24.0001, switched=None), at(11)) is None
