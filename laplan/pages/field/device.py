@@ -14,7 +14,6 @@ from django.views.decorators.http import require_safe
 
 from laplan.accounts.models import Role
 from laplan.pages.common import Request
-from laplan.pages.field.news import with_last_event
 
 ASSETS = (
     "css/laplan.css",
@@ -44,7 +43,6 @@ def render_for_device(request: Request, template: str, context: dict[str, Any]) 
 
 
 @require_safe
-@with_last_event
 def device(request: Request) -> HttpResponse:
     """The pages and reports that the device holds. It also stands in for a page that is not stored."""
     return render_for_device(request, "field/device.html", {})

@@ -15,7 +15,7 @@ from laplan.hkt.switches import nominal
 from laplan.pages.common import Request, current_revision, paginate
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
-from laplan.pages.field.news import expectations, with_last_event
+from laplan.pages.field.news import expectations
 from laplan.pages.field.state import WORKABLE
 from laplan.plans.models import Deviation, Event, Plan, PlanGroup, RecordedPosition
 from laplan.plans.onsite.blind import hidden_from
@@ -49,7 +49,6 @@ def _plans(waiting: list[dict[str, Any]]) -> list[tuple[tuple[int, str], int]]:
 
 
 @require_safe
-@with_last_event
 def houses(request: Request) -> HttpResponse:
     context: dict[str, object] = {}
     if current_revision(request):
@@ -66,7 +65,6 @@ def houses(request: Request) -> HttpResponse:
 
 
 @require_safe
-@with_last_event
 def house(request: Request, house: str) -> HttpResponse:
     directory = directory_for(request)
     groups = directory.groups_in(house)
@@ -93,7 +91,6 @@ def house(request: Request, house: str) -> HttpResponse:
 
 
 @require_safe
-@with_last_event
 def group(request: Request, group: str) -> HttpResponse:
     """Where a label's QR code leads: how the group, or its replacement, must stand (Note 11.3-1)."""
     directory = directory_for(request)
@@ -117,7 +114,6 @@ def group(request: Request, group: str) -> HttpResponse:
 
 
 @require_safe
-@with_last_event
 def logbook(request: Request, house: str) -> HttpResponse:
     directory = directory_for(request)
     groups = directory.groups_in(house)

@@ -1,7 +1,6 @@
 """What a device learns from the server: how far the record has come, and what is expected of a group."""
 
-from collections.abc import Callable, Collection
-from functools import wraps
+from collections.abc import Collection
 from typing import Any
 
 from django.http import HttpResponse, JsonResponse
@@ -17,22 +16,6 @@ from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.record import ledger
 
 
-def last_event() -> int:
-    """To be read before the data that it is sent with, so that it never claims more than they hold."""
-    return ledger.last_link()[0]
-
-
-def with_last_event(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """For a page: field/base.html passes the number on."""
-
-    @wraps(view)
-    def numbered(request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
-        request.last_event = last_event()  # type: ignore[attr-defined]
-        return view(request, *args, **kwargs)
-
-    return numbered
-
-
 def expectations(groups: Collection[str]) -> dict[str, Any]:
     """For each group, the finding that needs no second look, as the marks of switch 25 and switch 26."""
     as_of = timezone.now().timestamp()
@@ -44,7 +27,8 @@ def expectations(groups: Collection[str]) -> dict[str, Any]:
 
 
 def news_of(group: str) -> dict[str, Any]:
-    number, known = last_event(), expectations([group])
+    """The last event is read before the data, so that it never claims more than they hold."""
+    number, known = ledger.last_link()[0], expectations([group])
     word = {"asOf": known["asOf"], "expected": known["expected"].get(group, known["otherwise"])}
     return {"lastEvent": number, "recorded": {group: word} if group else {}}
 

@@ -20,7 +20,7 @@ from laplan.pages.common import Request, errors_on, plan_or_404, posted, render_
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.forms import ReportForm, SwitchingSignatureForm
-from laplan.pages.field.news import last_event, news_of, with_last_event
+from laplan.pages.field.news import news_of
 from laplan.pages.field.state import periods_of, place_of, work_state
 from laplan.plans.models import Deviation, Plan, State
 from laplan.plans.onsite.sheet import sent
@@ -58,7 +58,6 @@ def offer_new_digest(form: Form, plan: Plan) -> None:
 
 @require_safe
 @role_required(Role.TECHNICIAN)
-@with_last_event
 def work(request: Request, pk: int) -> HttpResponse:
     plan = plan_or_404(pk)
     houses = {entry["relay_house"]: entry["relay_house_name"] for entry in plan.content["groups"]}
@@ -75,7 +74,7 @@ def work(request: Request, pk: int) -> HttpResponse:
 @never_cache
 @role_required(Role.TECHNICIAN)
 def state(request: Request, pk: int) -> HttpResponse:
-    return JsonResponse({"lastEvent": last_event(), **work_state(plan_or_404(pk), check=True)})
+    return JsonResponse({"lastEvent": request.shown_event, **work_state(plan_or_404(pk), check=True)})
 
 
 @require_POST
@@ -105,7 +104,6 @@ def report(request: Request) -> HttpResponse:
 
 
 @role_required(Role.TECHNICIAN)
-@with_last_event
 def sign(request: Request, pk: int) -> HttpResponse:
     plan = plan_or_404(pk)
     if request.method != "POST" and plan.state != State.SWITCHING:
@@ -138,7 +136,6 @@ def sign(request: Request, pk: int) -> HttpResponse:
 
 
 @require_safe
-@with_last_event
 def labels(request: Request, pk: int) -> HttpResponse:
     """A label for each group that the plan leaves switched (Note 11.3-1)."""
     plan = plan_or_404(pk)

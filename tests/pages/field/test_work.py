@@ -56,7 +56,7 @@ def test_a_queue_never_goes_out_under_another_name(technician, crew):
         {"position": "<b>"},
         {"key": ""},
         {"sequence": -1},
-        {"seen_event": "x"},
+        {"sequence": "x"},
     ],
 )
 def test_a_malformed_report_says_why(technician, crew, wrong):
