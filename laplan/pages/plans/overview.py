@@ -11,6 +11,7 @@ from laplan.accounts.models import User
 from laplan.pages.common import plan_or_404
 from laplan.pages.plans.standing import Standing, Standings
 from laplan.pages.plans.wording import Deadline, describe_route, pressing_deadline
+from laplan.plans.evidence.successors import successors_among
 from laplan.plans.models import (
     Alert,
     Condition,
@@ -128,9 +129,15 @@ class Overview:
 
     @property
     def to_be_lifted(self) -> list[Condition]:
-        """The La in force that the plan holds, or that its own take the place of."""
-        old = (la.supersedes for la in self.in_force)
-        return [*self.in_force, *(la for la in old if la and la.state == ConditionState.IN_FORCE)]
+        """The La in force with a signed successor, where the plan holds the one or the other."""
+        successors = successors_among(self.standings.announced)
+        return [
+            old
+            for old in self.standings.announced
+            if old.state == ConditionState.IN_FORCE
+            and old.pk in successors
+            and any(la.holder_id == self.plan.pk for la in (old, *successors[old.pk]))
+        ]
 
     @cached_property
     def told(self) -> Content:
@@ -166,7 +173,8 @@ class Overview:
 
     @cached_property
     def replaces(self) -> list[Plan]:
-        return list(Plan.objects.filter(number__in=self.content["replaces"]).order_by("pk"))
+        replaced = Plan.objects.filter(number__in=self.content["replaces"])
+        return list(replaced.select_related("latest").order_by("pk"))
 
     @cached_property
     def signatures(self) -> list[tuple[Signature, bool]]:

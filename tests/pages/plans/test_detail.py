@@ -1,7 +1,6 @@
 import re
 
 import pytest
-from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -10,7 +9,7 @@ from django.utils import translation
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Deviation, Plan, State
 from laplan.plans.services import approval, deviations, planning
-from tests.pages.plans.support import MARKUP, Visitor, url
+from tests.pages.plans.support import MARKUP, Page, Visitor, url
 from tests.plans.support import added, la, la_for_c, lift, make, secure, settings_of
 
 pytestmark = pytest.mark.usefixtures("straight")
@@ -170,16 +169,25 @@ def test_the_charts_follow_the_chosen_la(planner, crew):
 
 
 def queries(visit):
-    cache.clear()
     with CaptureQueriesContext(connection) as captured:
         assert visit().status == 200
     return len(captured)
 
 
-def test_the_query_count_does_not_grow_with_the_data(planner, crew):
+def test_the_query_count_does_not_grow_with_the_data(people, planner, crew):
+    master = Visitor(people.stationmaster)
+
     def counts():
         plan = Plan.objects.first()
-        return [queries(lambda: planner.get("detail", plan)), queries(lambda: planner.get("list"))]
+        condition = plan.held.first()
+        return [
+            queries(lambda: planner.get("detail", plan)),
+            queries(lambda: planner.get("review", plan)),
+            queries(lambda: planner.get("list")),
+            queries(lambda: master.get("condition", condition)),
+            queries(lambda: Page(master.client.get(reverse("testing:stations")))),
+            queries(lambda: Page(master.client.get(reverse("testing:sheet", args=[plan.pk])))),
+        ]
 
     secure(crew, la(speed=70))
     secure(crew, la(speed=70, km=NEARBY))

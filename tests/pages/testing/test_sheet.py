@@ -8,7 +8,8 @@ from laplan.pages.testing.sheet import runs_of
 from laplan.plans.models import State
 from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import deviations, testing
-from tests.plans.support import la, la_for_c, make, open_alerts, secure
+from tests.plans.promises.support import report
+from tests.plans.support import added, la, la_for_c, lacks, make, open_alerts, secure, status
 
 
 @pytest.fixture
@@ -194,3 +195,59 @@ def test_the_technicians_remark_on_a_deviation_is_shown(master, crew, plan):
     assert "Tastefejl" in master.get(url("sheet", plan)).text
     master.force_login(crew.technician)
     assert "Tastefejl" in master.get(reverse("field:sign", args=[plan.pk])).text
+
+
+def open_routes(response):
+    routes = (route for section in response.context["sections"] for route in section["routes"])
+    return {route["route"]["route"]: route["reasons"] for route in routes if route["open"]}
+
+
+def test_an_accepted_plan_says_which_routes_to_test_again_and_why(master, crew):
+    plan = secure(crew)
+    assert open_routes(master.get(url("sheet", plan))) == {}
+    report(crew, "U120", "N-H")
+    report(crew, "U120", "La-L")
+    response = master.get(url("sheet", plan))
+    ((reason,),) = open_routes(response).values()
+    assert list(open_routes(response)) == ["U-4"] and "Position recorded U120" in reason
+    assert 'class="notice ok"' not in response.text
+    assert master.get(reverse("testing:stations")).context["waiting"][0]["plan"] == plan
+    master.post(url("sheet", plan), as_due(plan))
+    assert (status(added(plan)), open_routes(master.get(url("sheet", plan)))) == ("secured", {})
+
+
+def test_an_accepted_plan_takes_a_too_high_reading_on_the_other_roles_route(master, crew):
+    plan = secure(crew, la_for_c())
+    run = runs_of(current_sheet(plan))[-1]
+    assert list(open_routes(master.get(url("sheet", plan), {"again": run.key}))) == [run.route.name]
+    page = master.post(url("sheet", plan), {next(iter(run.lines)): "120"}, follow=True).text
+    assert status(added(plan)) == "unprotected" and "read 120, which is too high" in page
+
+
+@pytest.mark.parametrize("meanwhile", ["sent back", "switched again", "replaced"])
+def test_a_too_high_reading_is_kept_when_the_plan_takes_no_readings(master, crew, meanwhile):
+    plan = make(crew, la(speed=70), to=State.AWAITING_TEST)
+    condition, runs = added(plan), runs_of(current_sheet(plan))
+    name = next(n for run in runs for n, line in run.lines.items() if line.step["relay_group"] == "U120")
+    typed = {"round": 1, name: "120"}
+    if meanwhile == "replaced":
+        make(crew, la(speed=30), to=State.AWAITING_TEST)
+        typed[name] = "La70"  # As due on this sheet, and too high for how the group has come to stand.
+    else:
+        report(crew, "U122", "N-H")
+    if meanwhile == "switched again":
+        crew.switch(fresh(plan))
+    response = master.post(url("sheet", plan), typed)
+    assert (response.status_code, checked(response)) == (409, {name: typed[name]})
+    assert "reading_too_high" in lacks(condition) and "The reading is too high" in response.text
+
+
+def test_where_hkt_cannot_enforce_the_la_the_acceptance_takes_a_tick(master, crew, plan):
+    assert "other_means" not in master.get(url("sheet", crew.test(plan))).text
+    beyond = crew.sign(make(crew, la(km=("14.170", "14.300"), speed=50, track="2")))
+    page = master.get(url("sheet", beyond)).text
+    assert page.index("have no HKT") < page.index('name="other_means"') < page.index('name="password"')
+    signature = {"digest": beyond.digest, "password": "demo"}
+    assert master.post(url("accept", beyond), signature).status_code == 400
+    master.post(url("accept", beyond), signature | {"other_means": "on"})
+    assert status(added(beyond)) == "secured"
