@@ -3,8 +3,9 @@ from playwright.sync_api import expect
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
+from tests.browser.checks import assert_sound
 from tests.browser.on_site import assert_fit_for_gloves, sign
-from tests.plans.support import make
+from tests.plans.support import added, make, secure, status
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
 
@@ -44,3 +45,23 @@ def test_from_my_stations_to_an_accepted_plan(open_page, crew, size):
     sign(page, "Accept the plan")
     expect(page.get_by_role("heading", name="Accepted by")).to_be_visible()
     assert fresh(plan).state == State.ACCEPTED
+
+
+def test_a_drivers_report_is_entered_and_answered_by_a_new_test(open_page, crew):
+    condition = added(secure(crew))
+    page = open_page(crew.stationmaster, "tablet", "/testing/")
+    page.get_by_role("link", name="Report from a driver").click()
+    page.get_by_label("Route and interval").select_option(index=1)
+    page.get_by_label("120", exact=True).check()
+    page.get_by_role("button", name="Record the reading").click()
+    expect(page.get_by_role("heading", name="Not protected")).to_be_visible()
+    assert_sound(page)
+    page.get_by_role("link", name="Open the test sheet").click()
+    expect(page.locator(".route .notice")).to_contain_text("read 120, which is too high")
+    assert_fit_for_gloves(page)
+    for reading in page.locator("[data-verdict=passed]").all():
+        reading.click()
+    page.get_by_label("Train number").fill("41237")
+    page.get_by_role("button", name="Save the readings").click()
+    expect(page.get_by_role("heading", name="Secured")).to_be_visible()
+    assert status(condition) == "secured"
