@@ -5,12 +5,13 @@ PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-
 # With this set, every test process compiles Django and WeasyPrint anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-postgres bench mutate lint messages screenshots requirements stored-demo dev
+.PHONY: help demo test test-postgres explore bench mutate lint messages screenshots requirements stored-demo dev
 
 help:
 	@echo "make demo [PORT=N]   set up and serve a training installation"
 	@echo "make test [ARGS=..]  run every test on SQLite"
 	@echo "make test-postgres   run the database tests on the PostgreSQL in DATABASE_URL"
+	@echo "make explore [ARGS=] search the simulated railway for a broken promise"
 	@echo "make bench [ARGS=..] measure the speed targets, or those named"
 	@echo "make mutate [ARGS=..] run mutation testing on the pure packages, or those named"
 	@echo "make lint            ruff, mypy, import-linter and missing migrations"
@@ -32,6 +33,9 @@ test: dev
 test-postgres: dev
 	@test -n "$$DATABASE_URL" || { echo "Set DATABASE_URL to a PostgreSQL where the user may create databases."; exit 2; }
 	$(PYTEST) -m "postgres or (database and not browser and not process)" $(ARGS)
+
+explore: dev
+	$(BIN)/python -m tests.simulation.explore $(ARGS)
 
 bench: dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,0 +1,9 @@
+"""All that people and the clock can do. A step is an action's name and its arguments, as words.
+
+Each action calls the real services and then writes the world's account. A refusal leaves as `ServiceError`.
+"""
+
+from tests.simulation.actions import office, on_site, outside, testing
+from tests.simulation.actions.registry import ACTIONS, Impossible
+
+__all__ = ["ACTIONS", "Impossible", "office", "on_site", "outside", "testing"]
