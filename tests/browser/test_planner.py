@@ -7,6 +7,7 @@ from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.services import deviations
 from tests.browser.checks import assert_sound
 from tests.database import publish
+from tests.pages.test_opened_on import LATER, prolong
 from tests.plans.support import added, la, secure
 
 pytestmark = pytest.mark.browser
@@ -164,3 +165,19 @@ def test_going_back_from_signing_keeps_the_form_and_points_to_the_draft(open_pag
     expect(page.get_by_label("From km")).to_have_value("17,2")
     expect(page.get_by_label("Cause")).to_have_value("Skinnebrud")
     expect(page.get_by_role("link", name=f"Plan {Plan.objects.get().number}")).to_be_visible()
+    settled(page).get_by_role("button", name="Go on to signing").click()
+    expect(page.get_by_text("You had already sent this")).to_be_visible()
+    assert Plan.objects.count() == 1
+
+
+def test_the_lifting_time_follows_the_ticks_and_a_new_period_is_told(open_page, people, crew):
+    old = added(secure(crew, la("A", ("17.6", "17.7"), 50, "2", "85", ends=LATER.replace(month=4))))
+    page = open_page(people.planner, "desktop", "/plans/lift/")
+    page.get_by_label(str(old)).check()
+    expect(page.get_by_label("No group is raised before")).to_have_value("2031-04-01T12:00")
+    prolong(crew, old)()
+    page.get_by_role("button", name="Go on to signing").click()
+    expect(page.locator(".error-summary")).to_contain_text("to “1 May 2031 12:00”")
+    expect(page.get_by_label("No group is raised before")).to_have_value("2031-05-01T12:00")
+    assert_sound(page)
+    page.screenshot(path="/tmp/forms-lift.png")
