@@ -23,13 +23,13 @@ from laplan.pages.plans.wording import DIAGRAM_WIDTH, group_rows
 from laplan.plans.calculation.claims import surroundings
 from laplan.plans.calculation.comparison import Effort
 from laplan.plans.calculation.proposal import propose
-from laplan.plans.models import Condition, ConditionState, Deviation, Part, Plan
+from laplan.plans.evidence import assessments
+from laplan.plans.models import Condition, Deviation, Part, Plan
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.selectors import groups_to_restore
 from laplan.plans.services import deviations, planning
 from laplan.plans.services.raising import proposed_not_before
-from laplan.plans.status import status_of, with_status
 from laplan.plans.workflow import PLANNERS
 
 
@@ -87,10 +87,10 @@ def _time(
 
 def _choices(ids: Sequence[str], groups: Sequence[str]) -> dict[str, Any]:
     """The La in force, with those connected to `ids` and `groups` first."""
-    now = timezone.now()
-    in_force = list(with_status(Condition.objects.filter(state=ConditionState.IN_FORCE)))
+    in_force = list(Condition.objects.in_force().select_related("holder"))
+    assessed = assessments(in_force, timezone.now())
     near = surroundings(groups, [each for each in in_force if str(each.pk) in ids]).conditions
-    rows = [(each, status_of(each, now)) for each in sorted(in_force, key=lambda c: (c.line, c.from_m))]
+    rows = [(each, assessed[each.pk].status) for each in sorted(in_force, key=lambda c: (c.line, c.from_m))]
     stray = dict(groups_to_restore().values_list("relay_group", "position"))
     return {
         "connected": [row for row in rows if row[0] in near],
