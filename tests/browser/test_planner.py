@@ -180,4 +180,3 @@ def test_the_lifting_time_follows_the_ticks_and_a_new_period_is_told(open_page, 
     expect(page.locator(".error-summary")).to_contain_text("to “1 May 2031 12:00”")
     expect(page.get_by_label("No group is raised before")).to_have_value("2031-05-01T12:00")
     assert_sound(page)
-    page.screenshot(path="/tmp/forms-lift.png")
