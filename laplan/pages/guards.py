@@ -70,7 +70,7 @@ class OpenedOn(MiddlewareMixin):
         if not getattr(view, "login_required", True):
             return None
         sent = request.POST.get(SEEN_FIELD)
-        if sent is not None and not re.fullmatch("[0-9]{1,18}", sent):
+        if sent and not re.fullmatch("[0-9]{1,18}", sent):
             return error_response(request, 400, "bad_request", _("The form is incomplete. Reload the page."))
         request.seen_event = int(sent) if sent else None
         request.shown_event = int(sent) if sent else ledger.last_link()[0]

@@ -34,7 +34,7 @@ NEED_NONE = {
         plans:detail plans:events plans:freshness plans:review""",
     "only adds": """
         plans:new lalist:add_entry accounts:add_person accounts:tokens accounts:reset_link register:upload
-        register:copy register:new_row field:report board:acknowledge""",
+        register:copy register:new_row field:report board:acknowledge plans:driver_report""",
     "can be done once, and the service refuses a second": """
         lalist:withdraw_entry accounts:revoke_token accounts:password accounts:reset_confirm board:close
         locks:new plans:receive transitions:plan""",
@@ -170,6 +170,17 @@ def reject(crew):
 def follow_up(crew):
     plan = secure(crew)
     return Case([plan], prolong(crew, added(plan)), "Period changed", page=address("plans:detail", plan))
+
+
+@case("plans:tell_coordinator")
+def tell(crew):
+    plan = make(crew, to=State.READY)
+    again = partial(planning.recalculate, actor=crew.coordinator, plan=plan)
+
+    def sign_anew():
+        crew.carry(again(), State.READY)
+
+    return Case([plan], sign_anew, "Plan recalculated", {"coordinator": "Mit"}, address("plans:detail", plan))
 
 
 @case("plans:cause")

@@ -133,8 +133,12 @@ class Telling(Seen):
     told_at = Moment(required=False, help_text="Now, if it is left out.")
 
 
-class Grounds(Seen):
+class Grounds(Body):
     reason = Text()
+
+
+class SeenGrounds(Grounds, Seen):
+    pass
 
 
 class ByHand(Seen):

@@ -104,7 +104,7 @@ class Plans(Listing):
         """Set a group otherwise than calculated, where the independent check allows."""
         return planning.set_by_hand(actor=self.user, plan=plan, **body)
 
-    @plan_action(Action.CANCEL, bodies.Grounds)
+    @plan_action(Action.CANCEL, bodies.SeenGrounds)
     def cancel(self, plan: Plan, **body: Any) -> Plan:
         """Cancel a plan before its first switch."""
         return planning.cancel(actor=self.user, plan=plan, **body)
@@ -119,7 +119,7 @@ class Plans(Listing):
         """Validate a type B or C plan. It takes an approval for the type, and no part in making the plan."""
         return approval.validate(actor=self.user, plan=plan, **body)
 
-    @plan_action(Action.REJECT, bodies.Grounds)
+    @plan_action(Action.REJECT, bodies.SeenGrounds)
     def reject(self, plan: Plan, **body: Any) -> Plan:
         """Send the plan back to draft."""
         return approval.reject(actor=self.user, plan=plan, **body)
