@@ -77,6 +77,7 @@ class Api:
         bodies = {
             "edit": {"lift": [subject.condition]} if subject.plan.is_lifting else {"conditions": [condition]},
             "set-by-hand": subject.by_hand,
+            "tell-coordinator": {"coordinator": "Vagten"},
             "found": {"relay_group": found_group, "found": found},
             "switch": {"relay_group": switched_group, "set": target, "labelled": True, "logged": True},
             "readings": {"route": subject.run.route.name, "train": "41235", "readings": readings},
@@ -137,6 +138,7 @@ class Pages:
             "accept": ("testing:accept", subject.signature),
             "follow-up": ("plans:follow_up", {}),
             "receive": ("plans:receive", {}),
+            "tell-coordinator": ("plans:tell_coordinator", {"coordinator": "Vagten"}),
             "lift": ("plans:lift", {"condition": subject.condition}),
             "change": ("plans:change", condition),
             "change-period": ("plans:condition", {"starts": STARTS, "reason": "Forsinket"}),

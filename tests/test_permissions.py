@@ -39,6 +39,7 @@ WHO = {
     "accept": "stationmaster",
     "follow-up": "planner coordinator",
     "receive": "coordinator",
+    "tell-coordinator": "planner coordinator",
     "lift": "planner coordinator",
     "change": "planner coordinator",
     "change-period": "planner coordinator",
@@ -47,21 +48,22 @@ WHO = {
 # What goes through. For any other action the right role gets 409. A wrong role always gets 403.
 UNBEGUN = "edit recalculate set-by-hand cancel"
 IN_FORCE = "lift change change-period"
-UNDER_WAY = f"note-deviations follow-up {IN_FORCE}"
+UNDER_WAY = f"note-deviations follow-up tell-coordinator {IN_FORCE}"
+ACCEPTED = f"follow-up readings tell-coordinator {IN_FORCE}"
 WHEN = {
     "draft": f"{UNBEGUN} confirm-locks sign",
-    "awaiting_validation": f"{UNBEGUN} confirm-locks validate reject",
-    "ready, locks not confirmed": f"{UNBEGUN} confirm-locks",
-    "ready": f"{UNBEGUN} found",
+    "awaiting_validation": f"{UNBEGUN} confirm-locks validate reject tell-coordinator",
+    "ready, locks not confirmed": f"{UNBEGUN} confirm-locks tell-coordinator",
+    "ready": f"{UNBEGUN} found tell-coordinator",
     "switching, one group found": f"{UNDER_WAY} found switch",
     "switching, all groups done": f"{UNDER_WAY} sign-switching",
     "awaiting_test, by train": f"{UNDER_WAY} readings",
     "awaiting_test, by train, passed": f"{UNDER_WAY} readings accept",
     "awaiting_test, by indicator": f"{UNDER_WAY} readings",
     "awaiting_test, by indicator, passed": f"{UNDER_WAY} readings sign-copy accept",
-    "accepted": f"{IN_FORCE} follow-up",
-    "accepted, by indicator, copy not signed": f"{IN_FORCE} follow-up sign-copy",
-    "accepted, a lifting": "receive",
+    "accepted": ACCEPTED,
+    "accepted, by indicator, copy not signed": f"{ACCEPTED} sign-copy",
+    "accepted, a lifting": "receive tell-coordinator",
     "replaced": IN_FORCE,
     "cancelled": "",
 }
@@ -74,6 +76,7 @@ OTHERS = [
     ("planner coordinator", "deviations/1/record-cause/", "plans:cause"),
     ("technician", "positions/", "field:report"),
     ("technician", "reports/", "field:report"),
+    ("stationmaster", "driver-reports/", None),
     ("coordinator", "alerts/1/close/", "board:close"),
     ("coordinator", "paper-plans/", "register:existing"),
     ("coordinator", "paper-plans/preview/", None),
@@ -94,14 +97,15 @@ OTHERS = [
 OPEN_TO_ALL = {"token/", "tokens/1/revoke/", "notifications/1/acknowledge/", "documents/verify/"}
 # A refused report from a device is kept, and raised with the coordinator.
 KEPT_OF_A_STRAY_REPORT = {"FieldReport", "FieldReport_events", "Event", "Alert", "Notification"}
+# Whoever says how a switch stands is recorded, even when the plan refuses the step.
+KEPT_OF_A_SIGHTING = {"Sighting", "Event"}
 
 
 def expected(situation, action, role):
     state, by_indicator = situation.partition(",")[0], "indicator" in situation
     reader = "technician" if by_indicator else "stationmaster"
-    if role not in WHO[action].split() or (
-        (state, action) == ("awaiting_test", "readings") and role != reader
-    ):
+    takes_readings = "readings" in WHEN[situation].split()
+    if role not in WHO[action].split() or (action == "readings" and takes_readings and role != reader):
         return 403
     if action == "sign-copy" and state in ("awaiting_test", "accepted") and not by_indicator:
         return 400  # No relay house keeps a copy of such a plan.
@@ -215,8 +219,10 @@ def test_each_role_and_action(situation, people, crew, bilag1):
         for action in WHO:
             with undone(before) as changed:
                 status = door.act(action, subject)
-            if isinstance(door, Pages) and action in ("found", "switch") and status == 409:
-                changed -= KEPT_OF_A_STRAY_REPORT
+            if action in ("found", "switch") and status == 409:
+                if not changed >= KEPT_OF_A_SIGHTING:
+                    wrong.append(f"{type(door).__name__}: {role} {action}: the sighting is lost")
+                changed -= KEPT_OF_A_SIGHTING | (KEPT_OF_A_STRAY_REPORT if isinstance(door, Pages) else set())
             nothing_to_note = action == "note-deviations" and not subject.plan.deviations.exists()
             due = expected(situation, action, role)
             if status != due or bool(changed) != (due == DONE and not nothing_to_note):

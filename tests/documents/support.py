@@ -15,8 +15,11 @@ from pypdf import PdfReader
 from laplan.demo.people import PASSWORD, make_people
 from laplan.demo.rehearsal import Crew
 from laplan.documents.printing import html_of
+from laplan.documents.services import newest_pdf
 from laplan.documents.snapshot import Snapshot
-from tests.database import publish_case
+from laplan.plans.models import Edition, Event, Plan
+from laplan.plans.versions.editions import events_of
+from tests.database import publish_case, thawed
 from tests.plans.support import la
 
 HOSTILE = '<b>x</b><img src="file:///no/such">&amp;"\'\\{{ 7|add:1 }}</td></svg>=1+1'
@@ -46,6 +49,31 @@ class Paper:
     def attached(self):
         ((content,),) = self.reader.attachments.values()
         return json.loads(content)
+
+
+def printed(plan):
+    """The text of the plan's newest PDF."""
+    return Paper(newest_pdf(plan).content).text
+
+
+def as_released(plan):
+    """Leave the plan's events and editions as Laplan 0.1 stored them. The chain's hashes are not renewed."""
+    signed_at = plan.signatures.first().signed_at
+    Plan.objects.filter(pk=plan.pk).update(coordinator_notified_at=signed_at)
+    with thawed():
+        for event in plan.events.filter(after__has_key="signed"):
+            after = _without(event.after, "statement", "warnings", "notes", "on_evidence")
+            Event.objects.filter(pk=event.pk).update(after=after)
+        for edition in plan.editions.all():
+            progress = _without(edition.progress, "coordinator_told", "warnings", "notes", "standing")
+            progress["signatures"] = [_without(each, "attested") for each in progress["signatures"]]
+            progress["coordinator_notified_at"] = signed_at.isoformat()
+            events = events_of(plan)[: len(edition.events)]
+            Edition.objects.filter(pk=edition.pk).update(progress=progress, events=events)
+
+
+def _without(stored, *keys):
+    return {key: value for key, value in stored.items() if key not in keys}
 
 
 def words_of(edition):
