@@ -25,6 +25,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; all if none")
     parser.add_argument("--cpu", action="store_true", help="time by the process's CPU, on a busy machine")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the SQLite data for the next run")
+    parser.add_argument("--small", action="store_true", help="use the small size in place of the usual one")
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in BENCHMARKS]:
         parser.error(f"There is no benchmark {unknown[0]}. Choose from {', '.join(BENCHMARKS)}.")
@@ -33,7 +34,7 @@ def main() -> None:
     print(machine(), flush=True)
     with (
         tempfile.TemporaryDirectory(prefix="laplan-bench-") as scratch,
-        Installations(Path(scratch), options.keep) as installations,
+        Installations(Path(scratch), options.keep, small=options.small) as installations,
     ):
         for name in options.names or BENCHMARKS:
             print(f"\n{name} (load average {os.getloadavg()[0]:.1f})\n", flush=True)

@@ -47,8 +47,9 @@ def sqlite_in(folder: Path) -> dict[str, str]:
 class Installations(ExitStack):
     """Each is set up when a benchmark first asks for it."""
 
-    def __init__(self, scratch: Path, kept: Path | None) -> None:
+    def __init__(self, scratch: Path, kept: Path | None, *, small: bool = False) -> None:
         super().__init__()
+        self.usual = usual.SMALL if small else usual.USUAL
         self.scratch, self.kept = scratch, (kept or scratch / "kept").resolve()
 
     @contextmanager
@@ -70,11 +71,12 @@ class Installations(ExitStack):
     @cached_property
     def postgres(self) -> Installation:
         installation = self.enter_context(opened(self.stack.env))
-        installation.call(usual.fill, usual.USUAL)
+        installation.call(usual.fill, self.usual)
         return installation
 
     def _filled(self, size: usual.Size) -> Path:
-        folder = self.kept / size.name
+        size = self.usual if size == usual.USUAL else size
+        folder = self.kept / (f"{self.usual.name}-{size.name}" if size.grown_from else size.name)
         if not folder.exists():
             unfinished = self.scratch / "unfinished"
             if size.grown_from:

@@ -2,7 +2,6 @@ import gc
 from types import SimpleNamespace
 
 import pytest
-from django.core.cache import cache
 from django.db import connection
 from django.utils import translation
 from hypothesis import HealthCheck, settings
@@ -26,10 +25,9 @@ def _seal_key():
 
 @pytest.fixture(autouse=True)
 def _leave_nothing_behind():
-    """A request leaves its language active in the thread, and its fragments in the cache."""
+    """A request leaves its language active in the thread."""
     yield
     translation.deactivate()
-    cache.clear()
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 import pytest
-from django.core.cache import cache
 from django.urls import reverse
 
 from laplan.documents.printing import html_of
@@ -198,7 +197,6 @@ def test_an_old_plan_keeps_the_data_that_it_was_made_from(people, crew, client):
     dataset = without_group(plan.groups.first().relay_group)
     stations = (replace(dataset.stations[0], name="Nyby"),)
     for_training(people.admin, draft_of(people.admin, replace(dataset, stations=stations, gradients=())))
-    cache.clear()
     assert everything() == before
     for address in (f"/plans/{plan.pk}/", reverse("plans:review", args=[plan.pk])):
         page = client.get(address).text

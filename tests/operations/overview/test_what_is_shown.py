@@ -13,12 +13,21 @@ from openpyxl import load_workbook
 
 from laplan.operations.locks.inspections import record_inspection
 from laplan.plans.models import Alert, Condition, Event, State
-from laplan.plans.services import alerts, approval, conditions, deviations, driver_reports, planning, reports
+from laplan.plans.services import (
+    alerts,
+    approval,
+    conditions,
+    deviations,
+    driver_reports,
+    planning,
+    reports,
+    switching,
+)
 from laplan.plans.services.paper import enter_paper_plan, preview_paper_plan
 from laplan.plans.watch import CLOSED_BY_HAND
 from tests.database import case_dataset, thawed
 from tests.operations.support import fail_test, hours, overdue_la, person, row, uninspected_lock
-from tests.plans.support import added, la, make, secure
+from tests.plans.support import added, la, lift, make, refused, secure
 from tests.register.support import draft_of, for_training, steeper, straight_with
 
 
@@ -46,6 +55,13 @@ def assert_nothing_is_red(page):
     assert "danger" not in shown
     assert 'data-status="unprotected"' not in shown
     assert "unprotected" not in badges(re.sub(r'(?s)<ul class="counts".*?</ul>', "", shown))
+
+
+def deliver(actor, position, age):
+    made_at = timezone.now() - age
+    reports.deliver(
+        actor=actor, key=position, kind="position", relay_group="U120", position=position, made_at=made_at
+    )
 
 
 def put_back(crew, group="U120"):
@@ -107,6 +123,26 @@ def test_a_group_that_is_put_back_leaves_the_la_untested_and_not_red(crew, strai
     past = get(crew.coordinator, "/archive/past/", at=Alert.objects.first().raised_at.isoformat())
     assert "It closed by itself" in past and f"Closed by {crew.coordinator.name}" in past
     assert "Closed by ," not in past
+
+
+def test_an_older_report_that_comes_last_leaves_the_la_red(crew, straight, get, clock):
+    condition = added(secure(crew))
+    clock(hours(1))
+    for position, seconds_ago in (("N-H", 10), ("La-L", 12)):
+        deliver(crew.technician, position, timedelta(seconds=seconds_ago))
+    assert_red(get(crew.coordinator, "/board/"), condition)
+
+
+def test_a_raise_that_its_plan_refused_makes_the_la_red(crew, straight, get):
+    condition = added(secure(crew))
+    step = {"actor": crew.technician, "plan": lift(crew, condition, to=State.READY), "relay_group": "U120"}
+    switching.report_found(**step, found="La-L")
+    make(crew, la(km=("12.900", "13.000")), to=State.SWITCHING)
+    with refused("replaced"):
+        switching.report_switched(**step, position="N-H", labelled=True, logged=True)
+    page = get(crew.coordinator, "/board/")
+    assert badges(row(page, condition)) == ["unprotected"]
+    assert '"badge danger">La not protected' in page
 
 
 def test_a_new_route_asks_for_a_follow_up_without_calling_the_la_unprotected(people, crew, straight, get):
@@ -190,10 +226,7 @@ def test_a_group_in_doubt_is_shown_with_both_positions(crew, straight, get, cloc
     plan = secure(crew)
     clock(hours(1))
     for actor, position in ((person("other", "technician"), "La-L"), (crew.technician, "N-H")):
-        made_at = timezone.now() - timedelta(minutes=10)
-        reports.deliver(
-            actor=actor, key=position, kind="position", relay_group="U120", position=position, made_at=made_at
-        )
+        deliver(actor, position, timedelta(minutes=10))
     for address in ("/board/", "/archive/past/"):
         page = get(crew.coordinator, address)
         assert "The reports on these groups disagree" in row(page, added(plan))
