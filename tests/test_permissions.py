@@ -99,6 +99,8 @@ OPEN_TO_ALL = {"token/", "tokens/1/revoke/", "notifications/1/acknowledge/", "do
 KEPT_OF_A_STRAY_REPORT = {"FieldReport", "FieldReport_events", "Event", "Alert", "Notification"}
 # Whoever says how a switch stands is recorded, even when the plan refuses the step.
 KEPT_OF_A_SIGHTING = {"Sighting", "Event"}
+# The replaced plan's readings are too high for its successor, and are kept as a driver's report.
+KEPT_OF_A_HIGH_READING = {"Event", "Alert", "Notification", "Edition"}
 
 
 def expected(situation, action, role):
@@ -110,6 +112,12 @@ def expected(situation, action, role):
     if action == "sign-copy" and state in ("awaiting_test", "accepted") and not by_indicator:
         return 400  # No relay house keeps a copy of such a plan.
     return DONE if action in WHEN[situation].split() else 409
+
+
+def kept_although_refused(situation, action):
+    if action in ("found", "switch"):
+        return KEPT_OF_A_SIGHTING
+    return KEPT_OF_A_HIGH_READING if (situation, action) == ("replaced", "readings") else set()
 
 
 def build(situation, crew):
@@ -219,10 +227,12 @@ def test_each_role_and_action(situation, people, crew, bilag1):
         for action in WHO:
             with undone(before) as changed:
                 status = door.act(action, subject)
-            if action in ("found", "switch") and status == 409:
-                if not changed >= KEPT_OF_A_SIGHTING:
-                    wrong.append(f"{type(door).__name__}: {role} {action}: the sighting is lost")
-                changed -= KEPT_OF_A_SIGHTING | (KEPT_OF_A_STRAY_REPORT if isinstance(door, Pages) else set())
+            kept = kept_although_refused(situation, action) if status == 409 else set()
+            if not changed >= kept:
+                wrong.append(f"{type(door).__name__}: {role} {action}: lost {kept - changed}")
+            changed -= kept
+            if isinstance(door, Pages) and action in ("found", "switch") and status == 409:
+                changed -= KEPT_OF_A_STRAY_REPORT
             nothing_to_note = action == "note-deviations" and not subject.plan.deviations.exists()
             due = expected(situation, action, role)
             if status != due or bool(changed) != (due == DONE and not nothing_to_note):
@@ -230,3 +240,19 @@ def test_each_role_and_action(situation, people, crew, bilag1):
                     f"{type(door).__name__}: {role} {action}: {status}, not {due}; changed {changed}"
                 )
     assert not wrong, "\n".join(wrong)
+
+
+@pytest.mark.parametrize("action", ["found", "switch"])
+def test_a_refused_step_with_another_position_is_kept_from_a_technician_alone(action, people, crew, bilag1):
+    subject = Subject(fresh(build("accepted", crew)))
+    subject.to_find = subject.to_switch = (subject.rows[0].relay_group, "N-H")
+    doors = [(role, kind(getattr(people, role))) for kind in (Api, Pages) for role in ROLES]
+    follows, before = {"RecordedPosition", "Deviation", "Alert", "Notification"}, everything()
+    for role, door in doors:
+        with undone(before) as changed:
+            status = door.act(action, subject)
+        if role == "technician":
+            changed -= {"FieldReport", "FieldReport_events"}
+            assert (status, changed) == (409, KEPT_OF_A_SIGHTING | follows)
+        else:
+            assert (status, changed) == (403, set()), role

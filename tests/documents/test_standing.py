@@ -169,10 +169,7 @@ def test_a_la_that_cannot_be_calculated_is_printed_as_held(crew, straight, purpo
     publish(
         replace(dataset, gradients=(replace(level, to_m=11300), fall, replace(level, from_m=11400), *rest))
     )
-    if other:
-        plan = planning.create_lifting(actor=crew.planner, lift=[other.pk])
-    else:
-        plan = make(crew, nearby)
+    plan = planning.create_lifting(actor=crew.planner, lift=[other.pk]) if other else make(crew, nearby)
     paper = printed(crew.carry(plan))
     assert "70 km/t Kan ikke beregnes" in paper
     assert f"La-forhold {steep.pk} pr. {when(plan.editions.last().issued_at)}: IKKE BESKYTTET" in paper
