@@ -38,14 +38,14 @@ def missing_from_tests(facts: Facts) -> Iterator[Missing]:
 def _too_high(facts: Facts, spots: list[Spot]) -> Iterator[Reading]:
     """For each route, the last such reading in one of the La's groups, unless a later test has answered it.
 
-    The same place must pass again. Where the La has no test of that place, any place in the group will do.
+    The same place must pass again. Where no test covers that place, any place in the group will do.
     """
     everything = [each for readings in facts.site.readings.values() for each in readings]
     failed = [each for each in everything if each.too_high and each.spot.group in facts.groups]
     unanswered = {}
     for reading in failed:
         passed = [each.spot for each in everything if not each.too_high and each.event > reading.event]
-        if reading.spot in spots:
+        if reading.spot in spots or reading.spot in facts.sheet:
             answered = reading.spot in passed
         else:
             answered = any(spot.group == reading.spot.group for spot in passed)

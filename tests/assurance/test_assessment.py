@@ -431,3 +431,11 @@ def test_a_group_without_intervals_or_routes_has_no_steps():
     sketch = straight("a b", [0, 100, 200])
     sketch.interval("siding", 0, 100, track="2")
     assert steps_of(sketch.network(), "siding") == steps_of(sketch.network(), "gone") == []
+
+
+def test_a_high_reading_in_a_la_that_cannot_be_calculated_needs_its_own_route_to_pass():
+    facts = read(
+        revised(secured(condition("B")), network(rise=None)), reading("R2", "d", "120", too_high=True)
+    )
+    assert not verdict(read(facts, reading("R3", "d", "La30", LATER + 1))).protected
+    assert verdict(read(facts, reading("R2", "d", "La30", LATER + 1))).protected

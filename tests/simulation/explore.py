@@ -1,6 +1,7 @@
 """`make explore`: every order of actions for two La, then random walks. See docs/simulation.md."""
 
 import argparse
+import gc
 import multiprocessing
 import os
 import sys
@@ -73,6 +74,7 @@ def _set_up_django():
     settings.DATABASES["default"] |= {"NAME": ":memory:", "CONN_HEALTH_CHECKS": False}
     django.setup()
     call_command("migrate", verbosity=0)
+    gc.set_threshold(50_000, 20, 100)
 
 
 def _search(job):
@@ -117,6 +119,7 @@ def _walk(job):
                 walk(sim, seed, options.length, options.forward_every)
             except Broken as broken:
                 findings.append(broken)
+                print(f"  walk {seed}: {broken.code}. {broken.detail}", file=sys.stderr, flush=True)
     return sim.outcomes, findings, time.process_time() - began
 
 

@@ -30,7 +30,7 @@ def failed_locks(locks: list[PointLock]) -> list[PointLock]:
 def lock_concerns(_now: datetime) -> Iterator[Concern]:
     """Only points without drive or rods are inspected, and only they call for a La."""
     without_drive = list(MissingDrive.objects.filter(lock__released_at=None).select_related("lock"))
-    for lock in failed_locks([each.lock for each in without_drive]):
+    for lock in failed_locks([each.lock for each in without_drive]) if without_drive else ():
         yield Concern(AlertKind.LOCK_FAILED, text(FAILED, points=lock.points), lock=lock)
     for each in without_drive:
         restriction = restriction_for(each, current_railway())

@@ -123,7 +123,7 @@ def _locks(until: datetime | None) -> dict[str, Lock]:
     if until:
         rows = PointLock.objects.filter(Q(released_at=None) | Q(released_at__gt=until), locked_at__lte=until)
     locks = [lock for lock in rows.order_by("pk") if lock.holds(lock.position)]
-    inspections = inspections_of(locks, until)
+    inspections = inspections_of(locks, until) if locks else {}
     return {lock.points: Lock(lock.pk, lock.position, inspections[lock.pk]) for lock in locks}
 
 

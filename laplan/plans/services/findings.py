@@ -92,13 +92,14 @@ def sent_back(group: str, actor: User) -> Iterator[Plan | None]:
 
 
 def withdraw_finding(*, actor: User, group: str) -> None:
-    """The technician's last finding was a slip. It is withdrawn only if nothing has been built on it."""
+    """The technician's last finding was a slip. It is withdrawn only if the group has not moved since."""
     deviation = Deviation.objects.filter(relay_group=group).last()
     changes = Event.objects.filter(action=event_names.POSITION, subject=group).order_by("-number")
     last, previous = [*changes[:2], None, None][:2]
     if deviation is None or deviation.reported_by != actor or deviation.withdrawn_at:
         return
-    if deviation.is_open:
+    unexpected = deviation.found != deviation.recorded
+    if unexpected:
         if not last or last.after != {"position": deviation.found, "set": False}:
             return
     elif not (deviation.plan and deviation.plan.groups.filter(**_waiting_after(deviation)).exists()):
@@ -106,7 +107,7 @@ def withdraw_finding(*, actor: User, group: str) -> None:
     before = {"position": deviation.found}
     ledger.record(actor=actor, action="correction", plan=deviation.note_on, subject=group, before=before)
     with sent_back(group, actor):
-        if deviation.is_open and last:
+        if unexpected and last:
             cause = previous.plan if previous and previous.after["set"] else None
             position = Position(deviation.recorded)
             record_position(
@@ -117,7 +118,8 @@ def withdraw_finding(*, actor: User, group: str) -> None:
                 set_by_plan=bool(cause),
                 withdraws=last,
             )
-        deviation.is_open, deviation.note_on, deviation.withdrawn_at = False, None, timezone.now()
+        deviation.is_open = deviation.holds = False
+        deviation.note_on, deviation.withdrawn_at = None, timezone.now()
         deviation.save()
 
 

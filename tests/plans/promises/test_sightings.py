@@ -143,3 +143,11 @@ def test_the_switching_is_not_signed_while_an_old_copy_hangs(crew):
     with refused("copies_left"):
         switching.sign_switching(copies_taken_down=[], **signed)
     assert switching.sign_switching(copies_taken_down=["LI-R"], **signed).state == State.AWAITING_TEST
+
+
+def test_a_slip_can_be_corrected_after_its_cause_was_recorded(crew):
+    condition = added(secure(crew, la(speed=70)))
+    slip = report(crew, "U120", "La-L")
+    deviations.record_cause(actor=crew.planner, deviation=slip, cause="Ukendt", resolution="stay")
+    report(crew, "U120", "La-H", correction=True)
+    assert (status(condition), tasks(crew.planner), Deviation.objects.get().holds) == ("secured", [], False)
