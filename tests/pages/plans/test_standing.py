@@ -9,9 +9,11 @@ from django.utils import timezone
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
 from laplan.plans.services import conditions, planning, switching
+from tests.doors import Api
 from tests.pages.plans.support import Visitor, url
 from tests.plans.promises.support import report, revise, with_fall
 from tests.plans.support import added, assessed, la, lacks, lift, make, open_alerts, secure
+from tests.register.test_paper import enter
 
 pytestmark = pytest.mark.usefixtures("straight")
 RED = 'class="badge is-unprotected"'
@@ -78,6 +80,18 @@ def test_lifting_before_the_end_takes_a_tick_of_its_own(planner, crew):
     assert (planner.post("sign", plan, data=typed).status, fresh(plan).state) == (400, State.DRAFT)
     planner.post("sign", plan, data=typed | {"before_end": "on"})
     assert fresh(plan).state == State.READY
+
+
+def test_a_tick_that_is_left_out_of_a_call_is_attested_by_the_signature(crew):
+    plan = lift(crew, added(secure(crew)), to=State.DRAFT)
+    client, signature = Api(crew.planner).client, {"digest": plan.digest, "password": "demo"}
+    bodies = (signature | {"before_end": False}, signature)
+    answers = [client.post(f"/api/v1/plans/{plan.pk}/sign/", body, "application/json") for body in bodies]
+    assert [each.status_code for each in answers] == [400, 200]
+
+
+def test_a_la_from_paper_says_what_it_rests_on(planner, crew):
+    assert all("Rests on the signature on a paper plan" in page.text for page in both(planner, enter(crew)))
 
 
 def test_a_held_la_is_named_as_such(people, planner, crew):
