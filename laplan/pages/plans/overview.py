@@ -68,6 +68,11 @@ class Overview:
         reach = (each["group"] for each in self.content["workings"])
         return not self.hidden.isdisjoint([*(row.relay_group for row in self.rows), *reach])
 
+    @property
+    def gives_away(self) -> bool:
+        """Its planned positions are how groups stand that the reader is yet to find on another plan."""
+        return any(row.done and row.relay_group in self.hidden for row in self.rows)
+
     @cached_property
     def standings(self) -> Standings:
         return Standings(self.user, [self.plan], [entry["id"] for entry in self.content["conditions"]])

@@ -9,8 +9,9 @@ from django.http import HttpResponse
 from laplan.documents.diagrams import paths_through, speed_chart, track_diagram
 from laplan.hkt.calculator import calculate
 from laplan.hkt.results import Refusal
-from laplan.pages.common import Request, plan_or_404
+from laplan.pages.common import Request
 from laplan.pages.plans.detail import render_part
+from laplan.pages.plans.overview import Overview
 from laplan.pages.plans.wording import DIAGRAM_WIDTH
 from laplan.plans.models import Plan
 from laplan.plans.network.current import railway_of
@@ -20,9 +21,9 @@ from laplan.plans.versions.differences import positions_after
 
 
 def pictures(request: Request, pk: int) -> HttpResponse:
-    plan = plan_or_404(pk)
+    page = Overview(request.user, pk)
     chosen = [request.GET.get(name, "") for name in ("la", "up", "down")]
-    context = {"plan": plan, "pictures": Pictures(plan, *chosen), "chosen": chosen}
+    context = {"plan": page.plan, "pictures": None if page.gives_away else Pictures(page.plan, *chosen)}
     return render_part(request, "plans/pictures.html", context)
 
 

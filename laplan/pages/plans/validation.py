@@ -52,7 +52,7 @@ def review(request: Request, pk: int, form: forms.Form | None = None) -> HttpRes
         "rejection": form if isinstance(form, ReasonForm) else ReasonForm(),
         "by_hand": [entry for entry in page.content["groups"] if entry["by_hand"]],
         "comparisons": [] if page.blind else list(_comparisons(page)),
-        "tables": list(tables_of(page.content, railway_of(plan.version.revision))),
+        "tables": [] if page.gives_away else list(tables_of(page.content, railway_of(plan.version.revision))),
     }
     return render_form(request, "plans/review.html", context)
 

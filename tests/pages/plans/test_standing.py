@@ -42,6 +42,8 @@ def test_a_technician_learns_no_position_from_what_is_missing(people, planner, c
     sheet = technician.client.get(reverse("testing:sheet", args=[plan.pk])).text
     for html in (*(page.html for page in both(technician, plan)), sheet):
         assert RED in html and "La70" not in html and "La-H" not in html
+    for name in ("detail", "review", "pictures"):
+        assert "La-L" in planner.get(name, plan).text and "La-L" not in technician.get(name, plan).text
 
 
 def test_nobody_is_prompted_to_lift_before_the_successor_has_started(planner, crew):
