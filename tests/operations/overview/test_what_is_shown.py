@@ -231,6 +231,8 @@ def test_a_group_in_doubt_is_shown_with_both_positions(crew, straight, get, cloc
         page = get(crew.coordinator, address)
         assert "The reports on these groups disagree" in row(page, added(plan))
         assert "In doubt" in page and re.search(r"N-H</span>\s+or <span[^>]*>La-L", page)
+    shown = row(get(crew.coordinator, "/board/"), added(plan))
+    assert shown.index("to be tested") < shown.index("Follow-up plan needed") < shown.index("disagree")
     assert offered(get(crew.technician, "/")) == ["/field/groups/U120/"]
 
 
