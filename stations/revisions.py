@@ -64,9 +64,7 @@ class RevisionRefused(Exception):
 
 
 def current() -> Revision | None:
-    """Every page and service asks, and the ORM takes longer to write this query than to run it."""
-    newest = "SELECT * FROM stations_revision WHERE number IS NOT NULL ORDER BY number DESC LIMIT 1"
-    return next(iter(Revision.objects.raw(newest)), None)
+    return Revision.objects.exclude(number=None).order_by("-number").first()
 
 
 @transaction.atomic

@@ -25,6 +25,11 @@ class Spot:
     limit: Information | None = field(default=None, compare=False)
     """The most that the La allows here, if it demands anything."""
 
+    @property
+    def place(self) -> tuple[str, str]:
+        """Whichever group feeds it."""
+        return self.route, self.interval
+
     def sends(self, position: Position) -> Information | None:
         return information(position, self.speed, self.codings)
 

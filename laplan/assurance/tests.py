@@ -41,23 +41,22 @@ def _too_high(facts: Facts, spots: list[Spot]) -> Iterator[Reading]:
     The same place must pass again. Where no test covers that place, any place in the group will do.
     """
     everything = [each for readings in facts.site.readings.values() for each in readings]
-    failed = [each for each in everything if each.too_high and each.spot.group in facts.groups]
-    unanswered = {}
-    for reading in failed:
+    own, unanswered = {spot.place for spot in spots}, {}
+    for reading in (each for each in everything if each.too_high):
+        place, group = reading.spot.place, reading.spot.group
         passed = [each.spot for each in everything if not each.too_high and each.event > reading.event]
-        if reading.spot in spots or reading.spot in facts.sheet:
-            answered = reading.spot in passed
+        if place in own or (group in facts.groups and reading.spot in facts.sheet):
+            stands = all(spot.place != place for spot in passed)
         else:
-            answered = any(spot.group == reading.spot.group for spot in passed)
-        if not answered:
+            stands = group in facts.groups and all(spot.group != group for spot in passed)
+        if stands:
             unanswered[reading.spot.route] = reading
     yield from unanswered.values()
 
 
 def _is_tested(facts: Facts, spot: Spot) -> bool:
     readings = facts.site.readings.get(spot.route, ())
-    near = (each for each in readings if each.spot.group in facts.reach or each.spot in facts.sheet)
-    failures = [each.event for each in near if each.too_high]
+    failures = [each.event for each in readings if each.too_high and _bears_on(facts, each.spot)]
     doubts = facts.site.doubted_groups.get(spot.group, 0), facts.site.doubted_routes.get(spot.route, 0)
     last_doubt = max(*doubts, *failures)
     passed = [
@@ -65,6 +64,11 @@ def _is_tested(facts: Facts, spot: Spot) -> bool:
         *(each for each in readings if each.spot == spot and not each.too_high),
     ]
     return any(each.event > last_doubt and _still_holds(facts, spot, each) for each in passed)
+
+
+def _bears_on(facts: Facts, spot: Spot) -> bool:
+    known = (*facts.needs.spots, *facts.sheet)
+    return any(each.place == spot.place for each in known)
 
 
 def _on_paper(facts: Facts, spot: Spot) -> Iterator[Reading]:

@@ -23,8 +23,6 @@ BASES = {
 }
 LATER_STEPS = (Code.UNTESTED, Code.NOT_VALIDATED, Code.NOT_ACCEPTED, Code.OTHER_MEANS)
 MENDING_NOTHING = (Task.COPIES, Task.RECEIVE, Task.OVERDUE)
-NARROW = (Task.LOOK, Task.MEND_LOCK)
-"""They supply only the evidence that they name."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ class Reader:
         own = [t for t in turns if t.task not in MENDING_NOTHING and (not t.conditions or la in t.conditions)]
         by_task: dict[Task | None, tuple[Turn | None, list[Missing]]] = {}
         for each in assessment.missing:
-            turn = turn_for(each, (t for t in own if t.task not in NARROW or each in t.missing))
+            turn = turn_for(each, own)
             _turn, supplied = by_task.setdefault(turn.task if turn else None, (turn, []))
             routine = each.mend in (Mend.CARRY_OUT, Mend.REPLAN) and each.code in LATER_STEPS
             if not (short and routine and supplied):

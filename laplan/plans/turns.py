@@ -127,7 +127,8 @@ def assess_announced(now: datetime) -> dict[Condition, Assessment]:
 
 def turn_for(missing: Missing, turns: Iterable[Turn]) -> Turn | None:
     """Among the turns on a La's plan, the one that leads to this evidence."""
-    turns = list(turns)
+    narrow = (Task.LOOK, Task.MEND_LOCK)  # They supply only the evidence that they name.
+    turns = [each for each in turns if each.task not in narrow or missing in each.missing]
     own = (each for each in turns if each.task == MENDS.get(missing.mend))
     return next(own, None) or next(iter(turns), None)
 

@@ -439,3 +439,13 @@ def test_a_high_reading_in_a_la_that_cannot_be_calculated_needs_its_own_route_to
     )
     assert not verdict(read(facts, reading("R3", "d", "La30", LATER + 1))).protected
     assert verdict(read(facts, reading("R2", "d", "La30", LATER + 1))).protected
+
+
+def test_a_high_reading_belongs_to_its_place_whichever_group_the_sheet_took_to_feed_it():
+    def from_f(*told, **more):
+        each = reading("R2", "d", *told, **more)
+        return replace(each, spot=replace(each.spot, group="f"))
+
+    facts = read(secured(), from_f("120", too_high=True))
+    assert not verdict(facts).protected
+    assert verdict(read(facts, from_f("La30", LATER + 1))).protected

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.km import format_km
-from laplan.operations.la_list.corrections import correct_issued_lists
 from laplan.operations.la_list.numbers import store_numbers
 from laplan.operations.la_list.selectors import DayList, day_list
 from laplan.operations.models import Direction, IssuedList, ListEntry
@@ -92,7 +91,6 @@ def add_entry(
         entry = ListEntry.objects.create(**told, starts=starts, ends=ends, added_by=actor)
         period = {"starts": ledger.stamp(starts), "ends": ledger.optional_stamp(ends)}
         ledger.record(actor=actor, action="add_entry", subject=str(entry.pk), after=told | period)
-        correct_issued_lists()
     return entry
 
 
@@ -143,5 +141,4 @@ def withdraw_entry(*, actor: User, entry: ListEntry, reason: str) -> ListEntry:
             before={"withdrawn": False},
             after={"withdrawn": True, "reason": reason},
         )
-        correct_issued_lists()
     return entry

@@ -20,10 +20,9 @@ from laplan.pages.plans.wording import (
 from laplan.plans.calculation.comparison import Effort, Option, compare, lock_offers
 from laplan.plans.calculation.new_conditions import NewCondition, transition_remarks
 from laplan.plans.calculation.proposal import Standing
-from laplan.plans.models import Condition, ConditionState, State
+from laplan.plans.models import Condition, ConditionState
 from laplan.plans.network.places import describe_place, stations_around
 from laplan.plans.sorting import natural
-from laplan.plans.status import SIGNED_STATES
 from laplan.plans.texts import say
 from laplan.plans.versions.workings import direction
 from stations.dataset import StationRow
@@ -33,12 +32,6 @@ NEIGHBOURHOOD = 1500
 
 UNUSUALLY_LONG = 3000
 """Metres. A longer area is allowed, but a slipped comma or digit is the likelier cause."""
-
-_NOT_BEGUN = (
-    Condition.objects.filter(state=ConditionState.PLANNED, holder__state__in=(State.DRAFT, *SIGNED_STATES))
-    .select_related("holder")
-    .only("line", "track", "from_m", "to_m", "speed", "place", "holder__number", "holder__state")
-)
 
 
 class Preview:
@@ -190,19 +183,20 @@ class Preview:
         if not (self.chosen and self.area):
             return []
         low, high = self.area[0] - NEIGHBOURHOOD, self.area[1] + NEIGHBOURHOOD
-        near = _NOT_BEGUN.filter(line=self.line, to_m__gte=low, from_m__lte=high)
+        planned = Condition.objects.filter(state=ConditionState.PLANNED).select_related("holder")
+        near = planned.filter(line=self.line, to_m__gte=low, from_m__lte=high)
         return [each for each in near if each.holder_id != self.plan_id]
 
     @property
     def planned_nearby(self) -> list[Condition]:
         """Signed but not begun: they reserve nothing, and whichever plan begins second goes stale."""
-        return [each for each in self._not_begun_nearby if each.holder and each.holder.state != State.DRAFT]
+        return [each for each in self._not_begun_nearby if each.signed_at]
 
     @property
     def drafts_here(self) -> list[Condition]:
         """Whoever has gone back from signing, or takes over a shift, is about to make the same plan twice."""
         low, high = self.area or (0, 0)
-        drafts = [each for each in self._not_begun_nearby if each.holder and each.holder.state == State.DRAFT]
+        drafts = [each for each in self._not_begun_nearby if not each.signed_at]
         return [
             each for each in drafts if each.track in self.tracks and each.from_m < high and each.to_m > low
         ]

@@ -52,10 +52,9 @@ def with_cautions(content: Content, railway: Railway, moment: datetime) -> Conte
 
 def as_told(plan: Plan, now: datetime) -> Content:
     """The plan's content with the warnings and notes that its next signer is told, or its last one was."""
-    if plan.is_open:
-        return as_of(plan, now)
-    signed_at = plan.signatures.values_list("signed_at", flat=True).last()
-    return _at(plan, plan.content, signed_at or plan.version.made_at)
+    if not plan.is_open:
+        now = plan.signatures.values_list("signed_at", flat=True).last() or plan.version.made_at
+    return as_of(plan, now)
 
 
 def as_of(plan: Plan, moment: datetime) -> Content:
@@ -64,15 +63,11 @@ def as_of(plan: Plan, moment: datetime) -> Content:
     content["conditions"] = [entry.copy() for entry in content["conditions"]]
     for entry in content["conditions"]:
         entry["ends"] = end.isoformat() if (end := ends[entry["id"]]) else None
-    told = _at(plan, content, moment)
-    told["conditions"] = plan.content["conditions"]
-    return told
-
-
-def _at(plan: Plan, content: Content, moment: datetime) -> Content:
     if plan.is_lifting and plan.begun_at:
         moment = plan.begun_at
-    return with_cautions(content, railway_of(plan.version.revision), moment)
+    told = with_cautions(content, railway_of(plan.version.revision), moment)
+    told["conditions"] = plan.content["conditions"]
+    return told
 
 
 def _cautions(content: Content, railway: Railway, moment: datetime) -> Iterator[RemarkEntry]:
