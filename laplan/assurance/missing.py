@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
+from laplan.assurance.facts import Reading
 from laplan.hkt.model import Message
 
 MOST_NAMED = 8
@@ -50,6 +51,8 @@ class Missing:
     """What the check or the calculator says."""
     dangerous: bool = False
     """Trains can run too fast for want of it, once the La has started."""
+    reading: Reading | None = None
+    """The one that was too high."""
 
 
 def listing(names: Iterable[str]) -> str:

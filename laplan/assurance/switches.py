@@ -76,14 +76,16 @@ def _check(
 
 
 def _positions(facts: Facts) -> dict[str, Position]:
-    """Raises ordered by the La's own lifting do not count."""
+    """Raises ordered by the La's own lifting do not count, nor does finding a group within what it ordered."""
     positions = dict(facts.site.positions)
     for group in facts.reach if facts.liftings else ():
         if moves := facts.site.moves.get(group):
-            position = moves[0].before
+            position, allowed = moves[0].before, None
             for move in moves:
-                own = move.ordered_by in facts.liftings
-                position = lowest(position, move.position) if own else move.position
+                if move.ordered_by:
+                    allowed = move.position if move.ordered_by in facts.liftings else None
+                excused = allowed is not None and no_higher(move.position, allowed)
+                position = lowest(position, move.position) if excused else move.position
             positions[group] = position
     return positions
 

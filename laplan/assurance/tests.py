@@ -26,8 +26,10 @@ def missing_from_tests(facts: Facts) -> Iterator[Missing]:
     for reading in _too_high(facts, spots):
         spot = reading.spot
         values = {"interval": spot.interval, "route": spot.route, "read": str(reading.read)}
-        routes = (spot.route,)
-        yield Missing(Code.READING_TOO_HIGH, Message(TOO_HIGH, values), mend(spot), routes, dangerous=True)
+        message = Message(TOO_HIGH, values)
+        yield Missing(
+            Code.READING_TOO_HIGH, message, mend(spot), (spot.route,), dangerous=True, reading=reading
+        )
     if not facts.liftings:
         untested = [spot for spot in spots if not _is_tested(facts, spot)]
         unlisted = {spot.route for spot in untested if mend(spot) == Mend.FOLLOW_UP}

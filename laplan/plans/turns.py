@@ -23,6 +23,7 @@ from laplan.plans.models import (
     Plan,
     PlanCondition,
     PlanGroup,
+    Sighting,
     State,
 )
 from laplan.plans.models.plans import OPEN_STATES
@@ -144,7 +145,7 @@ class _Turns:
             self.held[condition.holder_id].append(condition)
 
     def on(self, plan: Plan, steps: bool) -> Iterator[Turn]:
-        mends = list(self._mends(plan))
+        mends = [*self._mends(plan), *self._looks(plan)]
         yield from mends
         if steps and not any(each.task == Task.REPLAN for each in mends):
             yield from self._steps(plan)
@@ -202,6 +203,15 @@ class _Turns:
             elif task == Task.RETEST and plan.pk in self.by_indicator:
                 more["roles"] = _MASTER + _TECHNICIAN
             yield self._turn(plan, task, sorted({name for each in wanted for name in each.names}), **more)
+
+    def _looks(self, plan: Plan) -> Iterator[Turn]:
+        """An accepted plan sends no group back after a high reading, so a technician is asked to look."""
+        for la in self.held[plan.pk] if plan.state == State.ACCEPTED else ():
+            for missing in self.assessed[la].missing:
+                if read := missing.reading:
+                    group = read.spot.group
+                    if not Sighting.objects.filter(relay_group=group, seen__gte=read.event).exists():
+                        yield self._turn(plan, Task.LOOK, [group], conditions=(la,), missing=(missing,))
 
     def _liftings(self, plan: Plan) -> Iterator[Turn]:
         """Until a lifting is signed. Nobody is asked while a successor has yet to take over."""

@@ -152,6 +152,9 @@ def test_raises_by_its_own_lifting_do_not_count_but_others_do():
     lifting = secured(stage=Stage.SWITCHING, liftings=frozenset({7}), to_switch={"d": N_H})
     raised = moved(moved(lifting, "b", N_H, by=7), "c", N_H, by=7)
     assert (standing(raised), lacks(raised), verdict(raised).outlook) == (("lifting", True, False), [], ())
+    assert lacks(moved(moved(raised, "c", N_L), "c", N_H)) == []
+    assert not verdict(moved(moved(raised, "c", LA_L, by=8), "c", N_H)).protected
+    assert not verdict(moved(moved(lifting, "c", LA_H, by=7), "c", N_H)).protected
     assert standing(moved(raised, "d", N_H)) == ("lifting", False, True)
     assert lacks(moved(raised, "d", N_H, by=8)) == ["check_fails carry_out d"]
     assert lacks(read(replace(raised, sheet=frozenset()), reading("R1", "c", "120", too_high=True))) == [

@@ -92,40 +92,42 @@ def sent_back(group: str, actor: User) -> Iterator[Plan | None]:
 
 
 def withdraw_finding(*, actor: User, group: str) -> None:
-    """The technician's last finding was a slip. It is withdrawn only if the group has not moved since."""
+    """The technician's last finding was a slip. Once the group is switched, only the cause goes."""
     deviation = Deviation.objects.filter(relay_group=group).last()
     changes = Event.objects.filter(action=event_names.POSITION, subject=group).order_by("-number")
     last, previous = [*changes[:2], None, None][:2]
     if deviation is None or deviation.reported_by != actor or deviation.withdrawn_at:
         return
-    unexpected = deviation.found != deviation.recorded
-    if unexpected:
-        if not last or last.after != {"position": deviation.found, "set": False}:
-            return
-    elif not (deviation.plan and deviation.plan.groups.filter(**_waiting_after(deviation)).exists()):
-        return
-    before = {"position": deviation.found}
-    ledger.record(actor=actor, action="correction", plan=deviation.note_on, subject=group, before=before)
-    with sent_back(group, actor):
-        if unexpected and last:
-            cause = previous.plan if previous and previous.after["set"] else None
-            position = Position(deviation.recorded)
+    plan = deviation.plan
+    if deviation.found == deviation.recorded:
+        if plan and plan.groups.filter(relay_group=group, found=deviation.found, switched_at=None).exists():
+            with sent_back(group, actor):
+                _withdraw(deviation, actor)
+    elif last and last.after == {"position": deviation.found, "set": False}:
+        cause = previous.plan if previous and previous.after["set"] else None
+        with sent_back(group, actor):
+            _withdraw(deviation, actor)
             record_position(
                 actor=actor,
                 group=group,
-                position=position,
+                position=Position(deviation.recorded),
                 plan=cause,
                 set_by_plan=bool(cause),
                 withdraws=last,
             )
-        deviation.is_open = deviation.holds = False
-        deviation.note_on, deviation.withdrawn_at = None, timezone.now()
-        deviation.save()
+    elif deviation.is_open and plan and last and last.plan == plan and last.after["set"]:
+        deviation_on = deviation.note_on
+        _withdraw(deviation, actor)
+        if deviation_on:
+            refresh_digest(deviation_on)
 
 
-def _waiting_after(deviation: Deviation) -> dict[str, object]:
-    """The plan's line for a finding that was as recorded, until the group is switched."""
-    return {"relay_group": deviation.relay_group, "found": deviation.recorded, "switched_at": None}
+def _withdraw(deviation: Deviation, actor: User) -> None:
+    group, before = deviation.relay_group, {"position": deviation.found}
+    ledger.record(actor=actor, action="correction", plan=deviation.note_on, subject=group, before=before)
+    deviation.is_open = deviation.holds = False
+    deviation.note_on, deviation.withdrawn_at = None, timezone.now()
+    deviation.save()
 
 
 def note_finding(

@@ -117,6 +117,9 @@ def test_a_driver_reports_120_in_a_secured_la(crew, api):
     assert (shown["state"], condition["status"], condition["protected"]) == ("accepted", "unprotected", False)
     with refused("still_unprotected"):
         close_every_alert(crew)
+    assert tasks(crew.technician) == ["look"]
+    report(crew, "U122", "La-L")
+    assert (tasks(crew.technician), tasks(crew.stationmaster)) == ([], ["retest"])
     read(crew, plan, "U-3")
     read(crew, plan, U122="stop")
     assert status(added(plan)) == "unprotected"

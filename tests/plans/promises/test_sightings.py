@@ -151,3 +151,11 @@ def test_a_slip_can_be_corrected_after_its_cause_was_recorded(crew):
     deviations.record_cause(actor=crew.planner, deviation=slip, cause="Ukendt", resolution="stay")
     report(crew, "U120", "La-H", correction=True)
     assert (status(condition), tasks(crew.planner), Deviation.objects.get().holds) == ("secured", [], False)
+
+
+def test_a_slip_that_is_corrected_after_the_switching_holds_up_no_lifting(crew):
+    plan = make(crew, to=State.READY)
+    crew.turn(plan, "U120", found="La-M")
+    report(crew, "U120", "La-L", correction=True)
+    assert plan.groups.get(relay_group="U120").done and Deviation.objects.get().withdrawn_at
+    assert lift(crew, added(crew.carry(plan))).state == State.ACCEPTED
