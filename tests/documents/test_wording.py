@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from laplan.documents import la_numbers
+from laplan.documents.parts import calculation, readings
 from laplan.documents.parts.wording import when
 from laplan.documents.printing import html_of
 from laplan.documents.snapshot import Snapshot
@@ -171,3 +172,22 @@ def test_the_la_lists_number_is_asked_for_at_the_editions_time(crew, straight, m
 @pytest.mark.parametrize(("hour", "written"), [(0, "02.30 sommertid"), (1, "02.30 normaltid"), (2, "03.30")])
 def test_the_hour_that_comes_twice_is_named(hour, written):
     assert when(datetime(2026, 10, 25, hour, 30, tzinfo=UTC)) == f"25.10.2026 {written}"
+
+
+@pytest.mark.parametrize("source", ["Ikke BN1-170", "Ikke BN1-170."])
+def test_the_braking_source_ends_in_one_full_stop(crew, straight, source):
+    snapshot = Snapshot.of(make(crew, la("B"), to=State.AWAITING_VALIDATION).editions.get())
+    snapshot.content["revision"]["braking_source"] = source
+    assert "Bremsetabel: Ikke BN1-170. Den" in " ".join(html_of(snapshot).split())
+
+
+def test_intervals_without_isolation_numbers_go_by_their_names(crew):
+    dataset = case_dataset("straight")
+    publish(replace(dataset, intervals=tuple(replace(row, isolation="") for row in dataset.intervals)))
+    snapshot = Snapshot.of(make(crew, la("B"), to=State.AWAITING_VALIDATION).editions.get())
+    names = ", ".join(snapshot.content["groups"][0]["intervals"])
+    assert f'<td class="strong">{names}</td>' in html_of(snapshot)
+    lines = [line for route in readings.routes(snapshot) for line in route["lines"]]
+    rows = [row for table in calculation.calculations(snapshot) for row in table["rows"]]
+    for shown in (lines, rows):
+        assert shown and all(each["isolation"] in snapshot.railway.intervals for each in shown)

@@ -25,8 +25,12 @@ def _inside(lines: list[Line]) -> str:
     isolations = defaultdict(list)
     for line in lines:
         if line.working["zone"] == Zone.AREA:
-            isolations[_position(line) or "ikke HKT"].append(line.working["isolation"])
+            isolations[_position(line) or "ikke HKT"].append(_isolation(line))
     return "; ".join(f"{listed(names)}: {position}" for position, names in isolations.items())
+
+
+def _isolation(line: Line) -> str:
+    return line.working["isolation"] or line.working["interval"]
 
 
 def _position(line: Line) -> str:
@@ -47,7 +51,7 @@ def _row(line: Line, target: int | None) -> dict[str, Any]:
     if line.codings:
         remarks.insert(0, f"Kodninger {'/'.join(map(str, line.codings))}.")
     return {
-        "isolation": working["isolation"],
+        "isolation": _isolation(line),
         "km": f"{km(line.step.start)}→{km(line.step.end)}",
         "routes": listed(line.routes),
         "distance": f"{distance} m efter" if working["zone"] == Zone.TAIL else f"{distance} m",

@@ -11,7 +11,7 @@ from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Method, Outcome, Part, PlanType, SignatureKind
 from laplan.plans.onsite.sheet import sent
 from laplan.plans.texts import say
-from laplan.plans.versions.content import ConditionEntry
+from laplan.plans.versions.content import ConditionEntry, GroupEntry
 from laplan.plans.versions.workings import direction
 from laplan.plans.workflow import Action
 
@@ -114,6 +114,7 @@ def group_rows(snapshot: Snapshot) -> list[dict[str, Any]]:
         rows.append(
             {
                 "entry": entry,
+                "isolations": _isolations(snapshot, entry),
                 "before": before,
                 "after": done["after"],
                 "sent_before": sent(entry, before) or UNKNOWN,
@@ -122,6 +123,14 @@ def group_rows(snapshot: Snapshot) -> list[dict[str, Any]]:
             }
         )
     return rows
+
+
+def _isolations(snapshot: Snapshot, entry: GroupEntry) -> list[str]:
+    """An interval without an isolation number goes by its name."""
+    if all(entry["isolations"]):
+        return entry["isolations"]
+    intervals = snapshot.railway.intervals
+    return list(dict.fromkeys(intervals[name].isolation or name for name in entry["intervals"]))
 
 
 def _tested_groups(snapshot: Snapshot) -> set[str]:

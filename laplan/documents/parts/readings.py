@@ -38,7 +38,7 @@ def _line(snapshot: Snapshot, route: str, line: SheetLine) -> dict[str, str]:
         if route in routes_to_test_again(snapshot):
             result += ". Skal afprøves igen"
     return {
-        "isolation": step["isolation"],
+        "isolation": step["isolation"] or step["interval"],
         "km": f"{km(step['from_m'])}→{km(step['to_m'])}",
         "method": "Tog" if line.method == Method.TRAIN else "Grønne øjne",
         "expected": expected or f"højst {step['speed']}",
