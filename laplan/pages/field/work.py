@@ -98,6 +98,7 @@ def report(request: Request) -> HttpResponse:
             **news_of(stored.relay_group),
             "outcome": stored.outcome,
             "message": reports.explain(stored),
+            "warning": reports.is_higher(stored),
             "work": work_state(plan_or_404(stored.plan_id), check=True) if stored.plan_id else None,
         }
     )

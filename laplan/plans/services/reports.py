@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Invalid, ServiceError
 from laplan.hkt.model import Position
+from laplan.hkt.switches import no_higher
 from laplan.plans import notices
 from laplan.plans.inputs import clean_position, clean_text
 from laplan.plans.models import Alert, AlertKind, Event, FieldReport, Plan, ReportKind, ReportOutcome
@@ -104,8 +105,8 @@ def explain(report: FieldReport) -> str:
     """What the technician is told."""
     values = {"group": report.relay_group, "position": report.position, "reason": report.reason}
     if report.outcome == ReportOutcome.APPLIED:
-        message = _("%(group)s is reported in %(position)s.")
-    elif report.outcome == ReportOutcome.OVERTAKEN:
+        return _explain_applied(report) % values
+    if report.outcome == ReportOutcome.OVERTAKEN:
         message = _(
             "Your report of %(group)s in %(position)s came after a newer one that says otherwise. "
             "It is kept, but the recorded position is unchanged. Call the fault coordinator, who is alerted."
@@ -121,6 +122,35 @@ def explain(report: FieldReport) -> str:
             "It is kept as a field report. Call the fault coordinator, who is alerted."
         )
     return message % values
+
+
+def is_higher(report: FieldReport) -> bool:
+    """It was taken as a finding above the recorded position, so the coordinator is alerted."""
+    event = report.events.filter(action="report").first() if report.outcome == ReportOutcome.APPLIED else None
+    return event is not None and not no_higher(Position(report.position), Position(event.before["position"]))
+
+
+def _explain_applied(report: FieldReport) -> str:
+    if report.correction and _withdrew(report):
+        sentences = [_("%(group)s is corrected to %(position)s.")]
+    else:
+        sentences = [_("%(group)s is reported in %(position)s.")]
+        if report.correction:
+            sentences.append(_("No earlier report is withdrawn."))
+    if is_higher(report):
+        sentences.append(
+            _("That is higher than recorded, so a La may be unprotected. The fault coordinator is alerted.")
+        )
+    return " ".join(sentences)
+
+
+def _withdrew(report: FieldReport) -> bool:
+    """A withdrawal is logged just before the report that brought it."""
+    own = report.events.filter(action="report").values_list("number", flat=True).first() or 0
+    earlier = Event.objects.filter(
+        action__in=("report", "correction"), subject=report.relay_group, number__lt=own
+    )
+    return earlier.values_list("action", flat=True).last() == "correction"
 
 
 def _clean_key(key: str) -> str:

@@ -17,6 +17,7 @@
   const listeners = [];
   // contact is "online", "offline" or "login". reports and notices are this user's; others are someone else's.
   const view = {
+    answers: {}, // To the reports that this page has sent, by key.
     contact: setup.storedAt ? "offline" : "online",
     reports: [], others: [], notices: [], plans: [],
     seenEvent: 0,
@@ -136,10 +137,11 @@
       const reply = await ask(setup.reports, new URLSearchParams({ ...fields, key, user, age: (Date.now() - madeAt) / 1000 }));
       const unreadable = [400, 409].includes(reply?.status);
       if (!reply?.answer.outcome && !unreadable) return reply && setContact("offline");
-      const { outcome, message, work } = reply.answer;
+      const { outcome, message, warning, work } = reply.answer;
+      view.answers[key] = message;
       await transact(async (stores) => {
         stores.reports.delete(report.order);
-        if (outcome !== "applied") stores.notices.put({ ...report, outcome, message, unreadable });
+        if (outcome !== "applied" || warning) stores.notices.put({ ...report, outcome, message, unreadable });
         await putNews(stores, reply);
         if (work) await putPlan(stores, work, Date.now());
       });

@@ -27,7 +27,7 @@
     button.disabled = false;
     if (!meant) switches.clearTaps(form);
     if (!key) return;
-    pending = { key, group, position, correction };
+    pending = { key, group, position };
     switches.clear(form);
     render();
   });
@@ -38,8 +38,8 @@
     const unsent = among(outbox.view.reports);
     answer.hidden = among(outbox.view.notices);
     answer.className = `notice ${unsent ? "warn" : "ok"}`;
-    const words = unsent ? "unsent" : pending.correction ? "corrected" : "sent";
-    answer.querySelector("span").textContent = device.fill(answer.dataset[words], pending);
+    const words = device.fill(answer.dataset[unsent ? "unsent" : "sent"], pending);
+    answer.querySelector("span").textContent = outbox.view.answers[pending.key] ?? words;
     answer.querySelector("a").hidden = unsent;
     if (!unsent) pending = null;
   }

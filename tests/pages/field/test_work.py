@@ -132,3 +132,22 @@ def test_the_work_is_for_technicians(technician, crew):
     for name in ("plan", "state", "sign"):
         assert technician.get(reverse(f"field:{name}", args=[plan.pk])).status_code == 403
     assert post_report(technician, crew, plan, user=crew.stationmaster.pk).status_code == 403
+
+
+def test_the_answer_warns_of_a_higher_position_and_tells_what_was_withdrawn(technician, crew):
+    plan = secure(crew)
+    group, recorded = plan.groups.first().relay_group, plan.groups.first().after
+
+    def answer(key, position, **more):
+        fields = {"key": key, "user": crew.technician.pk, "kind": "position", "relay_group": group, "age": 0}
+        sent = technician.post(reverse("field:report"), {**fields, "position": position, **more}).json()
+        return sent["warning"], sent["message"]
+
+    nothing = answer("a", recorded, correction=True)
+    assert nothing == (False, f"{group} is reported in {recorded}. No earlier report is withdrawn.")
+    higher = answer("b", "N-H")
+    assert higher[0] and "a La may be unprotected. The fault coordinator is alerted." in higher[1]
+    corrected = answer("c", recorded, correction=True)
+    assert corrected == (False, f"{group} is corrected to {recorded}.")
+    assert "No earlier report is withdrawn" in answer("d", recorded, correction=True)[1]
+    assert (answer("b", "N-H"), answer("c", recorded, correction=True)) == (higher, corrected)
