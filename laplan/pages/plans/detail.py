@@ -40,7 +40,10 @@ from laplan.plans.workflow import PERMITS, PLANNERS, Action, allowed_actions, re
 
 class PlanSignatureForm(SignatureForm):
     before_end = forms.BooleanField(
-        label=gettext_lazy("The La is to be lifted before its end, and its cause is gone."), required=False
+        label=gettext_lazy(
+            "The La is to be lifted before its end: its cause is gone, or another La has taken its place."
+        ),
+        required=False,
     )
 
 

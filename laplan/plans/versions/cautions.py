@@ -28,7 +28,10 @@ from stations.dataset import StationRow
 DIRECTION_OMITTED = gettext_noop(
     "The omitted routes leave La no. %(id)s with no HKT protection at all for trains %(direction)s."
 )
-BEFORE_END = gettext_noop("La no. %(id)s is lifted before its end. Make sure that its cause is gone.")
+BEFORE_END = gettext_noop(
+    "La no. %(id)s is lifted before its end. "
+    "Make sure that its cause is gone, or that another La has taken its place."
+)
 PERIOD_PAST = gettext_noop("The period of La no. %(id)s is over already.")
 WITHOUT_BN1_171 = gettext_noop(
     "Type C is calculated without BN1-171, which Laplan does not have. It uses type B's braking criterion."
