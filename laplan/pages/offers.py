@@ -10,7 +10,8 @@ from django.utils.functional import Promise
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
-from laplan.plans.models import Alert, Condition, Plan, PointLock
+from laplan.plans.models import Alert, Condition, Part, Plan, PlanCondition, PointLock, State
+from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.turns import Task, Turn
 from laplan.plans.watch import CLOSED_BY_HAND
 
@@ -57,6 +58,7 @@ TASKS = {
     Task.SUPERSEDED: Offer(_("A new La has taken its place"), _("Lift the old La"), "plans:lift"),
     Task.OVERDUE: Offer(_("A La is overdue"), _("Lift or extend"), "plans:condition"),
 }
+ACKNOWLEDGE = Offer(_("Signed plan to acknowledge"), _("Acknowledge the plan"), "plans:acknowledge", True)
 
 
 def open_plan(plan: Plan) -> Action:
@@ -81,11 +83,18 @@ def to_mend(alert: Alert) -> Action | None:
 
 
 class Actions:
-    """Make one for each request: it reads the locks once."""
+    """Make one for each request: it reads the locks and the liftings once."""
 
     @cached_property
     def _locks(self) -> dict[str, int]:
         return dict(PointLock.objects.filter(released_at=None).values_list("points", "pk"))
+
+    @cached_property
+    def liftings(self) -> dict[int, Plan]:
+        """A La's id → the signed plan that is to lift it."""
+        parts = PlanCondition.objects.filter(part=Part.LIFTED, plan__state__in=OPEN_STATES)
+        signed = parts.exclude(plan__state=State.DRAFT).select_related("plan").order_by("plan_id")
+        return {part.condition_id: part.plan for part in signed}
 
     def on(self, turn: Turn, la: Condition | None = None) -> Action:
         """Of several groups or locks it leads to the first. When that is done, the turn names the rest."""

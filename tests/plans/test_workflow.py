@@ -45,4 +45,5 @@ def test_the_inbox_and_the_notifications_follow_the_same_turns(crew, people, str
         in_turn = {user.username for turn in turns_of([plan], now)[plan.pk] for user in turn.people()}
         told = Notification.objects.filter(kind="waiting", outdated_at=None)
         assert in_turn == names == {each.recipient.username for each in told}
-        assert {user.username for user in everyone if waiting_for(user, now)} == names
+        rows = [(user, item) for user in everyone for item in waiting_for(user, now)]
+        assert {user.username for user, item in rows if item.kind != Kind.ACKNOWLEDGE} == names

@@ -11,7 +11,7 @@ from laplan.operations.models import MissingDrive
 from laplan.plans.evidence.site import inspections_of
 from laplan.plans.models import AlertKind, PointLock
 from laplan.plans.network.current import current_railway
-from laplan.plans.texts import text
+from laplan.plans.texts import Text, text
 from laplan.plans.watch import Concern
 
 FAILED = gettext_noop(
@@ -27,11 +27,15 @@ def failed_locks(locks: list[PointLock]) -> list[PointLock]:
     return [lock for lock in locks if has_failed(inspections[lock.pk])]
 
 
+def fault_of(lock: PointLock) -> Text:
+    return text(FAILED, points=lock.points)
+
+
 def lock_concerns(_now: datetime) -> Iterator[Concern]:
     """Only points without drive or rods are inspected, and only they call for a La."""
     without_drive = list(MissingDrive.objects.filter(lock__released_at=None).select_related("lock"))
     for lock in failed_locks([each.lock for each in without_drive]) if without_drive else ():
-        yield Concern(AlertKind.LOCK_FAILED, text(FAILED, points=lock.points), lock=lock)
+        yield Concern(AlertKind.LOCK_FAILED, fault_of(lock), lock=lock)
     for each in without_drive:
         restriction = restriction_for(each, current_railway())
         if not restriction.in_force:

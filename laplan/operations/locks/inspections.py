@@ -30,6 +30,7 @@ from laplan.training import is_training
 logger = logging.getLogger(__name__)
 
 WEEK = timedelta(days=7)
+NOTICE = timedelta(days=1)
 RETRY_AFTER = timedelta(minutes=2)
 """Also how long one process has a report to itself."""
 
@@ -59,7 +60,7 @@ def schedule(now: datetime) -> list[Due]:
     return sorted((Due(lock, at, at < now) for lock, at in times), key=lambda due: due.due_at)
 
 
-def inspections_due(now: datetime, within: timedelta = timedelta(days=1)) -> list[Due]:
+def inspections_due(now: datetime, within: timedelta = NOTICE) -> list[Due]:
     return [due for due in schedule(now) if due.due_at <= now + within]
 
 

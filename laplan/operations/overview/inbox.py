@@ -8,12 +8,14 @@ from enum import IntEnum, StrEnum, auto
 from functools import cached_property
 
 from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role, User
 from laplan.assurance.assessment import Assessment
 from laplan.assurance.missing import Code
-from laplan.operations.locks.inspections import inspections_due
+from laplan.operations.locks.concerns import failed_locks, fault_of
+from laplan.operations.locks.inspections import NOTICE, WEEK, schedule
 from laplan.operations.notifications.reminders import SOON, lapse_text, lapsing_approvals
 from laplan.operations.overview import board
 from laplan.operations.transitions import outstanding
@@ -34,6 +36,7 @@ from laplan.plans.network.current import current_railway
 from laplan.plans.selectors import groups_to_restore
 from laplan.plans.texts import say
 from laplan.plans.turns import Task, Turn, assess_announced, turns_of
+from laplan.plans.versions.coordinator import untold
 from laplan.plans.workflow import PLANNERS
 
 
@@ -71,6 +74,8 @@ class Kind(StrEnum):
     LOOK = auto()
     MEND_LOCK = auto()
     CHANGE = auto()
+    ACKNOWLEDGE = auto()
+    FAILED_LOCK = auto()
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,8 @@ class Item:
     """Those of its La that are not protected."""
     red: bool = False
     """It is about a La that is not protected."""
+    barred_until: datetime | None = None
+    """The time to come before which a lifting may not be switched."""
 
 
 ABOUT_ONE_LA = (Task.OVERDUE, Task.SUPERSEDED, Task.CHANGE)
@@ -114,6 +121,7 @@ def waiting_for(
     work = _Work(user.with_approvals(), now, assessed, turns)
     sources = (
         ((Role.COORDINATOR,), work.alerts),
+        ((Role.COORDINATOR,), work.to_acknowledge),
         (PLANNERS, work.deviations),
         ((Role.STATION_MASTER,), work.transitions),
         ((Role.TECHNICIAN, Role.STATION_MASTER), work.inspections),
@@ -164,10 +172,18 @@ class _Work:
     @cached_property
     def parts(self) -> dict[int, list[PlanCondition]]:
         found = defaultdict(list)
-        plans = [turn.plan for turn in self.turns]
+        plans = [*(turn.plan for turn in self.turns), *self.untold]
         for part in PlanCondition.objects.filter(plan__in=plans).select_related("condition"):
             found[part.plan_id].append(part)
         return found
+
+    @cached_property
+    def untold(self) -> list[Plan]:
+        """An accepted lifting is left out: it waits for the coordinator's receipt."""
+        if not self.user.has_role(Role.COORDINATOR):
+            return []
+        plans = Plan.objects.unfinished().filter(state__in=(*OPEN_STATES, State.ACCEPTED))
+        return untold([each for each in plans if each.is_open or not each.is_lifting])
 
     def on_plans(self) -> Iterator[Item]:
         """A draft that is made for another turn stands in that turn's row alone."""
@@ -180,7 +196,7 @@ class _Work:
             elif not (turn.plan in made and turn.plan.state == State.DRAFT):
                 yield self._with(turn, self._step(turn))
 
-    def _with(self, turn: Turn, item: Item) -> Item:
+    def _with(self, turn: Turn | None, item: Item) -> Item:
         exposed = [la for la in item.conditions if la in self.assessed and not self.assessed[la].protected]
         return replace(item, turn=turn, unprotected=tuple(exposed), red=bool(exposed))
 
@@ -203,19 +219,30 @@ class _Work:
         )
 
     def _step(self, turn: Turn) -> Item:
+        item, barred = self._on_plan(Kind(turn.task), turn.plan), turn.plan.not_before
+        if turn.task == Task.SWITCH and barred and barred > self.now:
+            time = date_format(timezone.localtime(barred), "DATETIME_FORMAT")
+            detail = _("No group is raised before %(time)s.") % {"time": time}
+            return replace(item, urgency=Urgency.LATER, barred_until=barred, detail=detail)
+        return replace(item, detail=detail_of(turn))
+
+    def _on_plan(self, kind: Kind, plan: Plan) -> Item:
         """A plan is as urgent as the start of its new La, and one that is begun cannot wait."""
-        plan, parts = turn.plan, self.parts[turn.plan.pk]
+        parts = self.parts[plan.pk]
         own = [part for part in parts if part.part != Part.CONTINUING] or parts
         added = (part.condition.starts for part in own if part.part == Part.ADDED)
         starts = min(added, default=plan.not_before)
-        if plan.state == State.ACCEPTED and turn.task == Task.RECEIVE:
+        if plan.state == State.ACCEPTED and kind in (Kind.RECEIVE, Kind.ACKNOWLEDGE):
             urgency, starts = Urgency.LATER, None
         elif plan.is_under_way or (starts and starts <= self.now):
             urgency = Urgency.NOW
         else:
             urgency = Urgency.SOON if starts and starts <= self.now + SOON else Urgency.LATER
         conditions, at = tuple(part.condition for part in own), starts or plan.state_since
-        return Item(Kind(turn.task), urgency, plan.pk, at, plan, conditions, detail=detail_of(turn))
+        return Item(kind, urgency, plan.pk, at, plan, conditions)
+
+    def to_acknowledge(self) -> Iterator[Item]:
+        return (self._with(None, self._on_plan(Kind.ACKNOWLEDGE, plan)) for plan in self.untold)
 
     def alerts(self) -> Iterator[Item]:
         """A coordinator also plans, so an alert that a follow-up mends stands in that row alone."""
@@ -243,13 +270,23 @@ class _Work:
                 yield Item(Kind.TRANSITION, urgency, plan.pk, la.starts, plan, (la,), detail=missing)
 
     def inspections(self) -> Iterator[Item]:
-        due = inspections_due(self.now)
-        points = current_railway().points if due else {}
-        for each in due:
-            row = points.get(each.lock.points)
-            if self.user.has_role(Role.TECHNICIAN) or self.user.serves([row.station] if row else []):
+        """One row for each lock. A failed one that a La counts on stands in that La's row alone."""
+        mending = {name for turn in self.turns if turn.task == Task.MEND_LOCK for name in turn.names}
+        weekly = [each for each in schedule(self.now) if each.lock.points not in mending]
+        if not weekly:
+            return
+        failed, points = failed_locks([each.lock for each in weekly]), current_railway().points
+        for each in weekly:
+            lock, row = each.lock, points.get(each.lock.points)
+            if not (self.user.has_role(Role.TECHNICIAN) or self.user.serves([row.station] if row else [])):
+                continue
+            if lock in failed:
+                yield Item(
+                    Kind.FAILED_LOCK, Urgency.NOW, lock.pk, each.due_at - WEEK, detail=say(fault_of(lock))
+                )
+            elif each.due_at <= self.now + NOTICE:
                 urgency = Urgency.NOW if each.overdue else Urgency.SOON
-                yield Item(Kind.INSPECTION, urgency, each.lock.pk, each.due_at, detail=say(each.text))
+                yield Item(Kind.INSPECTION, urgency, lock.pk, each.due_at, detail=say(each.text))
 
     def for_administrator(self) -> Iterator[Item]:
         today = timezone.localdate(self.now)

@@ -8,7 +8,7 @@ from django.utils.translation import pgettext
 
 from laplan.operations.overview.board import La, Switched, is_about_unprotected
 from laplan.pages.missing import Reader, Shown
-from laplan.pages.offers import Action, lift, to_mend
+from laplan.pages.offers import Action, lift, open_plan, to_mend
 from laplan.plans.models import Alert
 from laplan.plans.turns import Task, Turn
 from laplan.plans.watch import CLOSED_BY_HAND
@@ -38,6 +38,8 @@ def la_rows(
 def _lifting(la: La, reader: Reader, turns: Sequence[Turn]) -> Action | None:
     if not (la.protected and la.can_be_lifted and reader.user.has_role(*PLANNERS)):
         return None
+    if signed := reader.actions.liftings.get(la.condition.pk):
+        return open_plan(signed)
     for turn in turns:
         if turn.task in (Task.SUPERSEDED, Task.OVERDUE) and la.condition in turn.conditions:
             return reader.actions.on(turn)

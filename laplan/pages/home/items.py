@@ -7,11 +7,14 @@ from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
 from laplan.operations.overview.inbox import Item, Kind, Urgency
-from laplan.pages.offers import TASKS, Action, Actions, Offer, lift, to_mend
+from laplan.pages.offers import ACKNOWLEDGE, TASKS, Action, Actions, Offer, lift, to_mend
+from laplan.plans.turns import Task
 
 OFFERS = {
     **{Kind(task): offer for task, offer in TASKS.items()},
     Kind.ALERT: Offer(_("Alert"), _("See the alert"), "board:board"),
+    Kind.ACKNOWLEDGE: ACKNOWLEDGE,
+    Kind.FAILED_LOCK: TASKS[Task.MEND_LOCK],
     Kind.CAUSE: Offer(_("Deviation with an open cause"), _("Record the cause"), "plans:cause"),
     Kind.RESTORE: Offer(_("Groups that no La needs"), _("Restore them"), "plans:lift"),
     Kind.INSPECTION: Offer(_("Inspection of locked points"), _("Record the inspection"), "locks:detail"),
@@ -21,6 +24,7 @@ OFFERS = {
     ),
     Kind.REGISTER: Offer(_("Draft of the register"), _("Review the draft"), "register:draft"),
 }
+BARRED = Offer(_("Lifting to switch later"), _("See the plan"), "field:plan")
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Line:
 
 
 def line_for(item: Item, actions: Actions) -> Line:
+    if item.barred_until:
+        return Line(item, BARRED.title, BARRED.on(item.target), "danger" if item.red else "")
     tone = "danger" if item.red else "warn" if item.urgency <= Urgency.NOW else ""
     return Line(item, OFFERS[item.kind].title, _action(item, actions), tone)
 

@@ -125,5 +125,10 @@ class InspectionForm(forms.Form):
     inspected_at = LocalDateTimeField(
         label=_("Inspected at"), required=False, help_text=_("Empty means now.")
     )
-    remark = forms.CharField(label=_("Remark"), required=False, widget=forms.Textarea({"rows": 2}))
+    remark = forms.CharField(
+        label=_("Remark"),
+        required=False,
+        widget=forms.Textarea({"rows": 2}),
+        help_text=_("Required with “Not in order”: say what was wrong."),
+    )
     recipient = forms.EmailField(label=OWNER_EMAIL, required=False)

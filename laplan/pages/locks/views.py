@@ -15,6 +15,7 @@ from laplan.accounts.models import Role
 from laplan.errors import Changed
 from laplan.hkt.km import format_km
 from laplan.operations.locks import inspections, services
+from laplan.operations.locks.concerns import failed_locks
 from laplan.operations.locks.restriction import Restriction, restriction_for
 from laplan.operations.locks.table import Case
 from laplan.operations.models import Inspection, MissingDrive
@@ -49,6 +50,7 @@ def listing(request: Request) -> HttpResponse:
         "page": page,
         "rows": [(lock, stations.get(lock.points), CASES.get(lock.case), due.get(lock.pk)) for lock in page],
         "overdue": [each for each in due.values() if each.overdue],
+        "failed": failed_locks([each.lock for each in due.values()]),
         "released": released,
         "may_keep": request.user.has_role(*services.KEEPERS),
     }
@@ -118,6 +120,7 @@ def _lock_page(
         "case": CASES.get(lock.case),
         "checklist": checklist_of(lock.case, lock.drives, lock.key_holders),
         "missing": missing,
+        "failed": not lock.released_at and failed_locks([lock]),
         "restriction": restriction,
         "new_la": restriction and request.user.has_role(*PLANNERS) and _new_la(lock, restriction),
         "due": next((each for each in inspections.schedule(timezone.now()) if each.lock == lock), None),

@@ -78,6 +78,7 @@ def _lifting(page: Overview) -> NextStep:
     if not page.is_planner:
         return NextStep(text)
     if len(page.in_force) == 1:
-        return NextStep(text, lift(_("Lift La"), page.in_force))
+        signed = page.standings.reader.actions.liftings.get(page.in_force[0].pk)
+        return NextStep(text, open_plan(signed) if signed else lift(_("Lift La"), page.in_force))
     near = urlencode({"near": [la.pk for la in page.in_force]}, doseq=True)
     return NextStep(text, Action(_("Lift La"), f"{reverse('plans:lift')}?{near}"))

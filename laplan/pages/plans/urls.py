@@ -24,6 +24,7 @@ urlpatterns = [
     path("<int:pk>/follow-up/", detail.follow_up, name="follow_up"),
     path("<int:pk>/receive/", detail.receive, name="receive"),
     path("<int:pk>/tell-coordinator/", coordinator.tell, name="tell_coordinator"),
+    path("<int:pk>/acknowledge/", coordinator.acknowledge, name="acknowledge"),
     path("<int:pk>/calculation/", validation.review, name="review"),
     path("<int:pk>/validate/", validation.validate, name="validate"),
     path("<int:pk>/reject/", validation.reject, name="reject"),

@@ -9,9 +9,9 @@ from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden
 from laplan.plans import notices
 from laplan.plans.inputs import clean_text
-from laplan.plans.models import Alert, Notification, NotificationKind
+from laplan.plans.models import Alert, Notification, NotificationKind, Plan
 from laplan.plans.record import ledger
-from laplan.plans.services.coordinator import note_acknowledgement
+from laplan.plans.services.coordinator import note_acknowledgement, note_reader, require_signed
 from laplan.plans.watch import CLOSED_BY_HAND, Watch, key_of
 from laplan.plans.workflow import require_role
 
@@ -52,3 +52,14 @@ def acknowledge(*, actor: User, notifications: Collection[Notification]) -> None
             )
             if notification.kind == NotificationKind.SIGNED and notification.plan:
                 note_acknowledgement(notification.plan, actor)
+
+
+def acknowledge_plan(*, actor: User, plan: Plan, seen_event: int | None = None) -> None:
+    """A coordinator says that they know of a signed plan. That answers their notifications of it."""
+    require_role(actor, Role.COORDINATOR)
+    with ledger.writing():
+        plan = Plan.objects.select_related("latest").get(pk=plan.pk)
+        require_signed(plan, seen_event)
+        own = plan.notifications.filter(recipient=actor, kind=NotificationKind.SIGNED)
+        acknowledge(actor=actor, notifications=list(own))
+        note_reader(plan, actor)

@@ -1,5 +1,7 @@
 """Signing, validating and rejecting a plan, and confirming its locked points."""
 
+from functools import reduce
+
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -27,7 +29,7 @@ from laplan.plans.services.steps import (
     repeat_calculation,
     signing,
 )
-from laplan.plans.texts import text
+from laplan.plans.texts import Text, text
 from laplan.plans.versions.cautions import as_told
 from laplan.plans.versions.content import warns_of
 from laplan.plans.versions.coordinator import Way
@@ -110,6 +112,22 @@ def _notify_coordinator(plan: Plan, signer: User) -> None:
     notices.notify(
         notices.people_in(Role.COORDINATOR),
         NotificationKind.SIGNED,
-        text(gettext_noop("%(name)s has signed plan %(number)s."), name=signer.name, number=plan.number),
+        _word_of_signing(plan, signer),
         plan=plan,
     )
+
+
+def _word_of_signing(plan: Plan, signer: User) -> Text:
+    """A lifting that only restores groups has no La to name."""
+    values = {"name": signer.name, "number": plan.number}
+    ids = plan.order["lift"] if plan.is_lifting else plan.order["add"] or plan.parts.values("condition")
+    named = [notices.describe(each) for each in Condition.objects.filter(pk__in=ids).order_by("pk")]
+    if not named:
+        return text(gettext_noop("%(name)s has signed plan %(number)s."), **values)
+    both = gettext_noop("%(one)s and %(other)s")
+    conditions = reduce(lambda one, other: text(both, one=one, other=other), named)
+    if plan.is_lifting:
+        template = gettext_noop("%(name)s has signed plan %(number)s, which lifts %(conditions)s.")
+    else:
+        template = gettext_noop("%(name)s has signed plan %(number)s for %(conditions)s.")
+    return text(template, conditions=conditions, **values)

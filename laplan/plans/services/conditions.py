@@ -11,10 +11,11 @@ from laplan.errors import Conflict
 from laplan.plans import notices, unseen
 from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.inputs import check_period, clean_text
-from laplan.plans.models import Condition, ConditionState, NotificationKind, Plan
+from laplan.plans.models import Condition, ConditionState, NotificationKind, Part, Plan
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.record import ledger
 from laplan.plans.services.planning import create_plan
+from laplan.plans.services.steps import prolonged_since
 from laplan.plans.texts import text
 from laplan.plans.versions.editions import issue_edition, refresh_digest
 from laplan.plans.workflow import PLANNERS, require_role
@@ -67,6 +68,13 @@ def change_period(
         others = [user for user in notices.holders_of(plan) if user != actor]
         notices.notify(others, NotificationKind.CHANGED, words, plan=plan)
     return condition
+
+
+def stale_liftings(condition: Condition) -> list[Plan]:
+    """Those that have not begun, and were made before the La was prolonged."""
+    parts = condition.parts.filter(part=Part.LIFTED, plan__state__in=OPEN_STATES, plan__begun_at=None)
+    plans = [part.plan for part in parts.select_related("plan__latest").order_by("plan_id")]
+    return [plan for plan in plans if prolonged_since(plan, [condition])]
 
 
 def _period(condition: Condition) -> dict[str, str | None]:

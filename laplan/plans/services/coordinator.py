@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Invalid
 from laplan.plans.inputs import check_year, clean_text
-from laplan.plans.models import Plan, State
+from laplan.plans.models import Plan, Signature, State
 from laplan.plans.record import ledger
 from laplan.plans.record.event_names import COORDINATOR_TOLD
 from laplan.plans.unseen import require_seen
@@ -42,12 +42,7 @@ def tell_coordinator(
     check_year(told_at, "told_at")
     with ledger.writing():
         plan, now = Plan.objects.select_related("latest").get(pk=plan.pk), timezone.now()
-        require_seen(seen_event, Q(plan=plan, after__state=State.DRAFT))
-        signature = planners_signature(plan)
-        if signature is None or not applies(plan):
-            raise Conflict(
-                "wrong_state", _("The coordinator is told of a plan that is signed and still applies.")
-            )
+        signature = require_signed(plan, seen_event)
         if known := coordinator_told(plan):
             message = _("It is already on record that %(coordinator)s knows of the plan.")
             raise Conflict("already_told", message % known)
@@ -58,6 +53,16 @@ def tell_coordinator(
         _record(plan, actor, telling(Way.RECORDED, coordinator, told_at, actor.name))
         issue_edition(plan)
     return plan
+
+
+def require_signed(plan: Plan, seen_event: int | None) -> Signature:
+    require_seen(seen_event, Q(plan=plan, after__state=State.DRAFT))
+    signature = planners_signature(plan)
+    if signature is None or not applies(plan):
+        raise Conflict(
+            "wrong_state", _("The coordinator is told of a plan that is signed and still applies.")
+        )
+    return signature
 
 
 def applies(plan: Plan) -> bool:
@@ -73,6 +78,13 @@ def note_signer(plan: Plan, signer: User, way: Way) -> None:
 def note_acknowledgement(plan: Plan, actor: User) -> None:
     if not recorded_telling(plan) and (told := acknowledgement(plan)):
         _record(plan, actor, told)
+        issue_edition(plan)
+
+
+def note_reader(plan: Plan, actor: User) -> None:
+    """For a coordinator who got no notification of the plan, such as one who was given the role later."""
+    if not coordinator_told(plan):
+        _record(plan, actor, telling(Way.READ, actor.name, timezone.now()))
         issue_edition(plan)
 
 

@@ -114,16 +114,16 @@ def repeat_calculation(plan: Plan) -> Proposal:
         plan.content
     ):
         raise Conflict("stale", stale)
-    if prolonged := _prolonged(plan, proposal.order):
+    if prolonged := prolonged_since(plan, proposal.order.lift):
         why = _("%(condition)s has been prolonged since the lifting was made.") % {"condition": prolonged[0]}
         raise Conflict("stale", f"{stale} {why}")
     require_passed_check(proposal)
     return proposal
 
 
-def _prolonged(plan: Plan, order: Order) -> list[Condition]:
+def prolonged_since(plan: Plan, lifted: Iterable[Condition]) -> list[Condition]:
     shown = {entry["id"]: entry["ends"] for entry in plan.content["conditions"]}
-    ended = ((la, datetime.fromisoformat(ends)) for la in order.lift if (ends := shown[la.pk]))
+    ended = ((la, datetime.fromisoformat(ends)) for la in lifted if (ends := shown[la.pk]))
     return [la for la, ends in ended if la.ends is None or la.ends > ends]
 
 

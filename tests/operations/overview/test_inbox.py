@@ -8,12 +8,14 @@ from django.utils import timezone
 
 from laplan.accounts.models import Approval
 from laplan.demo.rehearsal import fresh
+from laplan.operations.locks.inspections import record_inspection
 from laplan.operations.overview.inbox import Kind, Urgency, waiting_for
 from laplan.pages.home.items import OFFERS
+from laplan.pages.templatetags.laplan import when
 from laplan.plans.models import Plan, State
-from laplan.plans.services import acceptance, approval, conditions, deviations, planning, testing
+from laplan.plans.services import acceptance, alerts, approval, conditions, deviations, planning, testing
 from laplan.register.drafts import draft_from
-from tests.operations.support import hours, overdue_la, person, uninspected_lock
+from tests.operations.support import hours, overdue_la, person, row, uninspected_lock
 from tests.plans.support import added, la, la_for_c, lift, make, secure
 
 
@@ -34,6 +36,7 @@ def test_a_plan_waits_for_one_role_at_a_time(crew, people, straight):
     approval.reject(actor=crew.validator, plan=crew.sign(plan), reason="Forkert km")
     assert waiting() == {"planner": [Kind.REJECTED]}
     assert items(crew.planner)[0].detail == "Forkert km"
+    alerts.acknowledge_plan(actor=crew.coordinator, plan=crew.sign(fresh(plan)))
     for state, expected in (
         (State.AWAITING_VALIDATION, {"validator": [Kind.VALIDATE]}),
         (State.READY, {"technician": [Kind.SWITCH]}),
@@ -110,7 +113,7 @@ def test_a_stray_group_needs_a_cause_and_then_restoring(crew, straight, get):
 def test_a_follow_up_is_offered_once_and_with_a_token_of_the_session(crew, straight):
     plan = secure(crew)
     deviations.report_position(actor=crew.technician, relay_group="U120", position="N-H")
-    assert kinds(crew.coordinator) == [Kind.FOLLOW_UP, Kind.ALERT, Kind.CAUSE]
+    assert kinds(crew.coordinator) == [Kind.FOLLOW_UP, Kind.ALERT, Kind.CAUSE, Kind.ACKNOWLEDGE]
     address = reverse("plans:follow_up", args=[plan.pk])
     for _session in range(2):
         client = Client(enforce_csrf_checks=True)
@@ -167,3 +170,35 @@ def test_a_new_installation_says_what_to_do_next(people, get, role, advice):
 
 def test_every_kind_of_work_has_an_action():
     assert set(OFFERS) == set(Kind)
+
+
+def test_a_lifting_for_later_shows_its_time_and_does_not_look_due(crew, straight, get, time_machine):
+    old, later = added(secure(crew)), hours(1)
+    lifting = planning.create_lifting(actor=crew.planner, lift=[old.pk], not_before=later)
+    assert "/plans/lift/" in row(get(crew.planner, reverse("board:board")), old)
+    crew.carry(lifting, State.READY)
+    shown = row(get(crew.planner, reverse("board:board")), old)
+    assert f"Open plan {lifting.number}" in shown and "/plans/lift/" not in shown
+    page = get(crew.technician, "/")
+    assert f"No group is raised before {when(later)}" in page
+    assert "Begin switching" not in page and "button primary" not in page
+    time_machine.move_to(hours(2))
+    assert "Begin switching" in get(crew.technician, "/")
+
+
+@pytest.mark.parametrize("counted_on", [False, True])
+def test_a_failed_lock_is_shown_until_an_inspection_finds_it_sound(crew, training, get, counted_on):
+    lock, inspectors = uninspected_lock(crew, "Und01", days=1), (crew.technician, crew.stationmaster)
+    if counted_on:
+        needing = la(line="85", track="2", km=("19.000", "19.100"), locked_points={"Und01": "left"})
+        approval.confirm_locks(actor=crew.stationmaster, plan=crew.sign(make(crew, needing)))
+    pages = (reverse("locks:list"), reverse("locks:detail", args=[lock.pk]))
+    assert "Required with “Not in order”" in get(crew.technician, pages[1])
+    for in_order, rows in ((False, 1), (True, 0)):
+        record_inspection(
+            actor=crew.technician, lock=lock, inspected_by="T", in_order=in_order, remark="Bolt"
+        )
+        assert [get(user, "/").count("A lock must be mended") for user in inspectors] == [rows, rows]
+        assert [get(crew.technician, page).count("found a fault") for page in pages] == [rows, rows]
+        assert (Kind.MEND_LOCK in kinds(crew.technician)) == (counted_on and not in_order)
+        assert kinds(person(f"far{rows}", "stationmaster", stations=["Kj"])) == []
