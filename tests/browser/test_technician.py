@@ -234,3 +234,13 @@ def test_groups_that_come_back_from_a_failed_test_say_why(open_page, crew):
     page = open_page(crew.technician, "tablet", f"/field/plans/{plan.pk}/")
     expect(page.locator("#failure:visible")).to_contain_text(route.lines[0].step["relay_group"])
     assert_fit_for_gloves(page)
+
+
+def test_a_higher_position_is_answered_with_a_warning_and_nothing_green(open_page, crew):
+    group = make(crew, to=State.ACCEPTED).groups.first().relay_group
+    page = open_page(crew.technician, "phone", f"/field/groups/{group}/")
+    page.get_by_text("Report a position outside any plan").click()
+    report_position(page, "N-H")
+    stand_by(page, "N-H")
+    expect(page.locator("#device-status .danger")).to_contain_text("a La may be unprotected")
+    expect(page.locator("#report-answer")).to_be_hidden()

@@ -120,8 +120,9 @@ def _notify_coordinator(plan: Plan, signer: User) -> None:
 def _word_of_signing(plan: Plan, signer: User) -> Text:
     """A lifting that only restores groups has no La to name."""
     values = {"name": signer.name, "number": plan.number}
-    ids = plan.order["lift"] if plan.is_lifting else plan.order["add"] or plan.parts.values("condition")
-    named = [notices.describe(each) for each in Condition.objects.filter(pk__in=ids).order_by("pk")]
+    ids = plan.order["lift"] if plan.is_lifting else plan.order["add"]
+    about = plan.conditions.filter(pk__in=ids) if ids or plan.is_lifting else plan.conditions.all()
+    named = [notices.describe(each) for each in about.order_by("pk")]
     if not named:
         return text(gettext_noop("%(name)s has signed plan %(number)s."), **values)
     both = gettext_noop("%(one)s and %(other)s")
