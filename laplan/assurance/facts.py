@@ -155,8 +155,9 @@ class Facts:
 
     @cached_property
     def groups(self) -> frozenset[str]:
-        """Those that it needs, and those within its reach that still stand switched as it was accepted."""
-        switched = self.held_down.keys() & self.site.positions.keys() if self.accepted else ()
+        """Those that it needs, and those that still stand switched as it was accepted or is held down."""
+        settled = self.accepted or self.needs.refusal
+        switched = self.held_down.keys() & self.site.positions.keys() if settled else ()
         return frozenset(self.needs.settings).union(switched)
 
     @property

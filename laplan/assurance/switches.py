@@ -76,7 +76,7 @@ def _check(
 
 
 def _positions(facts: Facts) -> dict[str, Position]:
-    """Raises ordered by the La's own lifting do not count, nor does finding a group within what it ordered."""
+    """Raises ordered by the La's own lifting do not count, nor does a group found within that order."""
     positions = dict(facts.site.positions)
     for group in facts.reach if facts.liftings else ():
         if moves := facts.site.moves.get(group):

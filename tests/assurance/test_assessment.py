@@ -452,3 +452,9 @@ def test_a_high_reading_belongs_to_its_place_whichever_group_the_sheet_took_to_f
     facts = read(secured(), from_f("120", too_high=True))
     assert not verdict(facts).protected
     assert verdict(read(facts, from_f("La30", LATER + 1))).protected
+
+
+def test_a_high_reading_stays_red_when_an_unaccepted_la_can_no_longer_be_calculated():
+    facts = with_plan(secured(condition("B"), stage=Stage.TESTING), acceptance=None)
+    facts = revised(read(facts, reading("R2", "d", "120", too_high=True)), network(rise=None))
+    assert not verdict(facts).protected

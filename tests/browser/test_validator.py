@@ -16,7 +16,7 @@ def test_a_plan_is_rejected_mended_and_validated(open_page, people, crew, straig
     expect(page.get_by_text("The independent check passed.")).to_be_visible()
     page.get_by_label("Reason").fill("Området går til km 13,350")
     page.get_by_role("button", name="Send back to the planner").click()
-    expect(page.get_by_text("Rejected by the validator")).to_be_visible()
+    expect(page.get_by_text("Rejected by the validator:")).to_be_visible()
 
     planner = open_page(people.planner, size, f"/plans/{plan.pk}/")
     expect(planner.get_by_text("Området går til km 13,350")).to_be_visible()

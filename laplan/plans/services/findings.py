@@ -165,7 +165,7 @@ def note_finding(
 def _deviation(actor: User, group: str, recorded: Position, found: Position, **more: object) -> Deviation:
     railway = current_railway()
     intervals = railway.network.intervals_of_group.get(group, ())
-    sections = ", ".join(dict.fromkeys(railway.intervals[each.id].isolation for each in intervals))
+    sections = ", ".join(dict.fromkeys(railway.intervals[each.id].isolation or each.id for each in intervals))
     return Deviation.objects.create(
         relay_group=group,
         sections=sections or group,

@@ -92,7 +92,9 @@ def may_be_red(sim, la):
 def _raised_by_own_lifting(sim, la, group):
     sightings = sim.world.sightings
     in_doubt = sightings.highest_possible(group) != sightings.newest(group)
-    return bool(la.lifting) and sightings.last_moved_by(group) == la.lifting and not in_doubt
+    found_otherwise = sightings.doubted_at(group) > la.begun_step  # The lifting may merely have lowered it.
+    by_lifting = bool(la.lifting) and sightings.last_moved_by(group) == la.lifting
+    return by_lifting and not in_doubt and not found_otherwise
 
 
 def _is_validated(world, la):
