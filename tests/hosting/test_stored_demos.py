@@ -73,6 +73,10 @@ def test_a_backup_of_it_is_restored_whole_and_its_open_plan_is_carried_to_accept
     with serving_demo(MANAGE, environment(LAPLAN_DATA=data), tmp_path) as demo:
         technician, master = Visitor(demo.url, "technician"), Visitor(demo.url, "stationmaster")
         assert served_to(Visitor(demo.url, "coordinator")) == upgraded.stored
+        in_force = master.ask("conditions/?state=in_force")["results"]
+        assert all(
+            "not_sighted" in [m["code"] for m in la["missing"]] for la in in_force if la["accepted_at"]
+        )
 
         plan = next(
             plan for plan in upgraded.stored["plans"] if (plan["state"], plan["type"]) == ("ready", "A")

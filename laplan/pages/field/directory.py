@@ -68,7 +68,9 @@ class Directory:
 
     def _sections(self, group: str) -> str:
         intervals = self.railway.network.intervals_of_group.get(group, ())
-        return ", ".join(dict.fromkeys(self.railway.intervals[each.id].isolation for each in intervals))
+        return ", ".join(
+            dict.fromkeys(self.railway.intervals[each.id].isolation or each.id for each in intervals)
+        )
 
 
 _cached = lru_cache(maxsize=2)(Directory)
