@@ -52,6 +52,7 @@ class Listed:
 
 def listed_on(day: Period, las: Iterable[La], supersedes: Mapping[int, int], now: datetime) -> list[Listed]:
     """`supersedes` leads from each successor to the La that it changes, also if neither is among `las`."""
+    las = _without_former_ends_where_replaced(list(las), supersedes, now)
     due = {la.id: Listed(la, period) for la in las if (period := period_on(day, la, now))}
     successors: dict[int, list[Listed]] = defaultdict(list)
     for each in due.values():
@@ -97,6 +98,21 @@ def wholly_replaces(new: La, old: La, at: datetime) -> bool:
         and ours.locked_points.items() <= theirs.locked_points.items()
         and ours.omitted_routes <= theirs.omitted_routes
     )
+
+
+def _without_former_ends_where_replaced(
+    las: list[La], supersedes: Mapping[int, int], now: datetime
+) -> list[La]:
+    """A La that is wholly replaced gets no row back from an end that it once had."""
+    known = {la.id: la for la in las}
+    replaced = {
+        old
+        for new in las
+        if new.in_force_at and not new.lifted_at
+        for old in _predecessors(new.id, supersedes)
+        if old in known and wholly_replaces(new, known[old], now)
+    }
+    return [replace(la, former_ends=()) if la.id in replaced else la for la in las]
 
 
 def _end_on(day: Period, la: La, now: datetime) -> datetime | None:

@@ -202,3 +202,11 @@ def test_la_that_do_not_meet_point_nowhere(apart):
 def test_a_la_has_no_row_on_the_day_before_its_start_or_after_an_end_in_the_first_minute():
     assert period_on(day(0), la(starts=24, switched=None), at(11)) is None
     assert period_on(day(1), la(ends=24.0001, switched=None), at(11)) is None
+
+
+def test_a_replaced_la_gets_no_row_from_an_end_that_it_once_had():
+    old = la(former=(90,))
+    assert [each.la.id for each in listed_on(day(3), [old, successor()], {2: 1}, at(11))] == []
+    for other in (successor(switched=None), successor(lifted=10.5), successor(speed=90)):
+        assert [each.la.id for each in listed_on(day(3), [old, other], {2: 1}, at(11))] == [1]
+    assert [each.la.id for each in listed_on(day(3), [old, successor()], {2: 5}, at(11))] == [1]

@@ -83,9 +83,9 @@ def _covers(spans, begins, ends):
 
 
 def _covering(world, la):
-    """Its successors in force, and theirs, that are no faster. Here each keeps the area and omissions."""
+    """Its successors in force, and theirs. Here each keeps the area and omissions."""
     for each in world.las.values():
-        if each.predecessor == la.id and each.ask.speed <= la.ask.speed:
+        if each.predecessor == la.id:
             if each.in_force:
                 yield each
             yield from _covering(world, each)
