@@ -57,7 +57,7 @@ def _options():
     )
     parser.add_argument("--steps", type=int, default=100_000, help="random steps, at least")
     parser.add_argument("--length", type=int, default=100, help="steps in a walk")
-    parser.add_argument("--forward-every", type=int, default=100, help="steps between ways forward")
+    parser.add_argument("--forward-every", type=int, default=500, help="steps between ways forward")
     parser.add_argument("--seed", type=int, default=0, help="of the first walk")
     parser.add_argument("--processes", type=int, default=os.cpu_count())
     parser.add_argument("--replay", metavar="TRACE", help="take these steps, parted by semicolons, and stop")

@@ -77,6 +77,9 @@ class Shown:
         return day_list(day).as_dicts()
 
     def prompts(self, user):
+        announced = Condition.objects.announced().select_related("holder", "supersedes")
+        if all(la.pk in self.standing for la in announced):  # They need not be assessed again.
+            return waiting_for(user, self.now, {la: self.standing[la.pk] for la in announced})
         return waiting_for(user, self.now)
 
 

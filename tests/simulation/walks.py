@@ -12,14 +12,14 @@ MISHAPS = (1, 0.4, 1, 0, 2)
 
 
 def walk(sim, seed, steps, forward_every, lift_all=False):
-    """The way forward is tried at every `forward_every`th step. The railway is put back afterwards."""
+    """The way forward is tried at every `forward_every`th step, counted across walks. Nothing stays."""
     random = Random(seed)
     with sim.branch():
         for number in range(1, steps + 1):
             with sim.tracing():
                 step = random_step(sim, random, MISHAPS[seed % len(MISHAPS)])
             sim.do(step)
-            if number % forward_every == 0:
+            if (seed * steps + number) % forward_every == 0:
                 forward.check(sim, lift_all=lift_all and number == steps)
 
 
