@@ -92,7 +92,7 @@ UNMENDED = {
     "lifting_prepared_early": {
         f"plans.services.{module}:raise_hindrance": gives(None) for module in ("raising", "steps")
     },
-    "prolonged_after_lifting_was_made": {"plans.services.steps:_prolonged": gives([])},
+    "prolonged_after_lifting_was_made": {"plans.services.steps:prolonged_since": gives([])},
     "late_report": {"assurance.order:newest_with": last_to_arrive_stands},
     "late_report_with_sequence": {"assurance.order:newest_with": last_to_arrive_stands},
     "slow_clock": {

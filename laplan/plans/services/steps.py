@@ -20,6 +20,7 @@ from laplan.plans.models import (
     Claim,
     Condition,
     ConditionState,
+    Event,
     NotificationKind,
     Plan,
     Signature,
@@ -122,9 +123,16 @@ def repeat_calculation(plan: Plan) -> Proposal:
 
 
 def prolonged_since(plan: Plan, lifted: Iterable[Condition]) -> list[Condition]:
-    shown = {entry["id"]: entry["ends"] for entry in plan.content["conditions"]}
-    ended = ((la, datetime.fromisoformat(ends)) for la in lifted if (ends := shown[la.pk]))
-    return [la for la, ends in ended if la.ends is None or la.ends > ends]
+    """Those whose end has been put off since the plan was calculated, even if moved back again."""
+    calculated = plan.events.filter(after__has_key="content").order_by("-number").values("number")[:1]
+    by_id = {str(la.pk): la for la in lifted}
+    changes = Event.objects.filter(action="change_period", subject__in=by_id, number__gt=calculated)
+    ends = changes.values_list("subject", "before", "after")
+    return [by_id[la] for la, old, new in ends if _is_later(new["ends"], old["ends"])]
+
+
+def _is_later(end: str | None, than: str | None) -> bool:
+    return than is not None and (end is None or datetime.fromisoformat(end) > datetime.fromisoformat(than))
 
 
 def require_passed_check(proposal: Proposal, field: str | None = None) -> None:

@@ -197,3 +197,14 @@ def test_a_lifting_under_way_raises_nothing_of_a_la_that_can_no_longer_be_calcul
         crew.turn(lifting, "U120")
     crew.carry(planning.create_follow_up(actor=crew.planner, plan=lifting))
     assert (recorded_positions()["U120"], lacks(added(kept))) == ("La-L", ["not_calculable"])
+
+
+def test_a_la_that_is_shortened_and_then_prolonged_makes_its_lifting_stale(crew):
+    old = added(secure(crew))
+    lifting = lift(crew, old, to=State.READY)
+    for end in (10, 20):
+        conditions.change_period(
+            actor=crew.planner, condition=old, starts=old.starts, ends=hours(end), reason="Ny"
+        )
+    with refused("stale"):
+        crew.carry(lifting)
