@@ -43,6 +43,10 @@ class Sightings:
         told = self.by_group.setdefault(sighting.group, [])
         told.append(sighting)
         told.sort(key=lambda each: each.step)
+        # A late word of the position that a plan's switching has already reported is no surprise.
+        following = next((each for each in told if each.step > sighting.step), None)
+        if following and following.position == sighting.position:
+            sighting.ordered_by = following.ordered_by
 
     def standing(self, group):
         return [each for each in self.by_group.get(group, ()) if not each.withdrawn]
