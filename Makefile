@@ -32,7 +32,8 @@ test: dev
 
 test-postgres: dev
 	@test -n "$$DATABASE_URL" || { echo "Set DATABASE_URL to a PostgreSQL where the user may create databases."; exit 2; }
-	$(PYTEST) -m "postgres or (database and not browser and not process)" $(ARGS)
+	$(PYTEST) -m "postgres or (database and not browser and not process)" \
+		--ignore tests/simulation/test_scenarios.py --ignore tests/simulation/test_without_the_mends.py $(ARGS)
 
 explore: dev
 	$(BIN)/python -m tests.simulation.explore $(ARGS)

@@ -214,7 +214,7 @@ def test_from_the_labels_to_a_group_its_house_and_the_logbook(open_page, crew, s
     page.get_by_label("Remark").fill("Udvekslet")
     page.get_by_role("button", name="Report La-M").click()
     stand_by(page, "La-M")
-    expect(page.get_by_text(f"{group} is reported in La-M")).to_be_visible()
+    expect(page.locator("#device-status").get_by_text(f"{group} is reported in La-M")).to_be_visible()
     assert recorded_position(group) == "La-M"
     assert_fit_for_gloves(page)
     page.get_by_role("link", name="The relay house").click()
