@@ -1,6 +1,9 @@
 PORT ?= 8000
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+# Slow, and about roles, wording or scripted sequences rather than the database.
+ON_SQLITE_ALONE := test_permissions documents/test_paper documents/test_signed_words documents/test_standing \
+	simulation/test_scenarios simulation/test_without_the_mends
 
 # With this set, every test process compiles Django and WeasyPrint anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -32,8 +35,7 @@ test: dev
 
 test-postgres: dev
 	@test -n "$$DATABASE_URL" || { echo "Set DATABASE_URL to a PostgreSQL where the user may create databases."; exit 2; }
-	$(PYTEST) -m "postgres or (database and not browser and not process)" \
-		--ignore tests/simulation/test_scenarios.py --ignore tests/simulation/test_without_the_mends.py $(ARGS)
+	$(PYTEST) -m "postgres or (database and not browser and not process)" $(ON_SQLITE_ALONE:%=--ignore tests/%.py) $(ARGS)
 
 explore: dev
 	$(BIN)/python -m tests.simulation.explore $(ARGS)
