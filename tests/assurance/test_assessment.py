@@ -217,6 +217,7 @@ def test_a_high_reading_is_red_until_the_same_place_passes():
     assert standing(facts) == ("unprotected", False, True)
     assert lacks(facts) == ["reading_too_high retest R2", "untested retest R2"]
     assert says(facts)[0] == "Interval d on route R2 read 120, which is too high."
+    assert verdict(facts).missing[0].reading == reading("R2", "d", "120", too_high=True)
     assert not verdict(read(facts, reading("R3", "d", "La30", LATER + 1))).protected
     assert not verdict(read(facts, reading("R2", "d", "120", LATER + 1, too_high=True))).protected
     assert lacks(read(facts, reading("R2", "d", "La30", LATER + 1))) == []
