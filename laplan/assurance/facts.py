@@ -155,9 +155,13 @@ class Facts:
 
     @cached_property
     def groups(self) -> frozenset[str]:
-        """Those that it needs, and those that still stand switched as it was accepted or is held down."""
-        settled = self.accepted or self.needs.refusal
-        switched = self.held_down.keys() & self.site.positions.keys() if settled else ()
+        """Those that it needs, and those that still stand switched as it was accepted or is held down.
+
+        Where the La cannot be calculated, it may need any switched group within its reach.
+        """
+        if self.needs.refusal:
+            return self.reach.intersection(self.site.positions)
+        switched = self.held_down.keys() & self.site.positions.keys() if self.accepted else ()
         return frozenset(self.needs.settings).union(switched)
 
     @property

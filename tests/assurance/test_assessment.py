@@ -459,3 +459,11 @@ def test_a_high_reading_stays_red_when_an_unaccepted_la_can_no_longer_be_calcula
     facts = with_plan(secured(condition("B"), stage=Stage.TESTING), acceptance=None)
     facts = revised(read(facts, reading("R2", "d", "120", too_high=True)), network(rise=None))
     assert not verdict(facts).protected
+
+
+def test_a_la_that_cannot_be_calculated_is_red_for_a_high_reading_in_a_group_that_another_plan_switched():
+    facts = secured(condition("B"))
+    without_d = {group: each for group, each in facts.needs.settings.items() if group != "d"}
+    facts = revised(with_plan(facts, positions=without_d), network(rise=None))
+    assert verdict(facts).protected
+    assert not verdict(read(facts, reading("R2", "d", "120", too_high=True))).protected
