@@ -47,7 +47,10 @@ class RelayGroupRow:
 
 @dataclass(frozen=True, slots=True)
 class IntervalRow:
-    """`from_m` is always the lower place. `track_use` is single, double, two_way, through or loop."""
+    """`from_m` is always the lower place. `track_use` is single, double, two_way, through or loop.
+
+    `speed` and `direction` are for deriving routes. With a direction, only those trains use the interval.
+    """
 
     interval: str
     isolation: str
@@ -59,6 +62,8 @@ class IntervalRow:
     relay_group: str = ""
     la_limit: int | None = None
     track_use: str = ""
+    speed: int | None = None
+    direction: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,6 +137,54 @@ class TransitionRow:
     to_m: int
 
 
+@dataclass(frozen=True, slots=True)
+class SignalRow:
+    """It faces trains that run `up` or `down`. A track's end has no direction."""
+
+    signal: str
+    line: str
+    track: str
+    m: int
+    direction: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class ConnectionRow:
+    """A train running in `direction` can leave at the first place and run on from the second, and back.
+
+    `metres` is the length of a connecting track that has no interval. `points` holds (points, side) pairs:
+    one for a turnout or a coupled pair, or two, the first at the first place.
+    """
+
+    line: str
+    track: str
+    m: int
+    direction: str
+    to_line: str
+    to_track: str
+    to_m: int
+    to_direction: str
+    metres: int | None = None
+    points: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class NonRouteRow:
+    """Ways that the layout allows and the interlocking has no route for: those that need all of `points`."""
+
+    from_signal: str
+    to_signal: str
+    points: tuple[tuple[str, str], ...] = ()
+    reason: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class MadeUpRow:
+    """A kind of data that was made up for training. A network with such a row is never approved."""
+
+    made_up: str
+
+
 @dataclass(frozen=True)
 class Dataset:
     lines: tuple[LineRow, ...]
@@ -146,3 +199,7 @@ class Dataset:
     gradients: tuple[GradientRow, ...] = ()
     braking: tuple[BrakingRow, ...] = ()
     transitions: tuple[TransitionRow, ...] = ()
+    signals: tuple[SignalRow, ...] = ()
+    connections: tuple[ConnectionRow, ...] = ()
+    non_routes: tuple[NonRouteRow, ...] = ()
+    made_up: tuple[MadeUpRow, ...] = ()

@@ -14,6 +14,7 @@ from stations.limits import ID_LENGTH, NAME_LENGTH
 KINDS = ["HBL", "HUD", "HSS", "HDV"]
 SYSTEMS = ["HKT", "TOGSTOP", "CBTC"]
 TRACK_USES = ["single", "double", "two_way", "through", "loop"]
+DIRECTIONS = ["up", "down"]
 SPEEDS = list(range(30, 121, 10))
 
 
@@ -174,6 +175,8 @@ class Interval(NamedRow):
     relay_group = models.ForeignKey(RelayGroup, models.DO_NOTHING, null=True, blank=True)
     la_limit = models.PositiveSmallIntegerField(null=True, blank=True)
     track_use = models.CharField(max_length=7, blank=True)
+    speed = models.PositiveSmallIntegerField(null=True, blank=True)
+    direction = models.CharField(max_length=4, blank=True, db_default="")
 
     class Meta(NamedRow.Meta):
         default_related_name = "intervals"
@@ -286,3 +289,56 @@ class Transition(NamedRow):
             *NamedRow.Meta.constraints,
             CheckConstraint(name="transition_has_length", condition=Q(from_m__lt=F("to_m"))),
         ]
+
+
+class Signal(NamedRow):
+    line = models.ForeignKey(Line, models.DO_NOTHING)
+    track = models.CharField(max_length=ID_LENGTH)
+    m = models.IntegerField()
+    direction = models.CharField(max_length=4, blank=True)
+
+    class Meta(NamedRow.Meta):
+        default_related_name = "signals"
+        constraints = [
+            *NamedRow.Meta.constraints,
+            CheckConstraint(name="signal_direction_known", condition=Q(direction__in=["", *DIRECTIONS])),
+        ]
+
+
+class Connection(Row):
+    line = models.ForeignKey(Line, models.DO_NOTHING)
+    track = models.CharField(max_length=ID_LENGTH)
+    m = models.IntegerField()
+    direction = models.CharField(max_length=4)
+    to_line = models.ForeignKey(Line, models.DO_NOTHING, related_name="+")
+    to_track = models.CharField(max_length=ID_LENGTH)
+    to_m = models.IntegerField()
+    to_direction = models.CharField(max_length=4)
+    metres = models.PositiveIntegerField(null=True, blank=True)
+    points = models.JSONField(default=list, blank=True)
+
+    class Meta:
+        default_related_name = "connections"
+        constraints = [
+            CheckConstraint(
+                name="connection_directions_known",
+                condition=Q(direction__in=DIRECTIONS, to_direction__in=DIRECTIONS),
+            )
+        ]
+
+
+class NonRoute(Row):
+    from_signal = models.CharField(max_length=ID_LENGTH)
+    to_signal = models.CharField(max_length=ID_LENGTH)
+    points = models.JSONField(default=list, blank=True)
+    reason = models.CharField(max_length=NAME_LENGTH)
+
+    class Meta:
+        default_related_name = "non_routes"
+
+
+class MadeUp(Row):
+    made_up = models.CharField(max_length=NAME_LENGTH)
+
+    class Meta:
+        default_related_name = "made_up"

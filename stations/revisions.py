@@ -56,6 +56,14 @@ STORED: dict[str, tuple[Any, Any, dict[str, str]]] = {
     "gradients": (models.Gradient, rows.GradientRow, {"line": "line__code"}),
     "braking": (models.Braking, rows.BrakingRow, {}),
     "transitions": (models.Transition, rows.TransitionRow, {"transition": "code", "line": "line__code"}),
+    "signals": (models.Signal, rows.SignalRow, {"signal": "code", "line": "line__code"}),
+    "connections": (
+        models.Connection,
+        rows.ConnectionRow,
+        {"line": "line__code", "to_line": "to_line__code"},
+    ),
+    "non_routes": (models.NonRoute, rows.NonRouteRow, {}),
+    "made_up": (models.MadeUp, rows.MadeUpRow, {}),
 }
 
 
@@ -114,7 +122,7 @@ def _columns(row: Any, paths: dict[str, str], keys: dict[str, dict[str, int]]) -
     for name in row.__slots__:
         path, value = paths.get(name, name), getattr(row, name)
         if path.endswith("__code"):
-            columns[f"{name}_id"] = keys[name][value] if value else None
+            columns[f"{name}_id"] = keys[name.removeprefix("to_")][value] if value else None
         elif "__" not in path:
             columns[path] = value
     return columns
@@ -158,6 +166,8 @@ def publish(
         draft.braking_source = braking_source.strip()
     if operational and (approved_by is None or approved_by.pk == draft.created_by_id):
         raise RevisionRefused(_("A revision for operation must be approved by someone who did not make it."))
+    if operational and draft.made_up.exists():
+        raise RevisionRefused(_("This network holds made-up data, and can never be approved for operation."))
     if operational and draft.has_braking and not draft.braking_source:
         raise RevisionRefused(_("Name the source of the braking table before approving it for operation."))
     latest = current()

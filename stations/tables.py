@@ -1,6 +1,7 @@
 """The tables and their columns. Reading, checking, editing and export all follow this one description."""
 
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from django.utils.translation import gettext_lazy as _
@@ -48,6 +49,15 @@ def _reference(own: Column, table: str, optional: bool = False) -> Column:
     return Column(own.name, "id", own.label, note, own.aliases, optional, refers_to=table, units=own.units)
 
 
+def _direction(name: str, label: "StrOrPromise", note: "StrOrPromise", aliases: str, **more: Any) -> Column:
+    choices = {"up": "op opad stigende", "down": "ned nedad faldende"}
+    return Column(name, "choice", label, note, aliases, choices=choices, **more)
+
+
+def _points(note: "StrOrPromise") -> Column:
+    return Column("points", "points", _("Points"), note, "sporskifter sporskifte", optional=True)
+
+
 LINE = _id("line", _("Line"), "strækning tib tib_strækning linje linie")
 STATION = Column(
     "station",
@@ -70,6 +80,8 @@ PLACE = _km(
 )
 EITHER_ORDER = _("km with up to three decimals: 12.350. The two ends may come in either order.")
 SIGNAL_NOTE = _("A route follows another if it starts at the signal where the other ends.")
+FROM_SIGNAL = Column("from_signal", "id", _("From signal"), SIGNAL_NOTE, "fra_signal startsignal from fra")
+TO_SIGNAL = Column("to_signal", "id", _("To signal"), SIGNAL_NOTE, "til_signal slutsignal to til")
 
 _TABLES = [
     Table("lines", _("Lines"), rows.LineRow, "line strækninger strækning linjer", ("line",), (LINE, NAME)),
@@ -173,6 +185,23 @@ _TABLES = [
                     "loop": "vigespor",
                 },
             ),
+            _speed(
+                "speed",
+                _("Speed"),
+                _("For deriving routes: the highest normal HKT information on any route. Empty without HKT."),
+                "hastighed",
+                optional=True,
+                extra=True,
+                allowed=SPEEDS,
+            ),
+            _direction(
+                "direction",
+                _("Direction"),
+                _("up or down if only those trains use the interval. up is towards higher km."),
+                "retning køreretning",
+                optional=True,
+                extra=True,
+            ),
         ),
     ),
     Table(
@@ -181,19 +210,7 @@ _TABLES = [
         rows.RouteRow,
         "route togveje togvej",
         ("route",),
-        (
-            ROUTE,
-            Column("from_signal", "id", _("From signal"), SIGNAL_NOTE, "fra_signal startsignal from fra"),
-            Column("to_signal", "id", _("To signal"), SIGNAL_NOTE, "til_signal slutsignal to til"),
-            Column(
-                "points",
-                "points",
-                _("Points"),
-                _("The points that the route needs: 01=left 02=right."),
-                "sporskifter sporskifte",
-                optional=True,
-            ),
-        ),
+        (ROUTE, FROM_SIGNAL, TO_SIGNAL, _points(_("The points that the route needs: 01=left 02=right."))),
     ),
     Table(
         "route_intervals",
@@ -372,6 +389,96 @@ _TABLES = [
                 "boundary grænse systemgrænse",
             ),
             *_span(EITHER_ORDER),
+        ),
+        optional=True,
+    ),
+    Table(
+        "signals",
+        _("Signals"),
+        rows.SignalRow,
+        "signal signaler",
+        ("signal",),
+        (
+            _id("signal", _("Signal"), "signalnavn"),
+            ON_LINE,
+            TRACK,
+            _km("km", _("km"), _("Where it stands."), PLACE.aliases),
+            _direction(
+                "direction",
+                _("Direction"),
+                _("The trains that it faces: up is towards higher km. Empty for a track's end."),
+                "retning køreretning",
+                optional=True,
+            ),
+        ),
+        optional=True,
+    ),
+    Table(
+        "connections",
+        _("Connections"),
+        rows.ConnectionRow,
+        "connection forbindelser forbindelse sporforbindelser",
+        ("line", "track", "km", "direction", "to_line", "to_track", "to_km", "to_direction"),
+        (
+            replace(ON_LINE, aliases=f"{LINE.aliases} from_line fra_strækning"),
+            replace(TRACK, aliases=f"{TRACK.aliases} from_track fra_spor"),
+            _km("km", _("km"), _("Where a train can leave this track."), f"{PLACE.aliases} from_km fra_km"),
+            _direction(
+                "direction",
+                _("Direction"),
+                _("How that train runs: up is towards higher km. The way back is implied."),
+                "retning køreretning from_direction fra_retning",
+            ),
+            replace(ON_LINE, name="to_line", label=_("To line"), aliases="til_strækning til_linje til_tib"),
+            replace(TRACK, name="to_track", label=_("To track"), aliases="til_spor"),
+            _km("to_km", _("To km"), _("Where the train runs on from."), "til_km km_til"),
+            _direction("to_direction", _("To direction"), _("How it runs on: up or down."), "til_retning"),
+            Column(
+                "metres",
+                "whole",
+                _("Metres"),
+                _("The shortest true length of a connecting track that has no interval, as in a crossover."),
+                "meters meter længde length",
+                optional=True,
+                allowed=range(10_000),
+                units="m",
+            ),
+            _points(
+                _("How the points lie: one name for a turnout or a coupled pair, or one for each place.")
+            ),
+        ),
+        optional=True,
+    ),
+    Table(
+        "non_routes",
+        _("Ways that are no routes"),
+        rows.NonRouteRow,
+        "non_route not_routes ikke_togveje",
+        ("from_signal", "to_signal", "points"),
+        (
+            FROM_SIGNAL,
+            TO_SIGNAL,
+            _points(
+                _("Where several ways join the two signals: the points that tell this one from the rest.")
+            ),
+            Column("reason", "name", _("Reason"), _("How it is known that this is no route."), "begrundelse"),
+        ),
+        optional=True,
+    ),
+    Table(
+        "made_up",
+        _("Made-up data"),
+        rows.MadeUpRow,
+        "opdigtet",
+        ("made_up",),
+        (
+            Column(
+                "made_up",
+                "name",
+                _("Made up"),
+                _("What was made up for training. With a row here, the network cannot be approved."),
+                "opdigtet",
+            ),
         ),
         optional=True,
     ),

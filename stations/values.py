@@ -29,7 +29,7 @@ POINTS_SIDE = re.compile(rf"({POINTS_ID}) ?= ?([^\W\d]+)(?:[ ;,]+|$)")
 GARBLED = re.compile("\ufffd|Ã[¦¸¥†˜…©]")
 SIDES = {"left": "left", "venstre": "left", "l": "left", "v": "left"}
 SIDES |= {"right": "right", "hoejre": "right", "hojre": "right", "r": "right", "h": "right"}
-NUMBERED_COLUMNS = {"line", "track", "field", "shelf", "isolation"}
+NUMBERED_COLUMNS = {"line", "track", "to_line", "to_track", "field", "shelf", "isolation"}
 EMPTY: dict[str, Any] = {"km": None, "whole": None, "flag": False, "points": ()}
 FARTHEST_KM = 100_000
 STEEPEST_PERMILLE = 200

@@ -21,11 +21,17 @@ from stations.models import Revision
 from stations.problems import Problem
 from stations.tables import TABLES
 
+LAYOUT_TABLES = ("signals", "connections", "non_routes", "made_up")
 OPEN_DRAFTS = Draft.objects.filter(revision__number=None).select_related("revision")
 
 
 def data_digest(dataset: Dataset) -> str:
-    return ledger.digest_of({name: table_cells(dataset, name) for name in TABLES})
+    """The layout's tables and columns count only when filled in, so the digests in the record stay true."""
+    tables = {name: table_cells(dataset, name) for name in TABLES}
+    tables["intervals"] = [cells if any(cells[-2:]) else cells[:-2] for cells in tables["intervals"]]
+    return ledger.digest_of(
+        {name: rows for name, rows in tables.items() if rows or name not in LAYOUT_TABLES}
+    )
 
 
 @transaction.atomic

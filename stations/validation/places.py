@@ -27,6 +27,7 @@ def refuse_metres(records: Records, report: Report) -> None:
         for record in found:
             for column, written in record.unsure:
                 line = record.values.get("line") or line_of.get(record.values.get("interval"))
+                line = record.values.get("to_line", line) if column == "to_km" else line
                 place = record.values.get(column)
                 if place is not None and not _is_plausible(place, extents.get(line)):
                     _refuse(record, table, column, written, report)
