@@ -63,6 +63,9 @@ def every_step(sim, las):
     steps += [f"correct {who}" for who in world.mistaps]
     steps += [f"explain {each.relay_group} go_back" for each in sim.shown.deviations]
     steps += [f"close {alert.kind}" for alert in sim.shown.alerts]
+    steps += [f"acknowledge {la.name}" for la in world.live() if la.signed]
+    steps += ["acknowledge_alert"] if sim.shown.alerts else []
+    steps += ["restore_backup"] if world.in_force() else []
     revisions = ("new_route", "steeper", "fall_28") if world.revision == "first" else ("first",)
     steps += [f"revise {revision}" for revision in revisions if world.las]
     steps += ["wait hours", "wait week"] if world.live() else []
@@ -89,6 +92,8 @@ def _changes_of_mind(sim, random):
         if holders := _holders(sim):
             yield 2 / busy, f"follow_up {new} {pick(holders)}"
     if live:
+        yield 1, f"acknowledge {pick(live).name}"
+        yield 0.2 if sim.backup else 1.5, "back_up"
         yield 1.5, f"period {pick(live + in_force * 3).name} {pick(list(PERIODS))}"
     for name in open_plans:
         state = sim.shown.state(sim.plan(name))
@@ -115,10 +120,13 @@ def _mends(sim, random):
     for group in GROUPS:
         if world.switches[group] != world.sightings.newest(group):
             yield 3, f"look {group} {_channel(random)}"
+    for group in world.unsighted(sim.shown.positions):
+        yield 3, f"look {group} {_channel(random)}"
     if deviations := sim.shown.deviations:
         yield 4, f"explain {pick(deviations).relay_group} {pick(['stay', 'go_back', 'go_back'])}"
     if alerts := sim.shown.alerts:
         yield 2, f"close {pick(alerts).kind}"
+        yield 0.7, "acknowledge_alert"
     if sim.shown.positions and len(_open_plans(sim)) < MOST_OPEN_PLANS:
         yield 0.3 if world.in_force() else 4, f"restore {_new_name(sim)} {pick(sorted(sim.shown.positions))}"
     if world.lock:
@@ -140,6 +148,8 @@ def _mishaps(sim, random):
     yield 1.5, f"revise {pick(others if world.revision == 'first' else others + ['first'] * 4)}"
     route = pick(list(NETWORKS[world.revision].routes.values()))
     yield 0.7, f"driver_reports {route.id} {pick(route.steps).interval.id}"
+    if sim.backup:
+        yield 1, "restore_backup"
     if world.lock:
         yield 1.5, "inspect faulty"
     if len(world.live()) < MOST_LA:

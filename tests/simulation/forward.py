@@ -76,7 +76,7 @@ class _Way:
                 self.do(f"cancel {plan.name}")
         for group in GROUPS:
             said = {each.position for each in world.sightings.rivals(group)} or {Position.N_H}
-            if said != {world.switches[group]}:
+            if said != {world.switches[group]} or world.unsighted([group]):
                 self.do(f"look {group}")
         for deviation in sim.shown.deviations:
             self.do(f"explain {deviation.relay_group} go_back")

@@ -131,6 +131,7 @@ def state_of(sim):
         doubted = world.sightings.doubted_at(group)
         return (
             world.switches[group],
+            world.unsighted([group]),
             [(each.position, each.ordered_by) for each in world.sightings.rivals(group)],
             sorted((place, step > doubted) for place, step in world.passed.items() if place[2] == group),
         )

@@ -7,7 +7,7 @@ from django.db.models import Max, Q
 from laplan.operations.la_list.selectors import day_list
 from laplan.operations.overview.inbox import waiting_for
 from laplan.plans.evidence import assessments
-from laplan.plans.models import Alert, Condition, Deviation, Event, Plan, PlanGroup
+from laplan.plans.models import Alert, Condition, Deviation, Event, NotificationKind, Plan, PlanGroup
 from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.onsite.sheet import current_sheet
 
@@ -24,6 +24,11 @@ class Shown:
         self.now = world.now
         self.ids = [la.id for la in world.live()]
         self.sheets = {}
+
+    def read_now(self):
+        """The parts that are compared with those after the next step."""
+        _ = self.standing, self.alerts, self.positions
+        return self
 
     @cached_property
     def last_event(self):
@@ -72,6 +77,9 @@ class Shown:
 
     def is_secured(self, la):
         return self.standing[la.id].status in SECURED
+
+    def unread_alert(self, user):
+        return user.notifications.filter(kind=NotificationKind.ALERT, acknowledged_at=None).last()
 
     def drivers_list(self, day):
         return day_list(day).as_dicts()

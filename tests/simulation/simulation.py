@@ -69,6 +69,8 @@ class Simulation:
 
         self.world, self.trace, self.action, self.outcome = World(), [], "", DONE
         self.shown = self.before = Shown(self.world)
+        self.backup = None
+        """A savepoint and the world of its time. A branch cannot go back to one from before it."""
         self.outcomes = Counter()
         """(action, `done` or the refusal's code) → how often."""
 
@@ -78,7 +80,7 @@ class Simulation:
         self.trace.append(step)
         with self.tracing():
             if check:
-                _ = self.shown.standing, self.shown.alerts, self.shown.positions  # Kept for comparing.
+                self.shown.read_now()
             self.world.step += 1
             self.move_clock(BETWEEN_STEPS)
             try:
@@ -119,14 +121,14 @@ class Simulation:
     @contextmanager
     def branch(self):
         """Try something, and then put the database, the world and the clock back."""
-        kept = self.world, self.shown, self.before, self.trace, self.action, self.outcome
-        self.world, self.trace = pickle.loads(pickle.dumps(self.world)), list(self.trace)
+        kept = self.world, self.shown, self.before, self.trace, self.action, self.outcome, self.backup
+        self.world, self.trace, self.backup = pickle.loads(pickle.dumps(self.world)), list(self.trace), None
         try:
             with transaction.atomic():
                 yield
                 transaction.set_rollback(True)
         finally:
-            self.world, self.shown, self.before, self.trace, self.action, self.outcome = kept
+            self.world, self.shown, self.before, self.trace, self.action, self.outcome, self.backup = kept
             self.clock.move_to(self.world.now)
 
     def move_clock(self, by):

@@ -104,6 +104,8 @@ class Report:
     kind: str
     plan: str
     made_at: datetime
+    seen_event: int
+    """The number of the last event that the tablet saw, which a restored backup may give to another."""
 
 
 @dataclass
@@ -131,6 +133,8 @@ class World:
     lock: str = ""
     """`sound` or `faulty` while the points are locked."""
 
+    restored_at: int = 0
+    """The step at which a backup was last restored."""
     routine: bool = True
     """Nothing has gone wrong yet, and the register has not changed."""
     alarm_closed: bool = False
@@ -155,6 +159,15 @@ class World:
 
     def successors(self, la):
         return [each for each in self.live() if each.predecessor == la.id]
+
+    def unsighted(self, groups):
+        """Those that nobody has looked at since a backup was restored."""
+        return [
+            group
+            for group in sorted(groups)
+            if self.restored_at
+            and all(each.step < self.restored_at for each in self.sightings.standing(group))
+        ]
 
     def demands(self, la):
         return rules.demands(self.revision, la.ask)

@@ -91,7 +91,7 @@ def correct(sim, who):
     wrong = need(sim.world.mistaps.get(who))
     need(wrong.event)
     sighting = _say(sim, wrong.group, who, "online")
-    _deliver(sim, Report(sighting, "position", "", sim.world.now), correction=True)
+    _deliver(sim, Report(sighting, "position", "", sim.world.now, sighting.had_seen), correction=True)
     wrong.withdrawn = True
     sim.world.told = {key: told for key, told in sim.world.told.items() if key[1] != wrong.group}
     newest_stands.check_correction(sim, wrong, sighting)
@@ -131,9 +131,12 @@ def _say(sim, group, who, how, tapped=None):
 
 
 def _by_tablet(sim, sighting, how, kind, plan=""):
-    report = Report(sighting, kind, plan, sim.world.now)
+    report = Report(sighting, kind, plan, sim.world.now, sighting.had_seen)
     if how == "offline":
-        sim.world.unsent[sighting.who].append(report)
+        waiting = sim.world.unsent[sighting.who]
+        if waiting:
+            report.seen_event = waiting[-1].seen_event
+        waiting.append(report)
     elif how == "online":
         _deliver(sim, report)
 
@@ -141,7 +144,7 @@ def _by_tablet(sim, sighting, how, kind, plan=""):
 def _deliver(sim, report, **more):
     sighting = report.sighting
     if sighting.sequenced:
-        more |= {"device": "anns-tablet", "sequence": sighting.step, "seen_event": sighting.had_seen}
+        more |= {"device": "anns-tablet", "sequence": sighting.step, "seen_event": report.seen_event}
     answer = reports.deliver(
         actor=sim.technicians[sighting.who],
         key=f"report-{sighting.step}",

@@ -26,6 +26,17 @@ def close(sim, kind):
 
 
 @action
+def acknowledge(sim, name):
+    alerts.acknowledge_plan(actor=sim.coordinator, plan=sim.stored(name))
+
+
+@action
+def acknowledge_alert(sim):
+    """The oldest notification of one that the coordinator has not acknowledged."""
+    alerts.acknowledge(actor=sim.coordinator, notifications=[need(sim.shown.unread_alert(sim.coordinator))])
+
+
+@action
 def wait(sim, how_long):
     sim.move_clock(WAITS[how_long])
     tick()

@@ -4,6 +4,8 @@ from tests.simulation import rules
 from tests.simulation.shown import SECURED
 from tests.simulation.world import Broken
 
+NO_EVIDENCE = ("close", "acknowledge", "acknowledge_alert")
+
 
 def check(sim):
     world, shown = sim.world, sim.shown
@@ -21,8 +23,8 @@ def check(sim):
         if not standing.protected and not may_be_red(sim, la):
             codes = [str(each.code) for each in standing.missing]
             raise Broken(1, "red_without_cause", f"{la} is shown as not protected, lacking {codes}.")
-        if sim.action == "close" and _words(standing) != _words(sim.before.standing[la.id]):
-            raise Broken(1, "closing_changed_it", f"Closing an alert changed how {la} stands.")
+        if sim.action in NO_EVIDENCE and _words(standing) != _words(sim.before.standing[la.id]):
+            raise Broken(1, f"{sim.action}_changed_it", f"`{sim.action}` changed how {la} stands.")
 
 
 def lacks(sim, la):
@@ -40,6 +42,9 @@ def lacks(sim, la):
         passed = max(world.passed.get(place, 0), la.begun_step if place in la.vouched else 0)
         if passed < max(la.begun_step, world.sightings.doubted_at(group), 1):
             yield "untested", f"{route} has no standing test of {interval}, fed from {group}"
+    unsighted = world.unsighted(rules.groups_of(world.revision, la.ask))
+    if unsighted and not (la.vouched and la.begun_step > world.restored_at):
+        yield "unsighted", f"nobody has looked at {unsighted} since a backup was restored"
     if la.ask.type != "A" and not _is_validated(world, la):
         yield "unvalidated", f"no validator has signed its demands {world.demands(la)}"
     if la.ask.locked_points and world.lock != "sound":
