@@ -62,7 +62,7 @@ def require_seen(seen_event: int | None, concerning: Q) -> None:
     if seen_event is None:
         return
     newest = ledger.last_link()[0]
-    if seen_event > newest:
+    if seen_event not in (0, newest) and not Event.objects.filter(number=seen_event).exists():
         raise Changed([_("The record is older than what you saw. It may have been restored.")], newest)
     if lines := told(since(seen_event, concerning)):
         raise Changed(lines, newest)

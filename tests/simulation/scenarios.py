@@ -37,19 +37,17 @@ SCENARIOS = {
     "lock_fails": Scenario(1, "plan p1 side A 30 now lock; carry p1; inspect faulty; inspect sound"),
     "driver_reports_full_speed": Scenario(1, _A + "driver_reports straight c; forward"),
     "higher_mistap_corrected": Scenario(1, _A + "look C ann online N-H; correct ann; forward"),
-    "alert_acknowledged": Scenario(1, _A + "meddle C N-H; look C; acknowledge p1; acknowledge_alert"),
+    "alert_acknowledged": Scenario(1, _A + "driver_reports straight c; acknowledge_alert; acknowledge p1"),
     "backup_restored": Scenario(1, _A + "back_up; lift p2 p1 now; carry p2; restore_backup; forward"),
     "report_from_before_a_restore": Scenario(
         1,
-        _A + "back_up; look A; look A; look B; look C ann offline; meddle C N-H; restore_backup; "
-        "look B; look D; send ann first; forward",
+        _A + "back_up; look A; look A; look B; look C ann offline; look C bo offline; meddle C N-H; "
+        "restore_backup; look B; look D; send bo first; send ann first; forward",
     ),
-    "late_report_from_before_a_restore": Scenario(
-        1, _A + "look C bo offline; meddle C N-H; restore_backup; look B; look D; send bo first; forward"
-    ),
-    "backup_from_before_the_switching": Scenario(
-        1,
-        "plan p1 main A 30 now; sign p1; back_up; carry p1; restore_backup; forward",
+    "report_on_a_lost_approval": Scenario(
+        4,
+        "plan p1 main A 30 now; back_up; sign p1; find p1 C; turn p1 C bo offline; meddle C N-H; "
+        "restore_backup; look C; sign p1; send bo first?; forward",
     ),
     "routine_lifting": Scenario(1, _B + "plan p2 west A 50 now; carry p2; lift p3 p1 now; carry p3"),
     "direction_omitted": Scenario(2, "plan p1 side A 30 now omit; carry p1"),

@@ -8,6 +8,7 @@ from pkgutil import resolve_name
 import pytest
 
 from laplan.hkt.calculator import calculate
+from laplan.plans.models import Event
 from laplan.plans.onsite.positions import recorded_positions
 from tests.simulation.scenarios import SCENARIOS, play
 from tests.simulation.world import Broken
@@ -67,6 +68,15 @@ def only_runs_count(mended, run):
     return mended(run) if run.action == "readings" else ()
 
 
+def acknowledged_readings_are_dropped(mended, run):
+    acknowledged = Event.objects.filter(action="acknowledge", number__gt=run.number).exists()
+    return () if acknowledged and run.action != "readings" else mended(run)
+
+
+def any_approval_counts(_mended, plan, _told):
+    return plan.events.filter(action="sign").first().number
+
+
 NO_SUCCESSORS = {f"plans.{module}:successors_among": gives({}) for module in ("services.raising", "turns")}
 UNMENDED = {
     "signed_and_not_switched": {"assurance.assessment:missing_from_switches": only_accepted_la_are_checked},
@@ -78,6 +88,10 @@ UNMENDED = {
     "lock_fails": {"assurance.locks:has_failed": gives(False)},
     "driver_reports_full_speed": {"plans.evidence.site:_readings": only_runs_count},
     "higher_mistap_corrected": {"plans.evidence.site:_moves": corrections_leave_no_trace},
+    "alert_acknowledged": {"plans.evidence.site:_readings": acknowledged_readings_are_dropped},
+    "backup_restored": {"plans.evidence.site:_unsighted": gives(frozenset())},
+    "report_from_before_a_restore": {"plans.record.ledger:_past_the_lost": lambda _mended, last: last + 1},
+    "report_on_a_lost_approval": {"plans.onsite.sightings:_approval": any_approval_counts},
     "routine_lifting": {"assurance.switches:_positions": lambda _mended, facts: facts.site.positions},
     "direction_omitted": {"operations.la_list.rows:locate": without_omitted_routes},
     "secured_before_its_start": {"assurance.listing:period_on": listed_from_its_start},

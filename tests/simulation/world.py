@@ -105,7 +105,7 @@ class Report:
     plan: str
     made_at: datetime
     seen_event: int
-    """The number of the last event that the tablet saw, which a restored backup may give to another."""
+    """The number of the last event that the tablet saw, even if a restore has lost it."""
 
 
 @dataclass

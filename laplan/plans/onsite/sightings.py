@@ -9,7 +9,7 @@ from laplan.accounts.models import User
 from laplan.assurance import order
 from laplan.hkt.model import Position
 from laplan.plans.models import Event, Plan, Sighting
-from laplan.plans.record import ledger
+from laplan.plans.record import event_names, ledger
 from laplan.plans.workflow import Action
 
 BEFORE_THE_RECORD = timedelta(hours=1)
@@ -72,10 +72,7 @@ def _as_known(new: order.Sighting, origin: Origin, plan: Plan | None) -> order.S
     """A report on a plan was made after the plan was approved. An event that does not exist tells nothing."""
     now, last = timezone.now(), new.seen
     told = origin.seen_event if origin.seen_event and origin.seen_event <= last else 0
-    approvals = (
-        plan.events.filter(action__in=(Action.SIGN, Action.VALIDATE)) if plan else Event.objects.none()
-    )
-    seen = max(told, approvals.values_list("number", flat=True).first() or 0)
+    seen = max(told, _approval(plan, told)) if plan else told
     known = Event.objects.filter(number__gte=seen).values_list("at", flat=True).first() or now
     # A device that tells what it had seen needs no clock, and its clock is not held against the server's.
     timed = origin.seen_event is None or (origin.sequence is None and origin.made_at is not None)
@@ -88,6 +85,16 @@ def _as_known(new: order.Sighting, origin: Origin, plan: Plan | None) -> order.S
         made_at=made_at if timed else None,
         clock=order.clock_of(made_at, known if seen else known - BEFORE_THE_RECORD, now),
     )
+
+
+def _approval(plan: Plan, told: int) -> int:
+    """Its first, unless the report may have been made on an earlier one that a restore has lost."""
+    numbers = plan.events.values_list("number", flat=True)
+    approved = numbers.filter(action__in=(Action.SIGN, Action.VALIDATE)).first() or 0
+    if approved <= told:
+        return approved
+    restores = Event.objects.filter(action=event_names.RESTORED, number__lt=approved)
+    return 0 if restores.filter(number__gt=told or numbers.first()).exists() else approved
 
 
 def _order_given(actor: User, plan: Plan, group: str) -> int:

@@ -19,7 +19,8 @@ def faults() -> list[str]:
 def _chain() -> Iterator[str]:
     number, previous = 0, ledger.FIRST_HASH
     for event in Event.objects.iterator(chunk_size=2000):
-        if event.number != number + 1 or event.previous != previous:
+        skips = event.number != number + 1 and event.action != event_names.RESTORED
+        if skips or event.previous != previous:
             yield _("The chain is broken just before event %(number)s.") % {"number": event.number}
         if event.hash != ledger.hash_of(event):
             yield _("Event %(number)s has been changed.") % {"number": event.number}

@@ -13,10 +13,12 @@ from django.utils import timezone
 
 from laplan.accounts.models import User
 from laplan.plans.models import Event, Plan, Signature
+from laplan.plans.record import event_names
 from laplan.plans.signals import recorded
 
 FIRST_HASH = "0" * 64
 WRITERS_LOCK = 1969
+EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
 
 _events_written: ContextVar[list[Event] | None] = ContextVar("events_written", default=None)
 
@@ -100,6 +102,14 @@ def last_link() -> tuple[int, str]:
     return Event.objects.values_list("number", "hash").last() or (0, FIRST_HASH)
 
 
+def _past_the_lost(last: int) -> int:
+    """The number for a restore. Tablets and open pages name events that it lost, so none is used again.
+
+    Nobody knows how many were lost, but events come less often than one a second.
+    """
+    return max(last + 1, int((timezone.now() - EPOCH).total_seconds()))
+
+
 def record(
     *,
     actor: User | None,
@@ -112,7 +122,7 @@ def record(
     """Append an event. Call it inside `writing()`, with JSON values and no floats."""
     number, previous = last_link()
     event = Event(
-        number=number + 1,
+        number=_past_the_lost(number) if action == event_names.RESTORED else number + 1,
         at=timezone.now(),
         username=actor.username if actor else "",
         name=actor.name if actor else "",

@@ -4,7 +4,7 @@ from laplan.accounts.models import User
 from laplan.hkt.model import Network, Route
 from laplan.plans.calculation.claims import claim, reach_of
 from laplan.plans.calculation.routes_to_test import routes_through
-from laplan.plans.models import Claim, Condition, Plan
+from laplan.plans.models import Claim, Plan
 from laplan.plans.network.current import current_railway
 from laplan.plans.record import event_names, ledger
 
@@ -32,5 +32,4 @@ def _feeds(route: Route | None) -> set[tuple[str, str | None]]:
 def record_restore() -> None:
     """Switches may have been turned since the backup was made, so no La is secured until they are sighted."""
     with ledger.writing():
-        if Condition.objects.in_force().exists():
-            ledger.record(actor=None, action=event_names.RESTORED)
+        ledger.record(actor=None, action=event_names.RESTORED)

@@ -1,12 +1,15 @@
 """The database goes back to a backup. The switches, the clock and the tablets do not."""
 
 from copy import deepcopy
+from datetime import timedelta
 
 from django.db import transaction
 
 from laplan.plans.services.revisions import record_restore
 from tests.simulation.actions.registry import action
 from tests.simulation.shown import Shown, last_event
+
+RESTORING = timedelta(minutes=10)
 
 
 @action
@@ -21,7 +24,8 @@ def restore_backup(sim):
         savepoint, then = sim.backup
         transaction.savepoint_rollback(savepoint)
         sim.world = _as_backed_up(deepcopy(then), sim.world)
-        sim.shown = Shown(sim.world).read_now()
+    sim.move_clock(RESTORING)
+    sim.shown = Shown(sim.world).read_now()
     sim.world.restored_at, sim.world.routine = sim.world.step, False
     record_restore()
 
