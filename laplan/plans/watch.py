@@ -116,7 +116,8 @@ class Watch:
                 each.kind, each.words, actor=None, plan=each.plan, condition=each.condition, lock=each.lock
             )
         prompts = Notification.objects.exclude(key="")
-        prompts.filter(key__in=self.prompted - self.prompts.keys()).update(outdated_at=timezone.now())
+        if outdated := self.prompted - self.prompts.keys():
+            prompts.filter(key__in=outdated).update(outdated_at=timezone.now())
         for key in sorted(self.prompts.keys() - self.prompted):
             prompts.filter(key=key).update(outdated_at=None)
             _prompt(key, self.prompts[key], self.assessed)

@@ -35,9 +35,16 @@ class Shown:
         return last_event()
 
     @cached_property
+    def conditions(self):
+        rows = Condition.objects.filter(pk__in=self.ids).order_by() if self.ids else []
+        for row in rows:
+            row.holder = self.plans[row.holder_id]
+        return rows
+
+    @cached_property
     def standing(self):
         """La id → its `status`, `protected` and `missing`."""
-        return assessments(list(Condition.objects.filter(pk__in=self.ids)), self.now) if self.ids else {}
+        return assessments(self.conditions, self.now)
 
     @cached_property
     def positions(self):
@@ -54,7 +61,7 @@ class Shown:
 
     @cached_property
     def plans(self):
-        return Plan.objects.in_bulk()
+        return Plan.objects.order_by().in_bulk()
 
     @cached_property
     def rows(self):

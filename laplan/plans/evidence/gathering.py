@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.conf import settings
-from django.db.models import F, Max, prefetch_related_objects
+from django.db.models import Max, prefetch_related_objects
 from django.utils.translation import gettext_noop
 
 from laplan.assurance.assessment import Assessment, Status, assess
@@ -26,6 +26,7 @@ from laplan.plans.models import (
     Event,
     Part,
     Plan,
+    PlanCondition,
     PlanGroup,
     PlanType,
     PlanVersion,
@@ -129,18 +130,38 @@ def _sheet(version: int, _digest: str) -> frozenset[Spot]:
     return frozenset(Spot(route, step["interval"], step["relay_group"]) for route, step in steps)
 
 
+class _Part(NamedTuple):
+    """A La's part in a plan, with that plan and its latest version."""
+
+    la: int
+    part: str
+    pk: int
+    type: str
+    latest: int
+    digest: str
+    uid: UUID
+
+
+PART_COLUMNS = (
+    "condition",
+    "part",
+    "plan",
+    "plan__type",
+    "plan__latest",
+    "plan__latest__digest",
+    "plan__latest__revision__uid",
+)
+
+
 class _PlanRecord:
     """The plans that these La stand on, or have stood on."""
 
     def __init__(self, conditions: Sequence[Condition], until: datetime | None) -> None:
         self.until = until
-        self.parts: dict[int, list[Any]] = defaultdict(list)
-        named = {"la": F("parts__condition"), "part": F("parts__part"), "uid": F("latest__revision__uid")}
-        plans = Plan.objects.filter(parts__condition__in=conditions).annotate(**named)
-        for row in plans.values_list(
-            "pk", "type", "begun_at", "latest", "latest__digest", *named, named=True
-        ):
-            self.parts[row.la].append(row)
+        self.parts: dict[int, list[_Part]] = defaultdict(list)
+        parts = PlanCondition.objects.filter(condition__in=conditions)
+        for part in map(_Part._make, parts.values_list(*PART_COLUMNS)):
+            self.parts[part.la].append(part)
         ids = {row.pk for rows in self.parts.values() for row in rows}
 
         events = Event.objects.until(until)
@@ -155,19 +176,17 @@ class _PlanRecord:
                 basis = Basis.EVIDENCE if ON_EVIDENCE in after else Basis.RELEASED
                 self.acceptances[plan] = Acceptance(number, basis if action == Action.ACCEPT else Basis.PAPER)
 
-        worked = events.filter(
-            plan__in={each.holder_id for each in conditions}, action__in=PROGRESS
-        ).order_by()
-        if until is None:
-            worked = worked.exclude(plan__state=State.ACCEPTED)
-        self.progress: dict[int | None, datetime] = dict(worked.values_list("plan").annotate(Max("at")))
+        self.progress: dict[int | None, datetime] = {}
+        if busy := {each.holder_id for each in conditions if until or each.holder.state != State.ACCEPTED}:
+            worked = events.filter(plan__in=busy, action__in=PROGRESS).order_by()
+            self.progress.update(worked.values_list("plan").annotate(Max("at")))
 
         self.rows: dict[int, list[Any]] = defaultdict(list)
         columns = ("plan", "relay_group", "planned", "target", "switched_at")
         for row in PlanGroup.objects.filter(plan__in=ids).order_by().values_list(*columns, named=True):
             self.rows[row.plan].append(row)
 
-    def _parts_of(self, condition: Condition) -> list[Any]:
+    def _parts_of(self, condition: Condition) -> list[_Part]:
         """In the order in which the plans began. A plan that has not begun counts for its new La alone."""
         if condition.state == ConditionState.PLANNED:
             return [row for row in self.parts[condition.pk] if row.pk == condition.holder_id]
@@ -198,7 +217,7 @@ class _PlanRecord:
 
     def sheet_of(self, condition: Condition) -> frozenset[Spot]:
         holding = self._parts_of(condition)[-1:]
-        return frozenset().union(*(_sheet(row.latest, row.latest__digest) for row in holding))
+        return frozenset().union(*(_sheet(row.latest, row.digest) for row in holding))
 
     def to_switch(self, plan: Plan, site: Site) -> dict[str, Position]:
         """Establishing raises nothing, so a group that is still to be found stays as low as it stands."""

@@ -31,11 +31,11 @@ def site_of(network: Network, groups: Collection[str], until: datetime | None) -
         | Q(action__in=READINGS, subject__in=routes)
         | Q(action__in=(kinds.ROUTES_CHANGED, kinds.RESTORED))
     )
-    since = _oldest_in_force(until)
-    found = Event.objects.until(until).filter(wanted, at__gte=since) if since else Event.objects.none()
     events: dict[str, list[Any]] = defaultdict(list)
-    for event in found.values_list(*COLUMNS, named=True):
-        events[event.action].append(event)
+    if since := _oldest_in_force(until):
+        found = Event.objects.until(until).filter(wanted, at__gte=since)
+        for event in found.values_list(*COLUMNS, named=True):
+            events[event.action].append(event)
     standing = _positions(groups, until)
     doubts = sorted((each for kind in DOUBTS_ON_GROUPS for each in events[kind]), key=_number)
     runs = sorted((each for kind in READINGS for each in events[kind]), key=_number)
