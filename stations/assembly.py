@@ -6,7 +6,7 @@ from stations.dataset import Dataset
 from stations.problems import Problem, Report
 from stations.records import Records
 from stations.tables import TABLES
-from stations.validation import advice, braking, places, references, routes, rows
+from stations.validation import advice, braking, places, references, rows, structure
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def assemble(records: Records, report: Report) -> Reading:
         rows.check_intervals,
         rows.check_gradients,
         rows.check_transitions,
-        routes.check_routes,
+        structure.check_structure,
         braking.check_braking,
         advice.advise,
     ):

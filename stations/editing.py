@@ -10,7 +10,7 @@ from stations.assembly import Reading, assemble
 from stations.dataset import Dataset
 from stations.formats.sheets import Verbatim
 from stations.problems import Report
-from stations.records import Records, read_record
+from stations.records import Records, read_record, require_tables
 from stations.tables import TABLES
 from stations.values import row_text
 
@@ -39,7 +39,5 @@ def apply_edits(dataset: Dataset, edits: Mapping[str, Sequence[Sequence[str]]]) 
                 cells = dict.fromkeys(table.by_name, Verbatim())
                 cells.update(zip(table.by_name, map(Verbatim, texts), strict=False))
                 records[name].append(read_record(table, number, cells, report))
-        if not records[name] and not table.optional:
-            report.error("empty_table", name)
-            report.unreadable.add(name)
+    require_tables(records, report)
     return assemble(records, report)

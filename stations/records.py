@@ -1,6 +1,6 @@
 """From sheets to records: which sheet is which table, where its header is, and what each cell holds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -13,6 +13,7 @@ from stations.problems import Report
 from stations.tables import TABLES, table_named
 from stations.values import is_surely_km, parse
 
+DERIVED = ("routes", "route_intervals")
 VAGUE_HEADINGS = {"type", "art", "nr", "fra", "til", "from", "to", "gruppe", "linje", "linie"}
 
 
@@ -41,10 +42,22 @@ def read_records(sheets: list[Sheet], report: Report, advance: Callable[[], None
             report.sheets[name] = sheet.name
             records[name] = _read_table(table, sheet, report, advance)
             sheet.rows.clear()
-        if not records[name] and not table.optional and name not in report.unreadable:
-            report.error("empty_table" if sheet else "missing_table", name, name=name)
-            report.unreadable.add(name)
+    require_tables(records, report, given=chosen)
     return records
+
+
+def require_tables(records: Records, report: Report, given: Container[str] = TABLES) -> None:
+    """With signals, routes and their steps may both be left out."""
+    needed = {name for name, table in TABLES.items() if not table.optional}
+    if records["connections"]:
+        needed.add("signals")
+    has_layout = "signals" in {*needed, *report.unreadable} or records["signals"]
+    if has_layout and not any(records[name] for name in DERIVED):
+        needed -= set(DERIVED)
+    for name in TABLES:
+        if name in needed and not records[name] and name not in report.unreadable:
+            report.error("empty_table" if name in given else "missing_table", name, name=name)
+            report.unreadable.add(name)
 
 
 def _choose(sheets: list[Sheet], report: Report) -> dict[str, Sheet]:

@@ -2,7 +2,12 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from stations.messages.structure import AGAINST_THE_LAYOUT, LAYOUT, SLIPS
+
 ERRORS = {
+    **LAYOUT,
+    **AGAINST_THE_LAYOUT,
+    **SLIPS,
     "duplicate": (
         _("Row %(other)s has the same. Letter case makes no difference."),
         _("Delete or rename one of them."),
@@ -145,7 +150,10 @@ WARNINGS = {
     ),
     "unused_group": (_("This relay group feeds no interval."), _("Name it in its intervals, or delete it.")),
     "open_end": (
-        _("No route joins on at this signal, and ends does not list it. Plans near it will be refused."),
+        _(
+            "No route joins on at this signal, and ends does not list it. "
+            "A plan that must look past it is refused, and no other plan follows this route from here."
+        ),
         _("Add the adjoining routes, or list the signal in ends if routes really end here."),
     ),
     "unused_end": (_("No route begins or ends at this signal."), _("Correct it, or delete the row.")),

@@ -37,9 +37,7 @@ def advise(records: Records, report: Report) -> None:
         lines[section.line].append(section)
     for found in lines.values():
         _section_numbers(found, report)
-    _unused(records, "intervals", "interval", "route_intervals", "unused_interval", report)
-    _unused(records, "relay_groups", "relay_group", "intervals", "unused_group", report)
-    _open_ends(records, report)
+    _unused_groups(records, report)
     _unknown_tracks(records, report)
     steepest = max((abs(row.permille) for _number, row in whole(records["gradients"])), default=0)
     if 0 < steepest < Decimal("0.1"):
@@ -110,34 +108,13 @@ def _section_numbers(sections: list[Section], report: Report) -> None:
             report.warn("section_number_km", *where, km=km_text(_numbered_place(section.isolation)))
 
 
-def _unused(records: Records, table: str, column: str, user: str, code: str, report: Report) -> None:
-    if user in report.unreadable:
+def _unused_groups(records: Records, report: Report) -> None:
+    if "intervals" in report.unreadable:
         return
-    used = {record.values.get(column) for record in records[user]}
-    for number, row in whole(records[table]):
-        if getattr(row, column) not in used:
-            report.warn(code, table, number, column, getattr(row, column))
-
-
-def _open_ends(records: Records, report: Report) -> None:
-    if {"routes", "ends"} & report.unreadable:
-        return
-    listed = {record.values.get("signal") for record in records["ends"]}
-    starts, stops = (
-        {
-            record.values[column]: record.number
-            for record in reversed(records["routes"])
-            if column in record.values
-        }
-        for column in ("from_signal", "to_signal")
-    )
-    for column, signals, others in (("from_signal", starts, stops), ("to_signal", stops, starts)):
-        for signal, number in signals.items():
-            if signal not in others and signal not in listed:
-                report.warn("open_end", "routes", number, column, signal)
-    for number, row in whole(records["ends"]):
-        if row.signal not in starts and row.signal not in stops:
-            report.warn("unused_end", "ends", number, "signal", row.signal)
+    used = {record.values.get("relay_group") for record in records["intervals"]}
+    for number, row in whole(records["relay_groups"]):
+        if row.relay_group not in used:
+            report.warn("unused_group", "relay_groups", number, "relay_group", row.relay_group)
 
 
 def _unknown_tracks(records: Records, report: Report) -> None:

@@ -9,6 +9,7 @@ from stations.names import id_key, without_point_zero, without_zeros
 from stations.problems import Report
 from stations.records import Record, Records
 from stations.tables import TABLES
+from stations.values import as_text
 
 
 class Ids:
@@ -51,14 +52,15 @@ def resolve(records: Records, report: Report) -> None:
                 for record in records[table.name]:
                     _refer(record, table.name, column.name, column.refers_to, ids[column.refers_to], report)
         own = table.by_name[table.key[0]]
-        if own.kind == "id" and not own.refers_to and table.name != "ends":
+        if own.kind == "id" and not own.refers_to and table.name not in ("ends", "non_routes"):
             ids[table.name] = Ids()
             for record in records[table.name]:
                 if own.name in record.values:
                     record.values[own.name] = ids[table.name].add(record.values[own.name])
     _tracks(records, report)
-    _signals(records, report)
-    _points_of_routes(records, ids["points"], report)
+    _signals(records, ids["signals"], report)
+    for name in ("connections", "routes", "non_routes"):
+        _points_named(records, name, ids["points"], report)
     for table in TABLES.values():
         if table.name != "gradients":
             _once(table, records[table.name], report)
@@ -79,7 +81,7 @@ def _refer(record: Record, table: str, column: str, target: str, ids: Ids, repor
 
 
 def _unify(name: str, ids: Ids, place: tuple[str, int, str], report: Report) -> str | None:
-    """Tracks and signals have no table of their own: the first mention makes them."""
+    """Tracks have no table of their own, and signals need none: the first mention makes them."""
     if found := ids.find(name):
         return found
     if other := ids.but_for_zeros(name):
@@ -96,25 +98,25 @@ def _unify_cell(record: Record, table: str, column: str, ids: Ids, report: Repor
 
 def _tracks(records: Records, report: Report) -> None:
     tracks: dict[str, Ids] = defaultdict(Ids)
-    for table in ("intervals", "points", "gradients", "transitions"):
+    for table in ("intervals", "points", "gradients", "transitions", "signals", "connections"):
         for record in records[table]:
-            if record.values.get("track") and "line" in record.values:
-                _unify_cell(record, table, "track", tracks[record.values["line"]], report)
+            for line, track in (("line", "track"), ("to_line", "to_track")):
+                if record.values.get(track) and line in record.values:
+                    _unify_cell(record, table, track, tracks[record.values[line]], report)
 
 
-def _signals(records: Records, report: Report) -> None:
-    signals = Ids()
-    for table, columns in (("routes", ["from_signal", "to_signal"]), ("ends", ["signal"])):
+def _signals(records: Records, signals: Ids, report: Report) -> None:
+    for table in ("routes", "ends", "non_routes"):
         for record in records[table]:
-            for column in columns:
+            for column in ("from_signal", "to_signal", "signal"):
                 if column in record.values:
                     _unify_cell(record, table, column, signals, report)
 
 
-def _points_of_routes(records: Records, ids: Ids, report: Report) -> None:
-    """Without a table of points, routes may name any."""
-    for record in records["routes"]:
-        place = ("routes", record.number, "points")
+def _points_named(records: Records, table: str, ids: Ids, report: Report) -> None:
+    """Without a table of points, any may be named."""
+    for record in records[table]:
+        place = (table, record.number, "points")
         pairs = []
         for name, side in record.values.get("points", ()):
             if records["points"] and not ids.find(name) and not ids.but_for_zeros(name):
@@ -133,7 +135,7 @@ def _once(table: Table, records: list[Record], report: Report) -> None:
         if all(name in record.values for name in table.key):
             key = tuple(record.values[name] for name in table.key)
             if first.setdefault(key, record.number) != record.number:
-                shown = " / ".join(map(str, key))
+                shown = " / ".join(as_text(table.by_name[name], record.values[name]) for name in table.key)
                 report.error(
                     "duplicate", table.name, record.number, " + ".join(table.key), shown, other=first[key]
                 )

@@ -1,6 +1,7 @@
 """Routes: each step fits its interval, and starts where the one before it ended."""
 
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -25,6 +26,19 @@ class Step:
 
 
 def check_routes(records: Records, report: Report) -> None:
+    """Within each route. `check_joins` goes from route to route."""
+    ordered = _ordered(records, report)
+    if STEPS in report.unreadable:
+        return
+    for steps in ordered.values():
+        _check_order(steps, report, may_turn=bool(records["connections"]))
+    named = {record.values.get("route") for record in records[STEPS]}
+    for number, row in whole(records["routes"]):
+        if row.route not in named:
+            report.error("route_without_steps", "routes", number, "route", row.route)
+
+
+def _ordered(records: Records, report: Report) -> dict[str, list[Step | None]]:
     intervals = {row.interval: row for _number, row in whole(records["intervals"])}
     groups = {row.relay_group: row for _number, row in whole(records["relay_groups"])}
     # None stands for a step that is already refused: nothing is said about its neighbours.
@@ -32,23 +46,16 @@ def check_routes(records: Records, report: Report) -> None:
     for record in records[STEPS]:
         step, interval = None, intervals.get(record.values.get("interval"))
         if record.row and interval:
-            _check_speed(record.number, record.row, interval, groups.get(interval.relay_group), report)
+            group = groups.get(interval.relay_group)
+            check_speed(STEPS, record.number, record.row.speed, interval, group, report)
             if _is_within(record.number, record.row, interval, report):
                 step = Step(record.number, record.row, interval.line)
         routes[record.values.get("route", "")][record.values.get("seq")] = step
-    if STEPS in report.unreadable:
-        return
-    ordered = {
+    return {
         route: [steps[seq] for seq in sorted(steps, key=lambda seq: seq or 0)]
         for route, steps in routes.items()
         if None not in steps
     }
-    for steps in ordered.values():
-        _check_order(steps, report)
-    for number, row in whole(records["routes"]):
-        if row.route not in routes:
-            report.error("route_without_steps", "routes", number, "route", row.route)
-    _check_joins(records, ordered, report)
 
 
 def _is_within(number: int, step: RouteIntervalRow, interval: IntervalRow, report: Report) -> bool:
@@ -60,23 +67,28 @@ def _is_within(number: int, step: RouteIntervalRow, interval: IntervalRow, repor
     return not outside
 
 
-def _check_speed(
-    number: int, step: RouteIntervalRow, interval: IntervalRow, group: RelayGroupRow | None, report: Report
+def check_speed(
+    table: str,
+    number: int,
+    speed: int | None,
+    interval: IntervalRow,
+    group: RelayGroupRow | None,
+    report: Report,
 ) -> None:
-    where = (STEPS, number, "speed")
+    where = (table, number, "speed")
     if interval.system != "HKT":
-        if step.speed is not None:
-            report.error("speed_without_hkt", *where, step.speed, interval=step.interval)
-    elif step.speed is None:
-        report.error("hkt_without_speed", *where, interval=step.interval)
+        if speed is not None:
+            report.error("speed_without_hkt", *where, speed, interval=interval.interval)
+    elif speed is None:
+        report.error("hkt_without_speed", *where, interval=interval.interval)
     elif group and group.code_30 is not None:
         codings = (group.code_30, group.code_50, group.code_70, group.code_90)
-        if step.speed not in codings:
+        if speed not in codings:
             shown = ", ".join(map(str, codings))
-            report.error("speed_not_coded", *where, step.speed, group=group.relay_group, codings=shown)
+            report.error("speed_not_coded", *where, speed, group=group.relay_group, codings=shown)
 
 
-def _check_order(steps: list[Step | None], report: Report) -> None:
+def _check_order(steps: list[Step | None], report: Report, *, may_turn: bool) -> None:
     pairs = [(before, step) for before, step in pairwise(steps) if before and step]
     counts_by_one = any(step.row.seq - before.row.seq == 1 for before, step in pairs)
     for before, step in pairs:
@@ -84,21 +96,22 @@ def _check_order(steps: list[Step | None], report: Report) -> None:
             if before.row.to_m != step.row.from_m:
                 _gap(before, step, report)
                 continue
-            if before.rises != step.rises:
+            if before.rises != step.rises and not may_turn:
                 report.warn("route_turns", STEPS, step.number, "to_km", km_text(step.row.to_m))
         if counts_by_one and step.row.seq - before.row.seq > 1:
             report.warn("step_skipped", STEPS, step.number, "seq", step.row.seq, other=before.row.seq)
 
 
-def _check_joins(records: Records, ordered: dict[str, list[Step | None]], report: Report) -> None:
+def check_joins(records: Records, report: Report, but_at: Container[str] = ()) -> None:
     """Two different arrivals on a line are enough to fault any start, so no more are kept."""
+    ordered = {} if STEPS in report.unreadable else _ordered(records, Report())
     routes = [(row, ordered[row.route]) for _number, row in whole(records["routes"]) if row.route in ordered]
     arrivals: dict[tuple[str, str], dict[int, Step]] = defaultdict(dict)
     for route, steps in routes:
         if (last := steps[-1]) and len(arrivals[route.to_signal, last.line]) < 2:
             arrivals[route.to_signal, last.line].setdefault(last.row.to_m, last)
     for route, steps in routes:
-        if (first := steps[0]) and not first.row.km_jump:
+        if (first := steps[0]) and not first.row.km_jump and route.from_signal not in but_at:
             for place, before in arrivals[route.from_signal, first.line].items():
                 if place != first.row.from_m:
                     _gap(before, first, report)

@@ -8,11 +8,11 @@ from django.apps import apps
 from django.db import IntegrityError, connection, transaction
 
 from stations import models, revisions
-from stations.dataset import TransitionRow
+from stations.dataset import MadeUpRow, NonRouteRow, TransitionRow
 from stations.models import Revision
 from stations.reading import read_network
 from stations.revisions import RevisionRefused, publish, store_draft
-from tests.stations.networks import NAMES, folder
+from tests.stations.networks import CASES, NAMES, folder
 
 pytestmark = pytest.mark.django_db
 ROW_MODELS = [model for model in apps.get_app_config("stations").get_models() if model is not Revision]
@@ -104,7 +104,14 @@ def test_operation_needs_a_second_person_and_the_braking_source(clean, people):
     assert publish(revision=without_table, operational=True, approved_by=maker).number == 2
 
 
-def test_the_database_refuses_any_change_to_a_published_revision(draft, clean):
+def test_the_database_refuses_any_change_to_a_published_revision():
+    with_every_table = replace(
+        read_network(CASES / "layout" / "layout"),
+        transitions=(TransitionRow("T", "40", "", 5000, 4500, 5500),),
+        non_routes=(NonRouteRow("U1.1", "U3", (), "Out of use"),),
+        made_up=(MadeUpRow("All"),),
+    )
+    draft = store_draft(dataset=with_every_table)
     other = store_draft(dataset=revisions.load(draft))
     publish(revision=draft)
     statements = ["UPDATE stations_revision SET published_at = NULL, number = NULL WHERE id = %(frozen)s"]

@@ -71,16 +71,24 @@ def build_network(dataset: Dataset) -> Network:
         steps[row.route].append(
             Step(row.route, index, intervals[row.interval], row.from_m, row.to_m, row.speed)
         )
+    starts = second_names(dataset)
     routes = {
-        row.route: Route(row.route, row.from_signal, row.to_signal, dict(row.points), tuple(steps[row.route]))
+        row.route: Route(
+            row.route,
+            starts.get(row.from_signal, row.from_signal),
+            row.to_signal,
+            dict(row.points),
+            tuple(steps[row.route]),
+        )
         for row in dataset.routes
     }
+    ends = {row.signal: row.kind for row in dataset.ends}
     named_points = {name for route in routes.values() for name in route.points}
     return Network(
         groups={row.relay_group: RelayGroup(row.relay_group, _codings(row)) for row in dataset.relay_groups},
         intervals=intervals,
         routes=routes,
-        ends={row.signal: row.kind for row in dataset.ends},
+        ends=ends | {second: ends[name] for name, second in starts.items()},
         points=frozenset(named_points | {row.points for row in dataset.points}),
         gradients=tuple(Gradient(r.line, r.track, r.from_m, r.to_m, r.permille) for r in dataset.gradients),
         braking={(row.from_speed, row.to_speed, row.fall): row.metres for row in dataset.braking},
@@ -89,6 +97,18 @@ def build_network(dataset: Dataset) -> Network:
             for r in dataset.transitions
         ),
     )
+
+
+def second_names(dataset: Dataset) -> dict[str, str]:
+    """A track's end is no place to turn, so the routes that start there start from another name."""
+    taken = {row.signal for row in dataset.signals} | {row.to_signal for row in dataset.routes}
+    names = {}
+    for row in dataset.signals:
+        if not row.direction:
+            names[row.signal] = f"{row.signal} out"
+            while names[row.signal] in taken:
+                names[row.signal] += "'"
+    return names
 
 
 def _codings(row: RelayGroupRow) -> Codings | None:
