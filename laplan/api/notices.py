@@ -6,7 +6,7 @@ from rest_framework import serializers
 from rest_framework.serializers import CharField, DateTimeField, IntegerField
 
 from laplan.accounts.models import Role
-from laplan.api.protocol.fields import Body, Choice, Sentence, Text
+from laplan.api.protocol.fields import Body, Choice, DatedSentence, Text
 from laplan.api.protocol.reading import AnyOfFilter, FlagFilter, MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import Listing, Reads, call
 from laplan.plans.models import Alert, AlertKind, Notification, NotificationKind
@@ -20,7 +20,7 @@ class Closing(Body):
 class AlertSerializer(serializers.Serializer):
     id = IntegerField()
     kind = Choice(AlertKind)
-    message = Sentence(source="text")
+    message = DatedSentence("raised_at")
     plan = IntegerField(source="plan_id", allow_null=True)
     condition = IntegerField(source="condition_id", allow_null=True)
     lock = IntegerField(source="lock_id", allow_null=True)
@@ -58,7 +58,7 @@ class Alerts(Reads):
 class NotificationSerializer(serializers.Serializer):
     id = IntegerField()
     kind = Choice(NotificationKind)
-    message = Sentence(source="text")
+    message = DatedSentence("created_at")
     plan = IntegerField(source="plan_id", allow_null=True)
     created_at = DateTimeField()
     sent_at = DateTimeField(allow_null=True, help_text="By e-mail.")

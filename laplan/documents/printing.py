@@ -9,6 +9,7 @@ from laplan.documents.renderer import render_pdf
 from laplan.documents.seal import seal
 from laplan.documents.snapshot import TITLE, Snapshot, edition_name
 from laplan.plans.models import State
+from laplan.plans.network.route_wording import routes_in_words
 
 
 def sealed_pdf(snapshot: Snapshot) -> bytes:
@@ -19,7 +20,7 @@ def sealed_pdf(snapshot: Snapshot) -> bytes:
 def html_of(snapshot: Snapshot) -> str:
     """In Danish and in Danish time, whoever asks."""
     content, marks = snapshot.content, snapshot.marks()
-    with translation.override("da"), timezone.override(None):
+    with translation.override("da"), timezone.override(None), routes_in_words(snapshot.railway):
         state, digest = State(snapshot.progress["state"]).label, snapshot.progress["digest"]
         context = {
             "snapshot": snapshot,

@@ -19,6 +19,7 @@ from laplan.errors import Changed, Forbidden, ServiceError
 from laplan.pages.fields import SignatureForm
 from laplan.plans import unseen
 from laplan.plans.models import Plan
+from laplan.plans.network.route_wording import prefer_revision
 from laplan.plans.record import ledger
 from stations import revisions
 from stations.models import Revision
@@ -129,4 +130,7 @@ def current_revision(request: HttpRequest) -> Revision | None:
 
 
 def plan_or_404(pk: int) -> Plan:
-    return get_object_or_404(Plan.objects.select_related("latest"), pk=pk)
+    """The page that is about it names routes as the plan's own revision does."""
+    plan = get_object_or_404(Plan.objects.select_related("latest"), pk=pk)
+    prefer_revision(plan.content["revision"]["number"])
+    return plan

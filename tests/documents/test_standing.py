@@ -155,7 +155,7 @@ def test_a_drivers_report_reaches_the_paper_when_it_is_too_high(crew, straight):
     driver_reports.report_reading(**report, reading="120")
     paper = printed(plan)
     assert f"{stood(plan)} IKKE BESKYTTET." in paper
-    assert f"togvej {route}, tog 555, {interval} viste 120, for højt" in paper
+    assert f"” ({route}), tog 555, {interval} viste 120, for højt" in paper
     assert "Skal afprøves igen" in paper
 
 

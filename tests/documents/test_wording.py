@@ -86,7 +86,8 @@ def test_a_group_found_lower_than_recorded(crew, straight):
 def test_omitted_routes_and_who_decided(crew, straight):
     route = make(crew).content["routes"][0]["route"]
     plan = make(crew, la(omitted_routes=[route], omitted_by=HOSTILE), to=State.READY)
-    assert f"undladt omkoblet: {route} (La-forhold {added(plan).pk}). Bestemt af: {HOSTILE}" in newest(plan)
+    assert f"undladt omkoblet: ”Lige bane: ad spor 1 mod Ligeå, km 10,000–11,000” ({route})" in newest(plan)
+    assert f"({route}) (La-forhold {added(plan).pk}). Bestemt af: {HOSTILE}" in newest(plan)
 
 
 def test_locked_points_before_and_after_they_are_confirmed(crew, bilag1):

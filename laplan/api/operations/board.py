@@ -7,10 +7,11 @@ from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField
 
 from laplan.api.plans.parts import AreaSerializer, AssessmentSerializer
-from laplan.api.protocol.fields import Body, Choice, Moment, PositionField, Sentence
+from laplan.api.protocol.fields import Body, Choice, DatedSentence, Moment, PositionField
 from laplan.api.protocol.views import Endpoint, call
 from laplan.operations.overview import history, inbox
 from laplan.plans.models import AlertKind
+from laplan.plans.network.route_wording import prefer_revision
 from laplan.plans.onsite.blind import hidden_from
 
 
@@ -44,7 +45,7 @@ class StandingSerializer(serializers.Serializer):
 class AlertThenSerializer(serializers.Serializer):
     id = IntegerField()
     kind = Choice(AlertKind)
-    message = Sentence(source="text")
+    message = DatedSentence("raised_at")
     raised_at = DateTimeField()
 
 
@@ -74,6 +75,7 @@ class Board(Endpoint):
     @call("get", query=WhichMoment, answer=BoardSerializer, detail=False)
     def state(self, at: datetime) -> history.Past:
         """Every La, switched group and open alert, as they stood at a moment."""
+        prefer_revision(at)
         return history.state_at(at, hidden_from(self.user))
 
     @call("get", answer=[TaskSerializer], detail=False)

@@ -15,6 +15,7 @@ from laplan.hkt.model import LaType, Position, Purpose
 from laplan.hkt.results import Rule
 from laplan.plans.calculation.proposal import Proposal
 from laplan.plans.models import Condition, Deviation, Plan, PlanGroup, PlanType, State
+from laplan.plans.network.route_wording import name_of, prefer_revision
 from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.onsite.sheet import SheetRoute, current_sheet, sheet_of
 from laplan.plans.selectors import unconfirmed_locks
@@ -61,6 +62,9 @@ class CalculationSerializer(serializers.Serializer):
     tests = parts.TestSerializer(many=True)
     groups = parts.GroupSerializer(many=True)
     routes_left_out = ListField(child=CharField(), help_text="Omitted or locked out, and so not tested.")
+    route_names = serializers.DictField(
+        child=CharField(), help_text="Each route that is tested, left out or omitted → its name in words."
+    )
     old_copies = ListField(child=CharField(), help_text="Relay houses with an old copy to take down.")
     warnings = parts.RemarkSerializer(many=True)
     notes = parts.RemarkSerializer(many=True)
@@ -142,6 +146,7 @@ def deviations() -> QuerySet[Deviation]:
 def _plan(pk: int, user: User) -> dict[str, Any]:
     """The digest is read first, so a change made meanwhile can spoil a signature but never slip under it."""
     plan = Plan.objects.select_related("latest", "created_by", "replaced_by").get(pk=pk)
+    prefer_revision(plan.content["revision"]["number"])
     rows = {row.relay_group: row for row in plan.groups.select_related("switched_by")}
     hidden = hidden_from(user, plan)
     progress, allowed = progress_of(plan), allowed_actions(user, plan)
@@ -182,6 +187,7 @@ def _calculation(
         "training": is_training(approved=content["revision"]["operational"]),
         "groups": groups,
         "settings": settings,
+        "route_names": _route_names(content),
         "tests": [
             {
                 **line.step,
@@ -194,6 +200,12 @@ def _calculation(
             for line in route.lines
         ],
     }
+
+
+def _route_names(content: Content) -> dict[str, str]:
+    omitted = (route for entry in content["conditions"] for route in entry["omitted_routes"])
+    routes = (*(entry["route"] for entry in content["routes"]), *content["routes_left_out"], *omitted)
+    return {route: name for route in routes if (name := name_of(route))}
 
 
 def _group(entry: GroupEntry, row: PlanGroup | None, hidden: frozenset[str]) -> dict[str, Any]:

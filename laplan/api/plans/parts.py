@@ -7,7 +7,7 @@ from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
 
-from laplan.api.protocol.fields import Choice, KmText, PositionField, Sentence
+from laplan.api.protocol.fields import Choice, KmText, PositionField, RouteName, Sentence
 from laplan.assurance.facts import Basis
 from laplan.assurance.missing import Code, Mend, Missing
 from laplan.hkt.model import LaType
@@ -110,6 +110,7 @@ class ReasonSerializer(serializers.Serializer):
     message = Sentence()
     condition = IntegerField(allow_null=True)
     route = CharField(allow_null=True)
+    route_name = RouteName()
     interval = CharField(allow_null=True)
     distance = IntegerField(allow_null=True, help_text="Metres.")
     fall = CharField(allow_null=True, help_text="‰")
@@ -146,6 +147,7 @@ class RemarkSerializer(serializers.Serializer):
 
 class TestSerializer(serializers.Serializer):
     route = CharField()
+    route_name = RouteName()
     interval = CharField()
     relay_group = CharField()
     expected = CharField(
@@ -164,6 +166,7 @@ class ReadingSerializer(serializers.Serializer):
 
 class RunSerializer(serializers.Serializer):
     route = CharField()
+    route_name = RouteName()
     method = Choice(Method)
     train = CharField()
     readings = ReadingSerializer(many=True)
@@ -227,6 +230,7 @@ class DeviationSerializer(serializers.Serializer):
 class WorkingSerializer(serializers.Serializer):
     condition = IntegerField()
     route = CharField()
+    route_name = RouteName()
     interval = CharField()
     isolation = CharField()
     relay_group = CharField(source="group", allow_null=True)

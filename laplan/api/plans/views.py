@@ -19,6 +19,7 @@ from laplan.operations.locks.services import confirm_plan_locks
 from laplan.plans.calculation import comparison
 from laplan.plans.calculation.proposal import Proposal, propose
 from laplan.plans.models import Plan, PlanType, State
+from laplan.plans.network.route_wording import prefer_revision
 from laplan.plans.search import search
 from laplan.plans.services import acceptance, approval, coordinator, deviations, planning, switching, testing
 from laplan.plans.workflow import PERMITS, PLANNERS, Action
@@ -196,6 +197,7 @@ class Plans(Listing):
     @call("get", answer=[parts.WorkingSerializer])
     def workings(self, plan: Plan) -> object:
         """The calculation, a line for each step of each route."""
+        prefer_revision(plan.content["revision"]["number"])
         return plan.content["workings"]
 
     @call("get", answer=PDF)

@@ -15,6 +15,7 @@ from rest_framework.exceptions import ValidationError
 from laplan.hkt.km import format_km, parse_km
 from laplan.hkt.model import Position
 from laplan.plans.inputs import LONGEST_TEXT
+from laplan.plans.network.route_wording import name_of, say_as_of
 from laplan.plans.texts import say
 
 LARGEST_ID = 2**63 - 1
@@ -156,6 +157,27 @@ class Sentence(serializers.CharField):
 
     def to_representation(self, value: Any) -> str:
         return say(value)
+
+
+class DatedSentence(serializers.CharField):
+    """The `text` of an alert or a notification, with its routes named as they were at its `moment`."""
+
+    def __init__(self, moment: str) -> None:
+        super().__init__(source="*")
+        self.moment = moment
+
+    def to_representation(self, value: Any) -> str:
+        return say_as_of(value.text, getattr(value, self.moment))
+
+
+class RouteName(serializers.CharField):
+    """The `route` beside it in words, in the caller's language."""
+
+    def __init__(self) -> None:
+        super().__init__(source="route", allow_null=True, required=False, help_text="The route in words.")
+
+    def to_representation(self, value: Any) -> Any:
+        return name_of(value)
 
 
 class Moment(serializers.DateTimeField):

@@ -8,6 +8,7 @@ from laplan.documents.parts.wording import km, listed
 from laplan.documents.snapshot import Snapshot
 from laplan.hkt.model import LaType
 from laplan.hkt.results import Zone
+from laplan.plans.texts import route_in_sentence
 from laplan.plans.versions.workings import Line, tables_of
 
 
@@ -53,7 +54,7 @@ def _row(line: Line, target: int | None) -> dict[str, Any]:
     return {
         "isolation": _isolation(line),
         "km": f"{km(line.step.start)}→{km(line.step.end)}",
-        "routes": listed(line.routes),
+        "routes": listed(map(route_in_sentence, line.routes)),
         "distance": f"{distance} m efter" if working["zone"] == Zone.TAIL else f"{distance} m",
         "fall": f"{line.fall} ({line.table_fall})".replace(".", ",") if braked else "",
         "cells": " ".join(cells),

@@ -7,7 +7,7 @@ from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Outcome, SignatureKind
 from laplan.plans.record import event_names
 from laplan.plans.record.event_names import action_label
-from laplan.plans.texts import say
+from laplan.plans.texts import route_in_sentence, say
 from laplan.plans.versions.coordinator import Telling
 from laplan.plans.versions.editions import EventEntry, SignatureEntry
 from laplan.plans.versions.statements import remarks_said, words
@@ -71,12 +71,12 @@ def _details(event: EventEntry) -> str:
         case event_names.COORDINATOR_TOLD:
             return told(cast(Telling, after))
         case event_names.DRIVER_REPORT:
-            parts = [f"togvej {subject}", after["train"] and f"tog {after['train']}"]
+            parts = [f"togvej {route_in_sentence(subject)}", after["train"] and f"tog {after['train']}"]
             parts += [f"{each['interval']} viste {each['read']}" for each in after["readings"]]
             parts.append("for højt" if after["outcome"] == Outcome.FAILED else "")
         case "readings":
             faults = (each for each in after["readings"] if each["outcome"] != Outcome.PASSED)
-            parts = [f"togvej {subject}", after["train"] and f"tog {after['train']}"]
+            parts = [f"togvej {route_in_sentence(subject)}", after["train"] and f"tog {after['train']}"]
             parts.append(str(Outcome(after["outcome"]).label).lower())
             parts += [f"{each['interval']} viste {each['read']}" for each in faults]
         case "alert":

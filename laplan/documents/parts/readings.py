@@ -6,6 +6,7 @@ from laplan.documents.parts.standing import routes_to_test_again
 from laplan.documents.parts.wording import km, receipt, when
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Method, Outcome, SignatureKind
+from laplan.plans.network.route_names import route_name
 from laplan.plans.onsite.sheet import SheetLine, sheet_of
 from laplan.plans.versions.editions import ReadingEntry, TestEntry
 
@@ -13,7 +14,11 @@ from laplan.plans.versions.editions import ReadingEntry, TestEntry
 def routes(snapshot: Snapshot) -> list[dict[str, Any]]:
     """Each route's intervals in the order of travel. Runs that no longer count are among the events."""
     return [
-        {"route": sheet.route, "lines": [_line(snapshot, sheet.name, line) for line in sheet.lines]}
+        {
+            "route": sheet.route,
+            "name": route_name(snapshot.railway, sheet.name),
+            "lines": [_line(snapshot, sheet.name, line) for line in sheet.lines],
+        }
         for sheet in sheet_of(snapshot.content, snapshot.positions, ())
     ]
 

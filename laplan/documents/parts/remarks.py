@@ -8,6 +8,7 @@ from laplan.documents.snapshot import Snapshot
 from laplan.hkt.model import Position
 from laplan.plans.models import Part, Resolution, State
 from laplan.plans.sorting import natural
+from laplan.plans.texts import route_in_sentence
 from laplan.plans.versions.editions import DeviationEntry
 from laplan.plans.versions.statements import remarks_said
 
@@ -41,7 +42,7 @@ def _routes_and_points(snapshot: Snapshot) -> Iterator[Remark]:
     remaining = [entry for entry in snapshot.content["conditions"] if entry["part"] != Part.LIFTED]
     locks = {(lock["points"], lock["position"]) for lock in snapshot.progress["locks"]}
     for entry in remaining:
-        if routes := listed(entry["omitted_routes"]):
+        if routes := listed(map(route_in_sentence, entry["omitted_routes"])):
             yield (
                 "Togveje undladt omkoblet",
                 f"{routes} (La-forhold {entry['id']}). Bestemt af: {entry['omitted_by']}",
@@ -52,7 +53,7 @@ def _routes_and_points(snapshot: Snapshot) -> Iterator[Remark]:
             yield "Sporskifte aflåst", f"{points} til {side(position)} (La-forhold {entry['id']}). {state}"
     if not any(entry["omitted_routes"] for entry in remaining):
         yield "Togveje undladt omkoblet", "Ingen."
-    if left_out := listed(snapshot.content["routes_left_out"]):
+    if left_out := listed(map(route_in_sentence, snapshot.content["routes_left_out"])):
         yield "Togveje, der ikke afprøves, fordi de er undladt eller spærret af aflåsning", left_out
 
 

@@ -18,7 +18,7 @@ from django.utils.translation import gettext as _
 
 from laplan.documents.parts.wording import when
 from laplan.plans.models import Notification
-from laplan.plans.texts import say
+from laplan.plans.network.route_wording import routes_in_words, say_as_of
 from laplan.training import is_training
 from stations import revisions
 
@@ -88,9 +88,9 @@ def _hang_up(server: BaseEmailBackend) -> None:
 
 def message_for(notification: Notification, *, training: bool) -> EmailMessage:
     """Nothing that a user typed goes into a header, but for the recipient's own address."""
-    with translation.override(settings.LANGUAGE_CODE):
+    with translation.override(settings.LANGUAGE_CODE), routes_in_words():
         subject = f"Laplan: {notification.get_kind_display()}"
-        parts = [say(notification.text), when(notification.created_at)]
+        parts = [say_as_of(notification.text, notification.created_at), when(notification.created_at)]
         if notification.plan_id:
             parts.append(settings.BASE_URL + reverse("plans:detail", args=[notification.plan_id]))
         link = settings.BASE_URL + reverse("board:notifications")

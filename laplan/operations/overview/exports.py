@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from laplan.operations.overview.board import La, words_of
 from laplan.operations.overview.history import Past
 from laplan.plans.models import Part, Plan, PlanType, State
-from laplan.plans.texts import say
+from laplan.plans.network.route_wording import say_as_of
 from laplan.training import is_training
 from stations.export import WORKBOOK_TYPE
 from stations.safe_cells import csv_bytes, workbook_cell
@@ -87,7 +87,7 @@ def past_sheets(past: Past, hidden: frozenset[str] = frozenset()) -> list[Sheet]
         ]
         for each in past.groups
     ]
-    alerts = [[*first, each.raised_at, say(each.text)] for each in past.alerts]
+    alerts = [[*first, each.raised_at, say_as_of(each.text, each.raised_at)] for each in past.alerts]
     return [
         Sheet("La", [*heading, *la_heading], la),
         Sheet(_("Relay groups"), [*heading, *group_heading, _("In doubt: may stand in")], groups),

@@ -33,6 +33,7 @@ from laplan.plans.models import (
 )
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.network.current import current_railway
+from laplan.plans.network.route_wording import say_as_of
 from laplan.plans.selectors import groups_to_restore
 from laplan.plans.texts import say
 from laplan.plans.turns import Task, Turn, assess_announced, turns_of
@@ -251,7 +252,11 @@ class _Work:
         for alert in board.open_alerts().order_by("pk"):
             if not (alert.kind in MENDED_BY_FOLLOW_UP and alert.plan_id in followed_up):
                 item = Item(Kind.ALERT, Urgency.DANGER, alert.pk, alert.raised_at, alert.plan, alert=alert)
-                yield replace(item, detail=say(alert.text), red=board.is_about_unprotected(alert, all_la))
+                yield replace(
+                    item,
+                    detail=say_as_of(alert.text, alert.raised_at),
+                    red=board.is_about_unprotected(alert, all_la),
+                )
 
     def deviations(self) -> Iterator[Item]:
         for each in Deviation.objects.filter(is_open=True):

@@ -14,6 +14,7 @@ from laplan.pages.common import Request, current_revision, paginate, render_form
 from laplan.pages.missing import Reader
 from laplan.plans.models import PlanCondition
 from laplan.plans.network.current import railway_of
+from laplan.plans.network.route_wording import prefer_revision
 from laplan.plans.search import search
 
 
@@ -42,6 +43,7 @@ def past(request: Request) -> HttpResponse:
     reader = Reader(request.user)
     hidden = reader.hidden
     state = history.state_at(moment, hidden)
+    prefer_revision(moment)
     if request.GET.get("export") in exports.CONTENT_TYPES:
         name = f"laplan-{timezone.localtime(moment):%Y-%m-%d-%H%M}"
         return _download(request, exports.past_sheets(state, hidden), name)

@@ -30,7 +30,7 @@ from laplan.plans.models import (
 from laplan.plans.network.current import railway_of
 from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.onsite.sheet import SheetRoute, current_sheet, sent
-from laplan.plans.record.event_names import action_label
+from laplan.plans.record.event_names import DRIVER_REPORT, action_label
 from laplan.plans.texts import say
 from laplan.plans.turns import Task, Turn
 from laplan.plans.versions.cautions import as_told
@@ -244,6 +244,7 @@ class Overview:
                 "event": event,
                 "label": action_label(event.action),
                 "subject": "" if event.action in ("alert", "close_alert") else event.subject,
+                "of_route": event.action in (Action.READINGS, DRIVER_REPORT),
                 "position": event.after.get("position"),
                 "reason": event.after.get("reason") or event.after.get("note") or event.after.get("cause"),
             }

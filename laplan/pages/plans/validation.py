@@ -72,11 +72,12 @@ def _comparisons(page: Overview) -> Iterator[dict[str, Any]]:
 
 
 def _comparison(title: str, old: Content, new: Content) -> dict[str, Any]:
-    found = differences(old, new)
+    found, revision = differences(old, new), old["revision"]["number"]
     return {
         "title": title,
         "differences": found,
-        "gone": [dated(entry) for entry in found.conditions_gone],
+        "old_revision": revision,
+        "gone": [{**dated(entry), "revision": revision} for entry in found.conditions_gone],
         "new": [dated(entry) for entry in found.conditions_new],
     }
 

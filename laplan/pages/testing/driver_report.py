@@ -17,6 +17,7 @@ from laplan.pages.testing.forms import reading_label
 from laplan.plans.evidence import facts_about
 from laplan.plans.models import Condition, Outcome
 from laplan.plans.network.current import current_railway
+from laplan.plans.network.route_names import route_label, route_name
 from laplan.plans.onsite.sheet import READINGS
 
 OUTCOMES = {
@@ -61,11 +62,12 @@ class DriverReportForm(forms.Form):
         places = []
         for route, own in groupby(sorted(steps, key=in_order), key=lambda step: step.route):
             choices: dict[str, str] = {}
+            name = route_name(railway, route)
             for step in own:
                 section = railway.intervals[step.interval.id].isolation or step.interval.id
-                label = f"km {km(step.start)} → {km(step.end)} · {section} · {route}"
+                label = f"km {km(step.start)} → {km(step.end)} · {section} · {name}"
                 choices.setdefault(json.dumps([route, step.interval.id]), label)
-            places.append((route, list(choices.items())))
+            places.append((route_label(railway, route), list(choices.items())))
         return places
 
     @property

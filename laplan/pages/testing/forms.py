@@ -13,6 +13,7 @@ from laplan.plans.inputs import LONGEST_TEXT
 from laplan.plans.models import Method, Outcome
 from laplan.plans.onsite.sheet import READINGS, STOP, SheetLine, SheetRoute, judge
 from laplan.plans.services.testing import RouteReadings
+from laplan.plans.texts import route_in_sentence
 
 
 class AcceptanceForm(SignatureForm):
@@ -84,7 +85,7 @@ class ReadingsForm(forms.Form):
         if any(judge(run.lines[name], reading) == Outcome.FAILED for name, reading in read.items()):
             return
         missing = [line.step for name, line in run.lines.items() if name not in read]
-        values = {"route": run.route.name}
+        values = {"route": route_in_sentence(run.route.name)}
         if missing:
             values["sections"] = ", ".join(step["isolation"] or step["interval"] for step in missing)
             self.unfinished[run.key] = (

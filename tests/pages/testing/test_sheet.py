@@ -75,7 +75,7 @@ def test_finished_routes_are_saved_and_an_unfinished_one_is_kept(master, plan):
     unfinished = max(runs_of(current_sheet(plan)), key=lambda run: len(run.lines))
     *kept, left_out = unfinished.lines
     response = master.post(url("sheet", plan), {**as_due(plan), left_out: ""})
-    assert f"Route {unfinished.route.name} is not saved" in response.text
+    assert f"” ({unfinished.route.name}) is not saved" in response.text
     assert list(checked(response)) == kept
     assert len(outcomes(plan)) == len(current_sheet(plan)) - 1
 
@@ -97,7 +97,8 @@ def test_every_route_that_fails_in_one_save_is_stored_alerted_and_sent_back(mast
     assert set(plan.groups.filter(found="").values_list("relay_group", flat=True)) == {
         line.step["relay_group"] for run in (first, last) for line in run.lines.values()
     }
-    assert all(f"Route {run.route.name} failed" in page for run in (first, last))
+    failed = re.findall(r'This route failed: [^<]+<span class="route-id">([^<]+)', page)
+    assert set(failed) == {first.route.name, last.route.name}
 
 
 def test_the_technician_is_told_where_this_test_failed_but_not_what_was_due(master, crew, plan):
