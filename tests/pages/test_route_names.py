@@ -97,7 +97,7 @@ def test_no_page_mail_or_pdf_of_a_plan_has_a_bare_route_id(crew, settings):
         "pdf",
     }
 
-    answer = Caller(crew.planner).plan(plan.pk)
+    answer = Caller(crew.planner).plan(plan)
     assert answer["route_names"][OMITTED] == "Hundige: from Ishøj on track 1 into track 2"
     assert answer["runs"][0]["route_name"] == answer["route_names"][first.name]
     assert all(each["route_name"] == answer["route_names"][each["route"]] for each in answer["tests"])
