@@ -74,7 +74,7 @@ class Builder:
         self.stations: list[rows.StationRow] = []
         self.ends: list[rows.EndRow] = []
         self.transitions: list[rows.TransitionRow] = []
-        self._turnouts: list[Turnout] = []
+        self.turnouts: list[Turnout] = []
         self._gradients: list[rows.GradientRow] = []
         self._groups: dict[str, rows.RelayGroupRow] = {}
         self._codings: dict[str, Codings] = {}
@@ -118,9 +118,9 @@ class Builder:
             )
 
     def add_turnout(self, station: str, leaves: Spot, joins: Spot) -> Turnout:
-        number = 1 + sum(turnout.station == station for turnout in self._turnouts)
-        self._turnouts.append(Turnout(f"{station}{number:02}", station, leaves, joins))
-        return self._turnouts[-1]
+        number = 1 + sum(turnout.station == station for turnout in self.turnouts)
+        self.turnouts.append(Turnout(f"{station}{number:02}", station, leaves, joins))
+        return self.turnouts[-1]
 
     def add_route(self, legs: Sequence[Leg], *, limit: int = 120, through: Turnout | None = None) -> None:
         """A route at the highest coded speed within `limit`. All points on it lie left, but for `through`."""
@@ -130,8 +130,9 @@ class Builder:
         name = f"{start}-{end.removeprefix(first.line + '.')}"
         points = tuple(
             (turnout.name, "right" if turnout is through else "left")
-            for turnout in self._turnouts
-            if any(_passes(leg, spot) for leg in legs for spot in (turnout.leaves, turnout.joins))
+            for turnout in self.turnouts
+            if turnout is through
+            or any(_passes(leg, spot) for leg in legs for spot in (turnout.leaves, turnout.joins))
         )
         limit = min(limit, TURNOUT_SPEED) if through else limit
         steps = [
@@ -188,7 +189,7 @@ class Builder:
             ends=tuple(end for end in self.ends if end.signal in signals),
             points=tuple(
                 rows.PointsRow(turnout.name, turnout.station, *turnout.leaves, ratio="1:14", drives=2)
-                for turnout in self._turnouts
+                for turnout in self.turnouts
             ),
             gradients=tuple(self._gradients),
             braking=made_up_braking(),
@@ -236,4 +237,4 @@ class Builder:
 
 def _passes(leg: Leg, spot: Spot) -> bool:
     on_track = (leg.line, leg.track) == (spot.line, spot.track)
-    return on_track and min(leg.start, leg.end) <= spot.m <= max(leg.start, leg.end)
+    return on_track and min(leg.start, leg.end) < spot.m < max(leg.start, leg.end)

@@ -10,9 +10,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from laplan.demo.braking import BRAKING_SOURCE
-from laplan.demo.builder import Builder, Equipment, Leg, Spot
+from laplan.demo.builder import Builder, Equipment, Leg, Spot, signal
+from laplan.demo.layout import with_layout
 from laplan.hkt.model import Codings, Metres
-from stations.dataset import Dataset, LineRow, StationRow, TransitionRow
+from stations.dataset import Dataset, LineRow, NonRouteRow, StationRow, TransitionRow
 
 __all__ = ["BRAKING_SOURCE", "BRANCH", "MAIN", "build_copy", "training_network"]
 
@@ -86,7 +87,17 @@ def build_copy(copy: int) -> Dataset:
     builder = Builder(seed=copy, prefix=f"K{copy}." if copy else "")
     _main_line(builder)
     _branch(builder)
-    return builder.dataset()
+    return with_layout(builder.dataset(), builder.turnouts, [_over_and_back(builder)])
+
+
+def _over_and_back(builder: Builder) -> NonRouteRow:
+    """Køge's two crossovers would also let a train leave track 2 and come back to it."""
+    code, _name, middle = MAIN_STATIONS[-1]
+    entry, platform = (
+        signal(builder.prefix + MAIN, "2", middle - m, True) for m in (PLATFORM + THROAT, PLATFORM)
+    )
+    points = tuple((each.name, "right") for each in builder.turnouts if each.station == builder.prefix + code)
+    return NonRouteRow(entry, platform, points, "Ingen togvej over begge transversaler (øvelse)")
 
 
 def _main_line(builder: Builder) -> None:

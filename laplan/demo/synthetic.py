@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 from itertools import chain, pairwise
 
 from laplan.demo.builder import Builder, Equipment, Leg, Spot
+from laplan.demo.layout import with_layout
 from laplan.demo.network import build_copy, training_network
 from stations.dataset import Dataset, LineRow, StationRow
 
@@ -46,7 +47,7 @@ def crossovers_in_a_row(count: int = 30) -> Dataset:
         builder.add_ends(LADDER, "12", m, "buffer")
     slopes = pairwise(builder.cuts(0, end, 150))
     builder.add_gradients(LADDER, [(low, high, str(builder.random.randint(-20, 20))) for low, high in slopes])
-    return builder.dataset()
+    return with_layout(builder.dataset(), builder.turnouts)
 
 
 def merged(first: Dataset, *others: Dataset) -> Dataset:

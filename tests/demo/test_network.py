@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from laplan.demo.braking import made_up_braking
@@ -5,7 +7,9 @@ from laplan.demo.builder import section_number
 from laplan.demo.network import BRANCH, MAIN, training_network
 from laplan.demo.synthetic import crossovers_in_a_row, merged, network_of
 from laplan.hkt.model import Position
+from laplan.plans.network.railway import build_network
 from stations.checks import check
+from stations.editing import apply_edits
 from tests.diagrams.railways import condition, planned, railway
 
 
@@ -14,6 +18,33 @@ def test_the_register_finds_nothing_wrong(make):
     reading = check(make())
     assert not reading.errors
     assert not reading.warnings
+
+
+def by_way(dataset):
+    """(steps, points) → the speeds."""
+    return {
+        (
+            tuple((step.interval.id, step.start, step.end) for step in route.steps),
+            frozenset(route.points.items()),
+        ): [step.speed or 0 for step in route.steps]
+        for route in build_network(dataset).routes.values()
+    }
+
+
+@pytest.mark.parametrize("make", [training_network, lambda: crossovers_in_a_row(3)])
+def test_the_layout_alone_gives_the_same_routes_and_none_slower(make):
+    dataset = make()
+    reading = apply_edits(dataset, {"routes": [], "route_intervals": []})
+    assert not reading.errors
+    own, derived = by_way(dataset), by_way(reading.dataset)
+    assert len(own) == len(dataset.routes) == len(reading.dataset.routes)
+    assert derived.keys() == own.keys()
+    assert all(given <= speed for way in own for given, speed in zip(own[way], derived[way], strict=True))
+
+
+def test_without_its_non_route_the_demo_lacks_a_route():
+    warnings = check(replace(training_network(), non_routes=())).warnings
+    assert [each.code for each in warnings] == ["way_without_route"]
 
 
 def test_each_type_can_be_planned_in_every_interval():
