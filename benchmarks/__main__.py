@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.installations import Installations
 from benchmarks.timing import CPU_CLOCK
 
-BENCHMARKS = ["planning", "pages", "pdf", "background", "load", "memory", "time_lost", "importing"]
+BENCHMARKS = ["planning", "pages", "pdf", "background", "load", "memory", "time_lost", "importing", "editing"]
 
 
 def machine() -> str:

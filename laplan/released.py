@@ -81,6 +81,7 @@ MOVED_NAMES = {
         "TIME_ON_THE_WAY": "retired:TIME_ON_THE_WAY",
         "UNRECORDED_EVENT": "plans.record.event_names:UNRECORDED_REPORT",
     },
+    "register.editing": {"NOT_READ": "register.drafts:NOT_READ"},
     "plans.status": {
         name: f"retired:{name}" for name in ("SIGNED_STATES", "announced", "status_of", "with_status")
     },

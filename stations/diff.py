@@ -35,6 +35,10 @@ class TableDifference:
     changed: tuple[Change, ...]
 
     @property
+    def size(self) -> int:
+        return len(self.added) + len(self.removed) + len(self.changed)
+
+    @property
     def added_cells(self) -> list[list[str]]:
         return [row_text(self.table.columns, row) for row in self.added]
 
@@ -49,10 +53,12 @@ def difference(old: Dataset | None, new: Dataset) -> dict[str, TableDifference]:
         _compare(table, getattr(old, name) if old else (), getattr(new, name))
         for name, table in TABLES.items()
     )
-    return {each.table.name: each for each in found if each.added or each.removed or each.changed}
+    return {each.table.name: each for each in found if each.size}
 
 
 def _compare(table: Table, old: tuple[Any, ...], new: tuple[Any, ...]) -> TableDifference:
+    if old == new:
+        return TableDifference(table, (), (), ())
     key_columns = tuple(table.by_name[name] for name in table.key)
     # A gradient may be given twice, so a key can have several rows.
     remaining = defaultdict(list)

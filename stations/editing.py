@@ -3,21 +3,44 @@
 Rows are numbered from 1, without a header.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import Any
 
 from stations import limits
 from stations.assembly import Reading, assemble
+from stations.columns import Column, Table
 from stations.dataset import Dataset
 from stations.formats.sheets import Verbatim
 from stations.problems import Report
-from stations.records import Records, read_record, require_tables
+from stations.records import Record, Records, read_record, require_tables
 from stations.tables import TABLES
-from stations.values import row_text
+from stations.values import as_text
 
 
 def table_cells(dataset: Dataset, table: str) -> list[list[str]]:
     """One list of texts a row, in the order of `TABLES[table].columns`."""
-    return [row_text(TABLES[table].columns, row) for row in getattr(dataset, table)]
+    columns = [_texts(column, getattr(dataset, table)) for column in TABLES[table].columns]
+    return list(map(list, zip(*columns, strict=True)))
+
+
+def _texts(column: Column, rows: Sequence[Any]) -> Iterable[str]:
+    values = list(map(attrgetter(column.attribute), rows))
+    if column.kind in ("id", "name", "choice"):
+        return ("" if value is None else str(value) for value in values)
+    texts = {value: as_text(column, value) for value in set(values)}
+    return map(texts.__getitem__, values)
+
+
+def typed_record(table: Table, number: int, texts: Sequence[str], report: Report) -> Record | None:
+    """None for an empty row."""
+    if any(texts[len(table.columns) :]):
+        report.error("too_many_cells", table.name, number, value=", ".join(texts))
+    if not any(text.strip() for text in texts):
+        return None
+    cells = dict.fromkeys(table.by_name, Verbatim())
+    cells.update(zip(table.by_name, map(Verbatim, texts), strict=False))
+    return read_record(table, number, cells, report)
 
 
 def apply_edits(dataset: Dataset, edits: Mapping[str, Sequence[Sequence[str]]]) -> Reading:
@@ -31,13 +54,7 @@ def apply_edits(dataset: Dataset, edits: Mapping[str, Sequence[Sequence[str]]]) 
         if len(rows) > limits.ROWS:
             report.error("too_many_rows", name, rows=limits.ROWS, cells=limits.CELLS)
             return Reading(None, report.errors, ())
-        records[name] = []
-        for number, texts in enumerate(rows, 1):
-            if any(texts[len(table.columns) :]):
-                report.error("too_many_cells", name, number, value=", ".join(texts))
-            if any(text.strip() for text in texts):
-                cells = dict.fromkeys(table.by_name, Verbatim())
-                cells.update(zip(table.by_name, map(Verbatim, texts), strict=False))
-                records[name].append(read_record(table, number, cells, report))
+        typed = (typed_record(table, number, texts, report) for number, texts in enumerate(rows, 1))
+        records[name] = [record for record in typed if record]
     require_tables(records, report)
     return assemble(records, report)

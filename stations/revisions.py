@@ -1,7 +1,6 @@
 """Storing, loading and publishing revisions of the network."""
 
-from collections.abc import Callable
-from dataclasses import fields
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -12,8 +11,10 @@ from django.utils.translation import gettext as _
 
 from stations import dataset as rows
 from stations import models
+from stations.columns import Column
 from stations.dataset import Dataset
 from stations.models import Revision
+from stations.tables import TABLES
 
 BATCH = 2000
 NUMBERING_LOCK = 172_001
@@ -107,7 +108,7 @@ def store_draft(
         remaining = iter(getattr(dataset, table))
         while batch := list(islice(remaining, BATCH)):
             stored = model.objects.bulk_create(
-                [model(revision_id=revision.pk, **_columns(row, paths, keys)) for row in batch]
+                [model(revision_id=revision.pk, **stored_columns(row, paths, keys)) for row in batch]
             )
             if own:
                 keys.setdefault(own, {}).update((row.code, row.pk) for row in stored)
@@ -117,7 +118,8 @@ def store_draft(
     return revision
 
 
-def _columns(row: Any, paths: dict[str, str], keys: dict[str, dict[str, int]]) -> dict[str, Any]:
+def stored_columns(row: Any, paths: dict[str, str], keys: dict[str, dict[str, int]]) -> dict[str, Any]:
+    """`keys` gives the pk of each id that the row refers to."""
     columns = {}
     for name in row.__slots__:
         path, value = paths.get(name, name), getattr(row, name)
@@ -132,20 +134,22 @@ def load(revision: Revision) -> Dataset:
     """The network as it was stored, in the same order, with one query a table."""
     tables = {}
     for table, (model, row_type, paths) in STORED.items():
-        columns = [paths.get(field.name, field.name) for field in fields(row_type)]
-        found = model.objects.filter(revision=revision).order_by("pk").values_list(*columns)
-        tables[table] = tuple(row_type(*map(_plain, columns, values)) for values in found)
+        columns = {column.attribute: column for column in TABLES[table].columns}
+        stored = model.objects.filter(revision=revision).order_by("pk")
+        found = zip(*stored.values_list(*(paths.get(name, name) for name in columns)), strict=True)
+        values = list(map(_plain, columns.values(), found))
+        tables[table] = tuple(map(row_type, *values)) if values else ()
     return Dataset(**tables)
 
 
-def _plain(column: str, value: Any) -> Any:
-    if value is None:
-        return "" if column.endswith("__code") else None
-    if isinstance(value, Decimal):
-        return Decimal(f"{value.normalize():f}")
-    if isinstance(value, list):
-        return tuple((points, side) for points, side in value)
-    return value
+def _plain(column: Column, values: Iterable[Any]) -> Iterable[Any]:
+    if column.refers_to:
+        return (value or "" for value in values)
+    if column.kind == "decimal":
+        return (Decimal(f"{value.normalize():f}") for value in values)
+    if column.kind == "points":
+        return (tuple((points, side) for points, side in value) for value in values)
+    return values
 
 
 @transaction.atomic
@@ -161,7 +165,7 @@ def publish(
         # Two publishers lock different drafts, so row locks would not keep the numbers apart.
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [NUMBERING_LOCK])
-    draft = _locked_draft(revision)
+    draft = locked_draft(revision)
     if braking_source is not None:
         draft.braking_source = braking_source.strip()
     if operational and (approved_by is None or approved_by.pk == draft.created_by_id):
@@ -182,14 +186,14 @@ def publish(
 
 @transaction.atomic
 def discard_draft(revision: Revision) -> None:
-    _locked_draft(revision).delete()
+    locked_draft(revision).delete()
 
 
 def _stored(revision: Revision) -> Revision:
     return Revision.objects.filter(pk=revision.pk).first() or revision
 
 
-def _locked_draft(revision: Revision) -> Revision:
+def locked_draft(revision: Revision) -> Revision:
     draft = Revision.objects.select_for_update().filter(pk=revision.pk).first()
     if draft is None:
         raise RevisionRefused(_("This draft has been discarded."))

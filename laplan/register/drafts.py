@@ -1,4 +1,7 @@
-"""Making and discarding drafts."""
+"""Making, changing and discarding drafts."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from django.db import transaction
 from django.db.models import Q
@@ -6,22 +9,26 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import User
 from laplan.errors import Conflict
-from laplan.plans.network.current import railway_of
+from laplan.plans.network.current import keep_railway, railway_of
 from laplan.plans.record import ledger
 from laplan.plans.unseen import require_seen
 from laplan.plans.workflow import require_role
 from laplan.register import problems
+from laplan.register.checking import checked
 from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS
 from stations import revisions
-from stations.checks import check
+from stations.changes import Changes, changed
 from stations.dataset import Dataset
 from stations.editing import table_cells
 from stations.models import Revision
 from stations.problems import Problem
+from stations.rewriting import rewrite_draft
 from stations.tables import TABLES
 
 LAYOUT_TABLES = ("signals", "connections", "non_routes", "made_up")
+DERIVED_EVENT = "revision_derived"
+NOT_READ = ("file_ignored", "column_ignored", "cell_ignored", "hidden_rows")
 OPEN_DRAFTS = Draft.objects.filter(revision__number=None).select_related("revision")
 
 
@@ -85,11 +92,11 @@ def draft_from(*, actor: User, revision: Revision) -> Draft:
     require_role(actor, *DRAFTERS)
     if revision.is_draft:
         raise Conflict("wrong_state", _("Only a published revision can be copied."))
-    dataset = railway_of(revision).dataset
+    railway = railway_of(revision)
     return new_draft(
         actor=actor,
-        dataset=dataset,
-        warnings=check(dataset).warnings,
+        dataset=railway.dataset,
+        warnings=tuple(problems.restored(checked(railway).warnings)),
         braking_source=revision.braking_source,
         copy_of=revision,
     )
@@ -103,8 +110,40 @@ def still_open(draft: Draft) -> Draft:
     return found
 
 
+def unchanged(draft: Draft) -> Draft:
+    """The draft as it now stands, if that is as it was read."""
+    now = still_open(draft)
+    if (now.revision.uid, now.unfinished) != (draft.revision.uid, draft.unfinished):
+        raise Conflict("edited_meanwhile", _("Someone else has just changed the draft. Save again."))
+    return now
+
+
+@contextmanager
+def changing(
+    draft: Draft, *, actor: User, dataset: Dataset, changes: Changes, warnings: Iterable[Problem]
+) -> Iterator[Draft]:
+    """Put checked changes into the draft that holds `dataset`. The caller records the event inside.
+
+    What the import did not read stays among the warnings: no check of the rows would find it again.
+    """
+    new = changed(dataset, changes)
+    digest = data_digest(new)
+    with ledger.writing():
+        draft = unchanged(draft)
+        draft.revision = rewrite_draft(
+            revision=draft.revision, dataset=dataset, changes=changes, changed_by=actor
+        )
+        unread = [entry for entry in draft.warnings if entry["code"] in NOT_READ]
+        draft.data_digest, draft.warnings = digest, unread + problems.stored(warnings)
+        draft.unfinished, draft.errors = {}, []
+        draft.save()
+        draft.makers.add(actor)
+        yield draft
+    keep_railway(draft.revision, new)
+
+
 def edits_of(draft: Draft) -> Q:
-    return Q(action="revision_edited", subject=str(draft.pk))
+    return Q(action__in=("revision_edited", DERIVED_EVENT), subject=str(draft.pk))
 
 
 def discard(*, actor: User, draft: Draft, seen_event: int | None = None) -> None:

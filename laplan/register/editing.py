@@ -2,9 +2,13 @@
 
 Some changes pass the checks only together, such as a route and its steps. Those can be held on the
 draft as unfinished, and enter its revision with the edit that makes the network whole again.
+
+An edit is refused for the errors that it adds. In a large network only the rows nearby are checked then,
+and the whole network when the draft is reviewed.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -18,18 +22,17 @@ from laplan.plans.network.current import railway_of
 from laplan.plans.record import ledger
 from laplan.plans.workflow import require_role
 from laplan.register import problems
-from laplan.register.drafts import data_digest, draft_from, edits_of, new_draft, still_open
+from laplan.register.drafts import changing, edits_of, new_draft, still_open, unchanged
 from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS
 from stations import revisions
 from stations.columns import Table
 from stations.dataset import Dataset
-from stations.editing import apply_edits, table_cells
+from stations.editing import table_cells
 from stations.models import Revision
 from stations.problems import Problem
 from stations.tables import TABLES
-
-NOT_READ = ("file_ignored", "column_ignored", "cell_ignored", "hidden_rows")
+from stations.trials import Typed, is_small, try_edits
 
 Edits = dict[str, dict[str, list[str]]]
 """Table → row number → cells. A deleted row has none."""
@@ -60,6 +63,10 @@ def rows_of(dataset: Dataset, table: str, edits: Edits) -> list[list[str]]:
     return rows
 
 
+def numbered(edits: Edits) -> Typed:
+    return {table: {int(number): cells for number, cells in rows.items()} for table, rows in edits.items()}
+
+
 def edit_row(
     *,
     actor: User,
@@ -84,33 +91,29 @@ def edit_row(
         raise Conflict("not_current", _("Only the current revision and drafts can be edited."))
     dataset, held = railway_of(revision).dataset, draft.unfinished if draft else {}
     typed = _typed(table, cells, adding=row is None)
-    rows = rows_of(dataset, table, held)
+    rows = rows_of(dataset, table, held) if row is not None else []
     seen = seen if seen_cells is None else ledger.digest_of(seen_cells)
     if row is not None and not (0 < row <= len(rows) and ledger.digest_of(rows[row - 1]) == seen):
         row = _find_again(TABLES[table], rows, seen_cells, draft)
-    number, before = (row, rows[row - 1]) if row else (len(rows) + 1, [])
+    if row and table == "made_up" and row <= len(dataset.made_up):
+        message = _("The mark of made-up data cannot be changed or removed. Import real data instead.")
+        raise Invalid("made_up", message)
+    last = max([len(getattr(dataset, table)), *map(int, held.get(table, ()))])
+    number, before = (row, rows[row - 1]) if row else (last + 1, [])
     edits = held | {table: held.get(table, {}) | {str(number): typed}}
-    reading = apply_edits(dataset, {name: rows_of(dataset, name, edits) for name in edits})
-    if reading.dataset is None and not hold:
-        raise RowsRefused(reading.errors, number)
+    trial = try_edits(dataset, numbered(edits), whole=is_small(dataset))
+    if trial.errors and not hold:
+        raise RowsRefused(trial.errors, number)
 
-    with transaction.atomic():
-        if draft and reading.dataset:
-            draft = _replace_revision(draft, actor, reading.dataset, reading.warnings)
-        elif reading.dataset:
-            draft = new_draft(
-                actor=actor,
-                dataset=reading.dataset,
-                warnings=reading.warnings,
-                braking_source=_braking_source(revision, reading.dataset),
-                copy_of=revision,
-            )
+    with nullcontext() if draft else transaction.atomic():
+        draft = draft or _first_draft(actor, revision, dataset)
+        if trial.errors:
+            saving = _holding(draft, actor, edits, trial.errors)
         else:
-            draft = _hold(draft or draft_from(actor=actor, revision=revision), edits, reading.errors)
-        with ledger.writing():
-            if isinstance(source, Revision) and draft.revision.based_on != source:
-                raise Conflict("not_current", _("Only the current revision and drafts can be edited."))
-            draft.makers.add(actor)
+            saving = changing(
+                draft, actor=actor, dataset=dataset, changes=trial.changes, warnings=trial.warnings or ()
+            )
+        with saving as draft:
             ledger.record(
                 actor=actor,
                 action="revision_edited",
@@ -118,8 +121,6 @@ def edit_row(
                 before={"table": table, "cells": before},
                 after={"table": table, "cells": typed, "data": draft.data_digest},
             )
-    if revision.is_draft and revision != draft.revision:
-        revisions.discard_draft(revision)  # It is slow, so no other writer waits for it.
     return draft
 
 
@@ -135,7 +136,9 @@ def drop_unfinished(*, actor: User, draft: Draft, seen_event: int | None = None)
             before={"unfinished": draft.unfinished},
             after={"unfinished": {}},
         )
-        return _hold(draft, {}, ())
+        draft.unfinished, draft.errors = {}, []
+        draft.save()
+    return draft
 
 
 def _find_again(table: Table, rows: list[list[str]], seen: list[str] | None, draft: Draft | None) -> int:
@@ -174,40 +177,18 @@ def _typed(table: str, cells: Mapping[str, str] | None, *, adding: bool) -> list
     return typed
 
 
-def _braking_source(old: Revision, dataset: Dataset) -> str:
-    """A source is named for one table, and does not vouch for an edited one."""
-    return old.braking_source if railway_of(old).dataset.braking == dataset.braking else ""
+def _first_draft(actor: User, current: Revision, dataset: Dataset) -> Draft:
+    draft = new_draft(actor=actor, dataset=dataset, braking_source=current.braking_source, copy_of=current)
+    if revisions.current() != current:
+        raise Conflict("not_current", _("Only the current revision and drafts can be edited."))
+    return draft
 
 
-def _unchanged(draft: Draft) -> Draft:
-    now = still_open(draft)
-    if (now.revision_id, now.unfinished) != (draft.revision_id, draft.unfinished):
-        raise Conflict("edited_meanwhile", _("Someone else has just changed the draft. Save again."))
-    return now
-
-
-def _hold(draft: Draft, edits: Edits, errors: Iterable[Problem]) -> Draft:
+@contextmanager
+def _holding(draft: Draft, actor: User, edits: Edits, errors: Iterable[Problem]) -> Iterator[Draft]:
     with ledger.writing():
-        draft = _unchanged(draft)
+        draft = unchanged(draft)
         draft.unfinished, draft.errors = edits, problems.stored(errors)
         draft.save()
-    return draft
-
-
-def _replace_revision(draft: Draft, actor: User, dataset: Dataset, warnings: Iterable[Problem]) -> Draft:
-    """What the import did not read stays among the warnings: no check of the rows would find it again."""
-    old, digest = draft.revision, data_digest(dataset)
-    new = revisions.store_draft(
-        dataset=dataset,
-        created_by=actor,
-        note=old.note,
-        braking_source=_braking_source(old, dataset),
-        based_on=old.based_on,
-    )
-    with ledger.writing():
-        draft = _unchanged(draft)
-        unread = [entry for entry in draft.warnings if entry["code"] in NOT_READ]
-        draft.revision, draft.data_digest, draft.warnings = new, digest, unread + problems.stored(warnings)
-        draft.unfinished, draft.errors = {}, []
-        draft.save()
-    return draft
+        draft.makers.add(actor)
+        yield draft

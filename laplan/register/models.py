@@ -8,7 +8,7 @@ from stations.models import Revision
 
 
 class Draft(models.Model):
-    """A revision in the making. Each edit gives it a new stored revision; publishing keeps the last."""
+    """A revision in the making. Each edit changes its stored rows and gives it a new uid."""
 
     revision = models.OneToOneField(Revision, models.PROTECT, related_name="draft")
     data_digest = models.CharField(max_length=64)

@@ -16,6 +16,7 @@ from laplan.plans.services.revisions import take_in_revision
 from laplan.plans.texts import text
 from laplan.plans.versions.editions import person
 from laplan.plans.workflow import require_role
+from laplan.register.checking import checked
 from laplan.register.drafts import new_draft, still_open
 from laplan.register.models import Draft
 from laplan.register.review import Outcome, Review
@@ -34,6 +35,13 @@ def require_second_person(actor: User, draft: Draft) -> None:
         )
 
 
+def require_real_data(draft: Draft) -> None:
+    if draft.revision.made_up.exists():
+        raise Conflict(
+            "made_up", _("This network holds made-up data, and can never be approved for operation.")
+        )
+
+
 def approve(
     *,
     actor: User,
@@ -47,12 +55,13 @@ def approve(
     """Publish for operation. `digest` is that of the `Review` that the approver was shown."""
     require_second_person(actor, draft)
     draft = still_open(draft)
+    require_real_data(draft)
     unnamed = _("Name the source of the braking table before approving it for operation.")
     source = clean_text(
         braking_source, "braking_source", missing=unnamed if draft.revision.has_braking else None
     )
     confirm_password(user=actor, password=password)
-    railway_of(draft.revision)  # Loading is slow, so it is done before the lock is taken.
+    checked(railway_of(draft.revision))
     with ledger.writing():
         review = _as_shown(draft, digest, despite_newer)
         require_second_person(actor, review.draft)
@@ -68,7 +77,7 @@ def approve(
 def publish_for_training(*, actor: User, draft: Draft, digest: str, despite_newer: bool = False) -> Revision:
     """It needs no second person, since every page and plan is then marked as training."""
     require_role(actor, *DRAFTERS)
-    railway_of(still_open(draft).revision)
+    checked(railway_of(still_open(draft).revision))
     with ledger.writing():
         return _publish(_as_shown(draft, digest, despite_newer), actor)
 
@@ -93,6 +102,8 @@ def load_network(
         note=clean_text(note, "note"),
         braking_source=clean_text(braking_source, "braking_source"),
     )
+    if not as_draft:
+        checked(railway_of(draft.revision))
     with ledger.writing():
         review = Review(draft)
         if review.may_be_training and not review.outdated and not as_draft:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 from django.utils import timezone
@@ -24,6 +25,8 @@ from laplan.plans.texts import Text, say, stored, text
 from laplan.plans.versions.compose import compose
 from laplan.plans.versions.content import Content, substance
 from laplan.plans.versions.differences import positions_after
+from laplan.register.blind_spots import ToCompare, to_compare
+from laplan.register.checking import checked
 from laplan.register.models import Draft
 from stations import revisions
 from stations.diff import TableDifference, difference
@@ -82,6 +85,24 @@ class Review:
         return difference(self.old_railway.dataset if self.old_railway else None, self.railway.dataset)
 
     @cached_property
+    def to_compare(self) -> list[ToCompare]:
+        """What only a person can check, against the drawings."""
+        return to_compare(self.railway.dataset, self.difference)
+
+    @property
+    def errors(self) -> list[dict[str, Any]]:
+        """In the stored rows, as a whole. Those of unfinished changes are the draft's."""
+        return checked(self.railway).errors
+
+    @cached_property
+    def warnings(self) -> list[dict[str, Any]]:
+        """Those of the import name the file's own rows, so they stand for their kind."""
+        told = {entry["code"] for entry in self.draft.warnings}
+        return self.draft.warnings + [
+            each for each in checked(self.railway).warnings if each["code"] not in told
+        ]
+
+    @cached_property
     def live_plans(self) -> list[Plan]:
         return list(Plan.objects.live().order_by("pk"))
 
@@ -97,6 +118,9 @@ class Review:
         if self.draft.unfinished:
             message = _("The draft has unfinished changes. Mend their errors, or drop them.")
             found.append(Conflict("unfinished", message))
+        if self.errors:
+            message = _("The network does not pass the checks. Mend its errors in the draft.")
+            found.append(Conflict("network_refused", message))
         groups = self.railway.relay_groups.keys()
         switched = recorded_positions().keys()
         if dropped := switched - groups:

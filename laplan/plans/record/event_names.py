@@ -50,6 +50,7 @@ ACTIONS = {
     PAPER_PLAN: _("La entered from a paper plan"),
     "revision_drafted": _("Draft revision made"),
     "revision_edited": _("Draft revision edited"),
+    "revision_derived": _("Routes derived anew in a draft revision"),
     "revision_discarded": _("Draft revision discarded"),
     "revision_published": _("Revision published for training"),
     "revision_approved": _("Revision approved for operation"),
