@@ -23,7 +23,7 @@ SAME_ROUTE: tuple[Callable[[RouteRow, Run], Hashable], ...] = (
 
 @dataclass(frozen=True)
 class Carried:
-    """`kept` are new steps that keep a lowered speed. `lost` are old steps whose lowered speed is not kept."""
+    """`kept` are the new steps that keep a lowered speed, and `lost` the old ones that lose theirs."""
 
     dataset: Dataset
     kept: tuple[RouteIntervalRow, ...]
@@ -51,7 +51,11 @@ def carry_over(old: Dataset, derived: Dataset, former_speeds: Mapping[str, Colle
         steps.append(step)
     as_typed = {(row.route, frozenset(row.points)): row.points for row in old.routes}
     routes = tuple(
-        replace(row, route=ids[row.route], points=as_typed.get((ids[row.route], frozenset(row.points)), row.points))
+        replace(
+            row,
+            route=ids[row.route],
+            points=as_typed.get((ids[row.route], frozenset(row.points)), row.points),
+        )
         for row in derived.routes
     )
     dataset = replace(derived, routes=routes, route_intervals=tuple(steps))

@@ -136,7 +136,7 @@ def _require_rows(sizes: Mapping[str, int], report: Report) -> None:
     for name, size in sizes.items():
         if size > limits.ROWS:
             report.error("too_many_rows", name, rows=limits.ROWS, cells=limits.CELLS)
-        elif not size and not TABLES[name].optional:
+        elif not size and (not TABLES[name].optional or (name == "signals" and sizes["connections"])):
             report.error("empty_table", name)
             report.unreadable.add(name)
 

@@ -35,7 +35,11 @@ class BlindSpot:
                     if any(cell.column.name in columns.split() for cell in change.cells)
                 )
                 removed = whole.removed if self.removals else ()
-                found.append(TableDifference(whole.table, tuple(filter(_may_hold(whole, columns), whole.added)), removed, changed))
+                found.append(
+                    TableDifference(
+                        whole.table, tuple(filter(_may_hold(whole, columns), whole.added)), removed, changed
+                    )
+                )
         return [each for each in found if each.size]
 
 
@@ -82,7 +86,9 @@ BLIND_SPOTS = (
         _("The relay house's drawings"),
         {"relay_groups": "relay_house field shelf"},
     ),
-    BlindSpot("la_limits", _("A missing or needless La limit"), _("The local rules"), {"intervals": "la_limit"}),
+    BlindSpot(
+        "la_limits", _("A missing or needless La limit"), _("The local rules"), {"intervals": "la_limit"}
+    ),
     BlindSpot("systems", _("An interval's system"), HKT_SCHEME, {"intervals": "system"}),
     BlindSpot("km", _("km that are wrong alike in every table"), TRACK_PLAN, WITH_KM),
     BlindSpot(

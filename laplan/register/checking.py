@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 from laplan.plans.network.railway import Railway
 from laplan.register import problems
+from stations import slips
 from stations.trials import check_stored
 
 
@@ -15,6 +16,15 @@ class Checked(NamedTuple):
     warnings: list[dict[str, Any]]
 
 
+class Fault(NamedTuple):
+    """A `slips.Fault` whose problem is in no language."""
+
+    problem: dict[str, Any]
+    is_error: bool
+    intervals: list[str]
+
+
+_faults: WeakKeyDictionary[Railway, list[Fault]] = WeakKeyDictionary()
 _checked: WeakKeyDictionary[Railway, Checked] = WeakKeyDictionary()
 
 
@@ -24,3 +34,13 @@ def checked(railway: Railway) -> Checked:
         reading = check_stored(railway.dataset)
         _checked[railway] = Checked(problems.stored(reading.errors), problems.stored(reading.warnings))
     return _checked[railway]
+
+
+def faults_of(railway: Railway) -> list[Fault]:
+    """What a published revision is shown with. Errors first."""
+    if railway not in _faults:
+        _faults[railway] = [
+            Fault(problems.stored([each.problem])[0], each.is_error, sorted(each.intervals))
+            for each in slips.faults(railway.dataset)
+        ]
+    return _faults[railway]

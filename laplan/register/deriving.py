@@ -68,7 +68,9 @@ class NewRoutes:
 
 
 def has_layout(draft: Draft) -> bool:
-    return bool(railway_of(draft.revision).dataset.signals or any(draft.unfinished.get("signals", {}).values()))
+    return bool(
+        railway_of(draft.revision).dataset.signals or any(draft.unfinished.get("signals", {}).values())
+    )
 
 
 def new_routes(draft: Draft) -> NewRoutes:

@@ -24,6 +24,7 @@ CALLS = {
     "plans:follow_up follow_up": ("plans/{}/follow-up/", {}),
     "plans:cause cause": ("deviations/{}/record-cause/", {"cause": "Mit", "resolution": "go_back"}),
     "register:discard whole_draft": ("drafts/{}/discard/", {}),
+    "register:derive derive": ("drafts/{}/derive-routes/", {"replace_routes": True}),
     "locks:detail inspection": ("locks/{}/inspect/", {"inspected_by": "Mig", "in_order": True}),
     "locks:release release": ("locks/{}/release/", {}),
 }

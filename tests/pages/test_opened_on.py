@@ -24,7 +24,7 @@ from tests.database import publish_case
 from tests.operations.la_list.support import entry, without_drive
 from tests.pages.plans.support import Page, Visitor
 from tests.plans.support import added, la, make, secure
-from tests.register.support import draft_of, edit, renamed, with_roles
+from tests.register.support import draft_of, edit, renamed, with_layout, with_roles
 
 LATER = datetime(2031, 5, 1, 10, tzinfo=UTC)
 CASES = {}
@@ -274,6 +274,14 @@ def drop_unfinished(crew):
     draft = edit(crew.planner, draft_of(crew.planner, renamed()), "routes", 1, delete=True, hold=True)
     more = rename_line(crew, drafts.still_open(draft), hold=True)
     return Case([draft], more, "to “81, Ny”", page=address("register:draft", draft))
+
+
+@case("register:derive")
+def derive(crew):
+    draft = edit(crew.planner, draft_of(crew.planner, with_layout()), "signals", 3, km="4,750", hold=True)
+    return Case(
+        [draft], rename_line(crew, draft, hold=True), "to “40, Ny”", also_sent={"replace_routes": "on"}
+    )
 
 
 def fault(crew, lock):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 
 from laplan.demo.people import PASSWORD
 from laplan.plans.network.current import railway_of
@@ -10,6 +11,7 @@ from laplan.register import drafts, editing, publishing
 from laplan.register.models import Draft
 from laplan.register.review import Review
 from stations import revisions
+from stations.reading import read_network
 from stations.tables import TABLES
 from tests.database import CASES, case_dataset
 
@@ -47,6 +49,12 @@ def without_group(name):
     dataset = straight_with("relay_groups", lambda row: row.relay_group == name, relay_group="new")
     fed = straight_with("intervals", lambda row: row.relay_group == name, relay_group="new").intervals
     return replace(dataset, intervals=fed)
+
+
+@cache
+def with_layout():
+    """Its routes are derived. Row 3 of its signals is U1.1, at km 4.700 on track 1 of line 40."""
+    return read_network(CASES / "layout" / "layout")
 
 
 def draft_of(actor, dataset):

@@ -8,11 +8,13 @@ import pytest
 from stations import revisions
 from stations.changes import changed
 from stations.editing import apply_edits, table_cells
+from stations.messages import structure
 from stations.nearby import nearby
 from stations.rewriting import rewrite_draft
 from stations.tables import TABLES
-from stations.trials import try_edits
+from stations.trials import check_stored, try_edits
 from tests.database import case_dataset
+from tests.register.support import with_layout
 from tests.stations.networks import places
 
 
@@ -38,17 +40,35 @@ def read_anew(dataset, edits):
     return apply_edits(dataset, {name: list(rows.values()) for name, rows in tables.items()})
 
 
-@pytest.mark.parametrize(("case", "rounds"), [("bilag1", 150), ("junction", 100)])
-def test_the_rows_nearby_show_what_the_whole_network_does(case, rounds):
-    dataset, chance, outcomes = case_dataset(case), random.Random(11), []
+def between_rows(errors):
+    """A route that starts elsewhere than the last one ended may get a better name from the whole network."""
+    whole = {*structure.LAYOUT, *structure.AGAINST_THE_LAYOUT, *structure.SLIPS}
+    return places(
+        each
+        for each in errors
+        if each.code not in whole
+        and each.details.get("target") != "signals"
+        and not (each.code == "gap" and each.details["route"] != each.details["before"])
+    )
+
+
+def compare_nearby_with_whole(dataset, rounds, seed=11):
+    chance, refusals = random.Random(seed), 0
     for _ in range(rounds):
         edits = random_edits(dataset, chance)
         reading, trial = read_anew(dataset, edits), try_edits(dataset, edits, whole=False)
-        assert places(trial.errors) == places(reading.errors), edits
+        assert between_rows(trial.errors) == between_rows(reading.errors), edits
         if reading.dataset:
-            assert changed(dataset, trial.changes) == reading.dataset, edits
-        outcomes.append(bool(trial.errors))
-    assert rounds / 5 < sum(outcomes) < rounds * 4 / 5
+            assert (changed(dataset, trial.changes), trial.errors) == (reading.dataset, ()), edits
+        elif not trial.errors:
+            assert check_stored(changed(dataset, trial.changes)).errors, edits
+        refusals += bool(trial.errors)
+    assert rounds / 5 < refusals < rounds * 4 / 5
+
+
+def test_the_rows_nearby_show_what_the_whole_network_does(clean):
+    compare_nearby_with_whole(replace(clean, braking=()), 200)
+    compare_nearby_with_whole(with_layout(), 60)
 
 
 def test_few_rows_are_near_an_interval():

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.parsers import MultiPartParser
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
@@ -12,8 +11,9 @@ from rest_framework.serializers import BooleanField, CharField, DateTimeField, I
 from laplan.api.plans.answers import RefusalSerializer
 from laplan.api.protocol.fields import Body, Choice, Flag, Password, Reference, Seen, Text
 from laplan.api.protocol.views import Endpoint, call
-from laplan.api.register.revisions import RevisionSerializer
-from laplan.register import drafts, problems, publishing, uploads
+from laplan.api.register.problems import Problems, ProblemSerializer
+from laplan.api.register.revisions import MadeUp, RevisionSerializer
+from laplan.register import deriving, drafts, publishing, uploads
 from laplan.register.models import Draft, Upload, UploadState
 from laplan.register.review import Outcome, Review
 from laplan.register.roles import APPROVERS, DRAFTERS
@@ -43,20 +43,8 @@ class Approving(Publishing):
     despite_training = Flag(required=False, help_text="Needed if there are `training_plans`.")
 
 
-class ProblemSerializer(serializers.Serializer):
-    code = CharField()
-    table = CharField()
-    row = IntegerField(allow_null=True)
-    column = CharField()
-    value = CharField()
-    message = CharField()
-    mend = CharField()
-
-
-@extend_schema_field(ProblemSerializer(many=True))
-class Problems(serializers.Field):
-    def to_representation(self, value: Any) -> Any:
-        return ProblemSerializer(problems.restored(value), many=True).data
+class Deriving(Seen):
+    replace_routes = Flag(required=False, help_text="Needed if `derived-routes/` says that it `replaces`.")
 
 
 class ImportSerializer(serializers.Serializer):
@@ -75,6 +63,7 @@ class DraftSerializer(serializers.Serializer):
     note = CharField(source="revision.note")
     braking_source = CharField(source="revision.braking_source")
     created_at = DateTimeField(source="revision.created_at")
+    made_up = MadeUp(source="revision.made_up")
 
 
 class EffectSerializer(serializers.Serializer):
@@ -105,11 +94,37 @@ class DifferenceSerializer(serializers.Serializer):
         return list(difference.table.by_name)
 
 
+class ToCompareSerializer(serializers.Serializer):
+    code = CharField(source="spot.code")
+    slip = CharField(source="spot.slip")
+    compare_with = CharField(source="spot.source")
+    rows = IntegerField(source="count", help_text="How many that are new or changed can hold it.")
+
+
+class LoweredStepSerializer(serializers.Serializer):
+    route = CharField()
+    seq = IntegerField()
+    interval = CharField()
+    speed = IntegerField()
+
+
+class NewRoutesSerializer(serializers.Serializer):
+    problems = ProblemSerializer(source="errors", many=True, help_text="With any, nothing can be derived.")
+    replaces = BooleanField(help_text="It changes or removes routes, or drops unfinished changes of them.")
+    replaced = ListField(child=CharField(), help_text="The routes that are changed or removed.")
+    difference = serializers.DictField(child=DifferenceSerializer(), help_text="In routes and steps.")
+    speeds_kept = LoweredStepSerializer(many=True, help_text="Steps that stay below their interval's speed.")
+    speeds_lost = LoweredStepSerializer(many=True, help_text="Old steps whose lowered speed is not kept.")
+
+
 class ReviewSerializer(serializers.Serializer):
     draft = DraftSerializer()
     digest = CharField()
     outdated = BooleanField(help_text="Another revision has been published since the draft was begun.")
-    warnings = Problems(source="draft.warnings")
+    warnings = Problems()
+    problems = Problems(source="errors", help_text="The network's errors. With any, it cannot be published.")
+    unfinished = Problems(source="draft.errors", help_text="The errors of its unfinished changes.")
+    to_compare = ToCompareSerializer(many=True, help_text="The slips that no check can see.")
     obstacles = RefusalSerializer(many=True, help_text="While there are any, it cannot be published.")
     conditions = EffectSerializer(many=True, help_text="Its effect on each La in force.")
     plans = EffectSerializer(many=True, help_text="Its effect on each open plan.")
@@ -140,7 +155,7 @@ class Drafts(Endpoint):
     @call("get", roles=READERS, answer=[DraftSerializer])
     def list(self) -> object:
         """The open drafts, newest first."""
-        return drafts.OPEN_DRAFTS.all()
+        return drafts.OPEN_DRAFTS.prefetch_related("revision__made_up")
 
     @call("get", roles=READERS, answer=ReviewSerializer)
     def retrieve(self, draft: Draft) -> Review:
@@ -161,6 +176,16 @@ class Drafts(Endpoint):
     def approve(self, draft: Draft, **body: Any) -> Revision:
         """Publish the draft for operation. It takes someone who had no part in it."""
         return publishing.approve(actor=self.user, draft=draft, **body)
+
+    @call("get", roles=DRAFTERS, answer=NewRoutesSerializer)
+    def derived_routes(self, draft: Draft) -> deriving.NewRoutes:
+        """What `derive-routes/` would do."""
+        return deriving.new_routes(drafts.still_open(draft))
+
+    @call("post", roles=DRAFTERS, body=Deriving, answer=NewRoutesSerializer)
+    def derive_routes(self, draft: Draft, **body: Any) -> deriving.NewRoutes:
+        """Derive the routes and steps anew from the layout, unfinished changes included."""
+        return deriving.derive_routes(actor=self.user, draft=draft, **body)
 
     @call("post", roles=DRAFTERS, body=Seen, answer=None, status=204)
     def discard(self, draft: Draft, **body: Any) -> None:

@@ -14,9 +14,12 @@ from laplan.hkt.model import Position
 from laplan.pages.common import Request, paginate
 from laplan.pages.register.source import Source, row_or_404, with_source
 from laplan.plans.network.railway import Railway
+from laplan.plans.network.route_names import route_name
 from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.sorting import natural
+from laplan.register import problems
+from laplan.register.checking import faults_of
 from laplan.register.drafts import OPEN_DRAFTS
 from stations.dataset import RelayGroupRow
 
@@ -41,6 +44,10 @@ def index(request: Request, source: Source) -> HttpResponse:
         context["page"] = page = paginate(request, list(railway.line_names.items()), per_page=10)
         context["lines"] = [(line, name, railway.stations_on_line[line]) for line, name in page]
         context["drafts"] = OPEN_DRAFTS.count() if source.is_current else 0
+        if not source.draft:
+            found = faults_of(railway)
+            context["errors"] = problems.restored(each.problem for each in found if each.is_error)
+            context["warnings"] = problems.restored(each.problem for each in found if not each.is_error)
     return render(request, "register/index.html", context)
 
 
@@ -129,7 +136,7 @@ def group(request: Request, source: Source, group: str) -> HttpResponse:
     row = row_or_404(railway.relay_groups, group)
     house, fed = railway.relay_houses[row.relay_house], network.intervals_of_group.get(group, ())
     steps = [step for each in fed for step in network.steps_in_interval.get(each.id, ())]
-    page = paginate(request, steps)
+    page, routes = paginate(request, steps), {each.route: each for each in railway.dataset.routes}
     context = {
         "source": source,
         "group": row,
@@ -139,7 +146,7 @@ def group(request: Request, source: Source, group: str) -> HttpResponse:
         "position": _positions(request, source, [group]).get(group),
         "intervals": [railway.intervals[each.id] for each in fed],
         "page": page,
-        "steps": [(step, network.routes[step.route]) for step in page],
+        "steps": [(step, routes[step.route], route_name(railway, step.route)) for step in page],
     }
     return render(request, "register/group.html", context)
 

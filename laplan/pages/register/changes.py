@@ -1,9 +1,12 @@
 """A draft's difference from the current revision, as table rows and as pictures."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from laplan.documents.diagrams import Window, line_diagram, track_diagram, window_around
 from laplan.pages.register.tables import shown
+from laplan.plans.network.railway import Railway
+from laplan.plans.network.route_names import route_name
 from laplan.register.review import Review
 from stations.columns import Table
 from stations.diff import TableDifference
@@ -22,26 +25,37 @@ def lines_of(found: TableDifference) -> list[tuple[Any, Any]]:
     ]
 
 
-def cells_of(table: Table, before: Any, after: Any) -> dict[str, Any]:
+def cells_of(table: Table, before: Any, after: Any, was: Railway | None, now: Railway) -> dict[str, Any]:
+    """A route is named as in the railway that has the row."""
     old, new = (row_text(table.columns, row) for row in (before or after, after or before))
+    route, railway = getattr(after or before, "route", ""), now if after else was
     return {
-        "kind": "changed" if before and after else "added" if after else "removed",
+        "kind": "kept"
+        if before is after
+        else "changed"
+        if before and after
+        else "added"
+        if after
+        else "removed",
+        "route": route_name(railway, route) if route and railway else "",
         "cells": [
-            (column, shown(column, was), shown(column, now))
-            for column, was, now in zip(table.columns, old, new, strict=True)
+            (column, shown(column, one), shown(column, other))
+            for column, one, other in zip(table.columns, old, new, strict=True)
         ],
     }
 
 
-def tables_of(review: Review) -> list[dict[str, Any]]:
-    tables = []
-    for found in review.difference.values():
-        lines = lines_of(found)
-        first = [cells_of(found.table, *line) for line in lines[:ROWS_SHOWN]]
-        tables.append(
-            {"found": found, "lines": first, "count": len(lines), "is_cut": len(lines) > len(first)}
-        )
-    return tables
+def tables_of(
+    difference: Iterable[TableDifference], was: Railway | None, now: Railway, most: int = ROWS_SHOWN
+) -> list[dict[str, Any]]:
+    return [
+        {
+            "found": found,
+            "lines": [cells_of(found.table, *line, was, now) for line in lines_of(found)[:most]],
+            "is_cut": found.size > most,
+        }
+        for found in difference
+    ]
 
 
 def pictures_of(review: Review) -> dict[str, Any]:
@@ -71,7 +85,7 @@ def _places(review: Review) -> list[tuple[str, int]]:
                 places.add((railway.intervals[row.interval].line, row.from_m))
             elif found.table.name in ("intervals", "gradients", "transitions"):
                 places.add((row.line, row.from_m))
-            elif found.table.name in ("points", "stations"):
+            elif found.table.name in ("points", "stations", "signals", "connections"):
                 places.add((row.line, row.m))
     with_track = {line for line, _track in railway.network.intervals_on_track}
     return sorted(place for place in places if place[0] in with_track)

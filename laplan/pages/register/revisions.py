@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 
 from laplan.accounts.models import Role
-from laplan.errors import Changed, Forbidden
+from laplan.errors import Changed, ServiceError
 from laplan.pages.common import (
     Request,
     SignatureForm,
@@ -28,6 +28,7 @@ from laplan.pages.register import changes
 from laplan.pages.register.source import Source, row_or_404
 from laplan.plans.unseen import MOVES
 from laplan.register import drafts, editing, problems, publishing
+from laplan.register.blind_spots import BLIND_SPOTS
 from laplan.register.models import Draft
 from laplan.register.review import HARMLESS, Review
 from laplan.register.roles import APPROVERS, DRAFTERS
@@ -61,9 +62,9 @@ def revisions(request: Request) -> HttpResponse:
     may_draft = request.user.has_role(*DRAFTERS)
     context = {
         "tab": "revisions",
-        "page": paginate(request, published.order_by("-number"), per_page=20),
+        "page": paginate(request, published.order_by("-number").prefetch_related("made_up"), per_page=20),
         "current": current_revision(request),
-        "drafts": drafts.OPEN_DRAFTS.prefetch_related("makers"),
+        "drafts": drafts.OPEN_DRAFTS.prefetch_related("makers", "revision__made_up"),
         "uploads": UPLOADS.exclude(state="done").select_related("created_by")[:5] if may_draft else (),
         "may_draft": may_draft,
         "may_review": request.user.has_role(*DRAFTERS, *APPROVERS),
@@ -97,18 +98,20 @@ def _review_page(request: Request, pk: int, refused: forms.Form | None = None) -
         "review": review,
         "harmless": HARMLESS,
         "harmed": sum(effect.outcome not in HARMLESS for effect in review.conditions + review.plans),
-        "tables": changes.tables_of(review),
+        "tables": changes.tables_of(review.difference.values(), review.old_railway, review.railway),
         "pictures": changes.pictures_of(review),
-        "warnings": problems.restored(draft.warnings),
+        "warnings": problems.restored(review.warnings),
+        "faults": problems.restored(review.errors),
         "errors": problems.restored(draft.errors),
         "is_demo": settings.DEMO,
         "form": refused,
     }
     try:
+        publishing.require_real_data(draft)
         publishing.require_second_person(request.user, draft)
         context["approval"] = _on_this_page(ApprovalForm, review, refused)
-    except Forbidden as refusal:
-        context["own_draft"] = refusal.message if refusal.code == "own_draft" else ""
+    except ServiceError as refusal:
+        context["barred"] = "" if refusal.code == "wrong_role" else refusal.message
     if may_draft and review.may_be_training:
         context["training"] = _on_this_page(TrainingForm, review, refused)
     published = Q(action__in=("revision_published", "revision_approved"))
@@ -132,6 +135,7 @@ def _on_this_page(kind: type[forms.Form], review: Review, refused: forms.Form | 
 def approve(request: Request, pk: int) -> HttpResponse:
     draft, form = _draft_or_404(pk), ApprovalForm(request.POST)
     form.fields["braking_source"].required = draft.revision.has_braking
+    publishing.require_real_data(draft)
     if form.is_valid():
         with errors_on(form):
             revision = publishing.approve(actor=request.user, draft=draft, **form.cleaned_data)
@@ -183,14 +187,19 @@ def copy(request: Request, number: int) -> HttpResponse:
 @require_safe
 @role_required(*DRAFTERS, *APPROVERS)
 def difference(request: Request, pk: int, name: str) -> HttpResponse:
-    """All of one table's difference, where the review shows only its first rows."""
+    """All of one table's difference, where the review shows its first rows. Or those for one `?slip=`."""
     draft = get_object_or_404(drafts.OPEN_DRAFTS, pk=pk)
-    found = row_or_404(Review(draft).difference, name)
+    review, spot = Review(draft), None
+    found = row_or_404(review.difference, name)
+    if "slip" in request.GET:
+        spot = row_or_404({each.code: each for each in BLIND_SPOTS}, request.GET["slip"])
+        found = row_or_404({each.table.name: each for each in spot.within(review.difference)}, name)
     page = paginate(request, changes.lines_of(found), per_page=200)
     context = {
         "source": Source(draft.revision, draft, is_current=False, may_edit=False),
         "table": found.table,
         "page": page,
-        "lines": [changes.cells_of(found.table, *line) for line in page],
+        "lines": [changes.cells_of(found.table, *line, review.old_railway, review.railway) for line in page],
+        "spot": spot,
     }
     return render(request, "register/difference.html", context)

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from laplan.pages.common import Request, current_revision
 from laplan.plans.network.current import railway_of
 from laplan.plans.network.railway import Railway
+from laplan.register.deriving import has_layout
 from laplan.register.drafts import OPEN_DRAFTS
 from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS
@@ -27,6 +28,14 @@ class Source:
     @cached_property
     def railway(self) -> Railway:
         return railway_of(self.revision)
+
+    @property
+    def has_layout(self) -> bool:
+        return has_layout(self.draft) if self.draft else bool(self.railway.dataset.signals)
+
+    @property
+    def made_up(self) -> list[str]:
+        return [row.made_up for row in self.railway.dataset.made_up]
 
     @property
     def parameters(self) -> dict[str, int | None]:

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -17,10 +18,13 @@ from laplan.pages.common import Request, errors_on, paginate, posted, render_for
 from laplan.pages.once import makes_something
 from laplan.pages.register.browsing import matches
 from laplan.pages.register.source import Source, row_or_404, with_source
+from laplan.plans.network.route_names import route_name
 from laplan.register.editing import RowChanged, RowsRefused, edit_row, rows_of
 from laplan.register.roles import DRAFTERS
 from stations.columns import Column, Table
+from stations.records import DERIVED
 from stations.tables import TABLES
+from stations.trials import is_small
 
 PAGES = {
     "line": "register:line",
@@ -29,6 +33,8 @@ PAGES = {
     "relay_group": "register:group",
 }
 """The columns whose ids have a page of their own."""
+
+SHAPING_ROUTES = ("intervals", "ends", "signals", "connections", "non_routes")
 
 
 def shown(column: Column, text: str) -> str:
@@ -54,14 +60,24 @@ def table(request: Request, source: Source, name: str) -> HttpResponse:
         "tab": "tables",
         "table": table,
         "tables": [(each, len(getattr(source.railway.dataset, each.name))) for each in TABLES.values()],
+        "editable": source.may_edit and name != "made_up",
         "query": query,
         "page": page,
         "rows": [
-            (number, str(number) in held, _cells(table, cells, linked=str(number) not in held))
+            (
+                number,
+                str(number) in held,
+                _cells(table, cells, linked=str(number) not in held),
+                _route(source, table, cells),
+            )
             for number, cells in page
         ],
     }
     return render(request, "register/table.html", context)
+
+
+def _route(source: Source, table: Table, cells: list[str]) -> str:
+    return route_name(source.railway, cells[0]) if cells and table.name in DERIVED else ""
 
 
 def _cells(table: Table, cells: list[str], *, linked: bool) -> list[tuple[Column, str, str]]:
@@ -118,37 +134,58 @@ def row(request: Request, source: Source, name: str, number: int | None = None) 
             raise Http404
         cells = rows[number - 1] if 0 < number <= len(rows) else []
     form = RowForm(posted(request), table=table, cells=cells)
+    if number is None:
+        form.initial |= {column: request.GET[column] for column in table.by_name if column in request.GET}
     context = {"source": source, "table": table, "number": number, "form": form}
-    context["deleting"] = deleting = "delete" in request.POST
+    context["shapes_routes"] = name in SHAPING_ROUTES and source.has_layout
+    context["deleting"] = "delete" in request.POST
     if form.is_valid():
-        typed = dict(form.cleaned_data)
-        seen = typed.pop("seen")
         with errors_on(form):
             try:
-                draft = edit_row(
-                    actor=request.user,
-                    source=source.draft or source.revision,
-                    table=name,
-                    row=None if seen == [] else number,
-                    seen=request.POST.get("seen", ""),
-                    seen_cells=seen,
-                    cells=None if deleting else typed,
-                    hold="hold" in request.POST or request.POST.get("delete") == "hold",
-                )
+                return _save(request, source, table, number, form)
             except RowsRefused as refusal:
                 context["problems"] = _elsewhere(form, table, refusal)
+                context["routes_at_odds"] = _only_routes(refusal)
                 raise
             except RowChanged as refusal:
                 form.data = request.POST.dict() | {"seen": json.dumps(refusal.cells)}
                 context["number"] = number if refusal.cells else None
                 raise
-            if draft.unfinished:
-                return redirect("register:draft", draft.pk)
-            messages.success(
-                request, _("The change is saved in the draft. It applies once that is published.")
-            )
-            return redirect(f"{reverse('register:table', args=[name])}?draft={draft.pk}")
+    context["route"] = _route(source, table, cells)
     return render_form(request, "register/row.html", context)
+
+
+def _save(request: Request, source: Source, table: Table, number: int | None, form: RowForm) -> HttpResponse:
+    typed, deleting = dict(form.cleaned_data), request.POST.get("delete")
+    seen, derive = typed.pop("seen"), "derive" in request.POST or deleting == "derive"
+    edit = partial(
+        edit_row,
+        actor=request.user,
+        source=source.draft or source.revision,
+        table=table.name,
+        row=None if seen == [] else number,
+        seen=request.POST.get("seen", ""),
+        seen_cells=seen,
+        cells=typed if deleting is None else None,
+    )
+    try:
+        draft = edit(hold="hold" in request.POST or deleting == "hold")
+    except RowsRefused as refusal:
+        if not (derive and _only_routes(refusal)):
+            raise
+        draft = edit(hold=True)
+    if derive or draft.unfinished:
+        return redirect("register:derive" if derive else "register:unfinished", draft.pk)
+    messages.success(request, _("The change is saved in the draft. It applies once that is published."))
+    if not is_small(source.railway.dataset):
+        words = _("It was checked with the rows near it. The draft's page checks the whole network.")
+        messages.info(request, words)
+    return redirect(f"{reverse('register:table', args=[table.name])}?draft={draft.pk}")
+
+
+def _only_routes(refusal: RowsRefused) -> bool:
+    """Deriving the routes anew would mend all that is wrong."""
+    return all(each.table in DERIVED or each.code == "non_route_is_route" for each in refusal.problems)
 
 
 def _elsewhere(form: RowForm, table: Table, refusal: RowsRefused) -> list[Any]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.register import browsing, coverage, files, paper, revisions, tables
+from laplan.pages.register import browsing, coverage, deriving, files, paper, revisions, tables
 
 app_name = "register"
 
@@ -23,6 +23,8 @@ urlpatterns = [
     path("revisions/imports/<int:pk>/", files.progress, name="import"),
     path("revisions/drafts/<int:pk>/", revisions.draft, name="draft"),
     path("revisions/drafts/<int:pk>/difference/<slug:name>/", revisions.difference, name="difference"),
+    path("revisions/drafts/<int:pk>/unfinished/", deriving.unfinished, name="unfinished"),
+    path("revisions/drafts/<int:pk>/derive-routes/", deriving.derive, name="derive"),
     path("revisions/drafts/<int:pk>/approve/", revisions.approve, name="approve"),
     path("revisions/drafts/<int:pk>/publish/", revisions.publish, name="publish"),
     path("revisions/drafts/<int:pk>/discard/", revisions.discard, name="discard"),
