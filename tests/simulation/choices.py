@@ -132,8 +132,13 @@ def _mends(sim, random):
     if world.lock:
         yield 3 if world.lock == "faulty" else 0.5, "inspect sound"
     for name in _holders(sim):
-        accepted = sim.shown.state(sim.plan(name)) == "accepted"
-        if accepted and not world.routine and (step := routine.next_run(sim, name)):
+        held = [la for la in world.held_by(sim.plan(name)) if la.in_force]
+        wanting = any(not sim.shown.is_secured(la) for la in held)
+        if (
+            wanting
+            and sim.shown.state(sim.plan(name)) == "accepted"
+            and (step := routine.next_run(sim, name))
+        ):
             yield 6, step if random.random() < 0.85 else f"{step} high"
 
 

@@ -170,7 +170,8 @@ class _PlanRecord:
         )
         self.begun: dict[int | None, int] = {}
         self.acceptances: dict[int | None, Acceptance] = {}
-        for number, plan, action, after in steps.values_list("number", "plan", "action", "after"):
+        rows = steps.order_by().values_list("number", "plan", "action", "after")
+        for number, plan, action, after in sorted(rows):
             self.begun.setdefault(plan, number)
             if action != Consequence.BEGIN:
                 basis = Basis.EVIDENCE if ON_EVIDENCE in after else Basis.RELEASED

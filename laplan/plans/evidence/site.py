@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Min, Q, QuerySet
+from django.db.models import Min, Q
 
 from laplan.assurance.facts import Inspection, Lock, Move, Reading, Site
 from laplan.assurance.needs import Spot, steps_of
@@ -33,8 +33,8 @@ def site_of(network: Network, groups: Collection[str], until: datetime | None) -
     )
     events: dict[str, list[Any]] = defaultdict(list)
     if since := _oldest_in_force(until):
-        found = Event.objects.until(until).filter(wanted, at__gte=since)
-        for event in found.values_list(*COLUMNS, named=True):
+        found = Event.objects.until(until).filter(wanted, at__gte=since).order_by()
+        for event in sorted(found.values_list(*COLUMNS, named=True), key=_number):
             events[event.action].append(event)
     standing = _positions(groups, until)
     doubts = sorted((each for kind in DOUBTS_ON_GROUPS for each in events[kind]), key=_number)
@@ -119,10 +119,10 @@ def _unsighted(groups: Collection[str], restores: list[Any], until: datetime | N
 
 
 def _locks(until: datetime | None) -> dict[str, Lock]:
-    rows: QuerySet[PointLock] = PointLock.objects.filter(released_at=None)
+    standing = Q(released_at=None)
     if until:
-        rows = PointLock.objects.filter(Q(released_at=None) | Q(released_at__gt=until), locked_at__lte=until)
-    locks = [lock for lock in rows.order_by("pk") if lock.holds(lock.position)]
+        standing = (standing | Q(released_at__gt=until)) & Q(locked_at__lte=until)
+    locks = [lock for lock in PointLock.objects.filter(standing) if lock.holds(lock.position)]
     inspections = inspections_of(locks, until) if locks else {}
     return {lock.points: Lock(lock.pk, lock.position, inspections[lock.pk]) for lock in locks}
 
