@@ -11,6 +11,7 @@ from laplan.accounts.models import User
 from laplan.assurance.assessment import Assessment
 from laplan.assurance.facts import Basis
 from laplan.assurance.missing import Code, Mend, Missing
+from laplan.assurance.tests import NOT_ON_SHEET, TO_TEST
 from laplan.operations.overview.board import words_of
 from laplan.pages.offers import TASKS, Action, Actions
 from laplan.plans.models import Condition
@@ -22,6 +23,11 @@ BASES = {
     Basis.RELEASED: _("Rests on an acceptance made with an earlier version of Laplan."),
 }
 LATER_STEPS = (Code.UNTESTED, Code.NOT_VALIDATED, Code.NOT_ACCEPTED, Code.OTHER_MEANS)
+ABOVE_ROUTES = {
+    TO_TEST: _("These routes are to be tested:"),
+    NOT_ON_SHEET: _("These routes need a test that the plan's sheet does not have:"),
+}
+"""Routes' names are too long for a sentence, so a page lists them."""
 MENDING_NOTHING = (Task.COPIES, Task.RECEIVE, Task.OVERDUE)
 
 
@@ -29,7 +35,8 @@ MENDING_NOTHING = (Task.COPIES, Task.RECEIVE, Task.OVERDUE)
 class Lack:
     """The evidence that one turn supplies."""
 
-    words: tuple[str, ...]
+    words: tuple[tuple[str, tuple[str, ...]], ...]
+    """Each sentence, and the routes to list under it."""
     mend: Promise | str = ""
     whose: str = ""
     action: Action | None = None
@@ -69,8 +76,10 @@ class Reader:
             by_task[own[0].task] = own[0], []
         return Shown([self._lack(la, *each) for each in by_task.values()], BASES.get(assessment.basis, ""))
 
-    def words(self, missing: Missing) -> str:
-        return words_of(missing, self.hidden if missing.cause else ())
+    def words(self, missing: Missing) -> tuple[str, tuple[str, ...]]:
+        if missing.message.text in ABOVE_ROUTES:
+            return str(ABOVE_ROUTES[missing.message.text]), missing.names
+        return words_of(missing, self.hidden if missing.cause else ()), ()
 
     def _lack(self, la: Condition, turn: Turn | None, supplied: list[Missing]) -> Lack:
         words = tuple(dict.fromkeys(self.words(each) for each in supplied))
