@@ -3,27 +3,47 @@
 import csv
 import io
 import zipfile
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from stations.columns import Column, Table
 from stations.dataset import Dataset
+from stations.example import EXAMPLE, EXAMPLE_PREFIX
 from stations.formats.sheets import looks_converted
 from stations.safe_cells import csv_cell, workbook_cell
-from stations.tables import TABLES
+from stations.tables import FIELD_AND_SHELF, TABLES
 from stations.values import as_text, row_text
 
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 NUMBER_FORMATS = {"km": "0.000", "whole": "0", "decimal": "General"}
 LAST_ROW = 1_048_576
+EXAMPLE_COLOUR = "E0A000"
 
 
 def template() -> bytes:
-    """An empty workbook. Its text columns are formatted as text, so Excel leaves 01 and 1-2 alone."""
-    return workbook(Dataset((), (), (), (), (), (), ()))
+    """Empty tables, and after them a worked example. Text columns are formatted as text, so Excel leaves 01
+    and 1-2 alone."""
+    book = _book(Dataset((), (), (), (), (), (), ()))
+    for name, (header, *rows) in EXAMPLE.items():
+        known = {
+            **TABLES["relay_groups"].by_name,
+            FIELD_AND_SHELF.name: FIELD_AND_SHELF,
+            **TABLES[name].by_name,
+        }
+        sheet = book.create_sheet(EXAMPLE_PREFIX + name)
+        sheet.sheet_properties.tabColor = EXAMPLE_COLOUR
+        _start_sheet(sheet, replace(TABLES[name], columns=tuple(known[heading] for heading in header)))
+        for row in rows:
+            sheet.append([workbook_cell(sheet, text) if text else None for text in row])
+    return _saved(book)
 
 
 def workbook(dataset: Dataset) -> bytes:
+    return _saved(_book(dataset))
+
+
+def _book(dataset: Dataset) -> Any:
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
@@ -34,6 +54,10 @@ def workbook(dataset: Dataset) -> bytes:
         _start_sheet(sheet, table)
         for row in getattr(dataset, name):
             sheet.append([_cell(sheet, column, getattr(row, column.attribute)) for column in table.columns])
+    return book
+
+
+def _saved(book: Any) -> bytes:
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()

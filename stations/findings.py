@@ -7,6 +7,7 @@ from typing import Any
 from stations.dataset import Dataset
 from stations.problems import Report
 from stations.tables import TABLES
+from stations.values import row_text
 
 
 @dataclass(frozen=True)
@@ -14,13 +15,21 @@ class Finding:
     code: str
     table: str
     row: Any
-    """The dataset's own row, or None."""
+    """The dataset's own row."""
     column: str
     value: str
     details: Mapping[str, object] = field(default_factory=dict)
     intervals: frozenset[str] = frozenset()
     """A plan that reaches one of these may be wrong."""
     is_error: bool = True
+    way: str = ""
+    """For a way that no route takes: its id in `Survey.missing`."""
+
+    @property
+    def key(self) -> str:
+        """The cells that tell its row from the table's others."""
+        table = TABLES[self.table]
+        return " / ".join(row_text(tuple(table.by_name[name] for name in table.key), self.row))
 
 
 def tell(report: Report, findings: Iterable[Finding], numbers: Mapping[int, int]) -> None:

@@ -48,6 +48,17 @@ def _both(ours: str, theirs: str) -> str:
     return f"{ours} ({theirs})" if theirs else ours
 
 
+class RowOf(int):
+    """The number of a row that stands in another table's sheet."""
+
+    table: str
+
+    def __new__(cls, number: int, table: str) -> "RowOf":
+        row = super().__new__(cls, number)
+        row.table = table
+        return row
+
+
 class NetworkRefused(Exception):
     """The network cannot be used. Nothing of it has been stored."""
 
@@ -120,6 +131,8 @@ class Report:
     ) -> Problem:
         shown = {name: quote(detail, 200) for name, detail in details.items()}
         message, mend = (str(text) % shown for text in MESSAGES[code])
+        if isinstance(row, RowOf):
+            table, row = row.table, int(row)
         sheet = self.sheets.get(table, table)
         heading = self.headings.get(table, {}).get(column, column)
         return Problem(

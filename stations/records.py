@@ -1,46 +1,39 @@
 """From sheets to records: which sheet is which table, where its header is, and what each cell holds."""
 
-from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterator
+from dataclasses import replace
 from difflib import get_close_matches
-from typing import Any
 
 from stations import limits
 from stations.columns import Column, Table
-from stations.formats.sheets import Cell, Sheet, Unreadable
+from stations.example import EXAMPLE_PREFIX
+from stations.falls import word_for_falls
+from stations.formats.sheets import Cell, Sheet
 from stations.names import tidy, word_key
 from stations.problems import Report
+from stations.relay_group_columns import GroupsOnRows, as_headed, split_place
+from stations.row_values import Record, Records, read_record
 from stations.tables import TABLES, table_named
-from stations.values import is_surely_km, parse
+
+__all__ = ["DERIVED", "Record", "Records", "read_record", "read_records", "require_tables"]
 
 DERIVED = ("routes", "route_intervals")
 VAGUE_HEADINGS = {"type", "art", "nr", "fra", "til", "from", "to", "gruppe", "linje", "linie"}
 
 
-@dataclass(slots=True)
-class Record:
-    """One row. `values` lacks each cell that was refused, and `row` is set once none is lacking.
-
-    `unsure` holds the km cells, as written, that might be metres.
-    """
-
-    number: int
-    values: dict[str, Any]
-    unsure: tuple[tuple[str, str], ...] = ()
-    row: Any = None
-
-
-Records = dict[str, list[Record]]
-
-
 def read_records(sheets: list[Sheet], report: Report, advance: Callable[[], None]) -> Records:
     """Every table's records. A table that cannot be read has none, and is named in `report.unreadable`."""
-    chosen = _choose(sheets, report)
+    chosen = _choose(_without_the_example(sheets, report), report)
     records: Records = {name: [] for name in TABLES}
     for name, table in TABLES.items():
         if sheet := chosen.get(name):
             report.sheets[name] = sheet.name
-            records[name] = _read_table(table, sheet, report, advance)
+            groups = GroupsOnRows(records["relay_groups"], report)
+            for number, cells in _rows(table, sheet, report, advance):
+                cells = split_place(cells, (name, number), report)
+                if name == "intervals":
+                    cells = groups.take(number, cells)
+                records[name].append(read_record(table, number, cells, report))
             sheet.rows.clear()
     require_tables(records, report, given=chosen)
     return records
@@ -58,6 +51,16 @@ def require_tables(records: Records, report: Report, given: Container[str] = TAB
         if name in needed and not records[name] and name not in report.unreadable:
             report.error("empty_table" if name in given else "missing_table", name, name=name)
             report.unreadable.add(name)
+
+
+def _without_the_example(sheets: list[Sheet], report: Report) -> list[Sheet]:
+    """The template's example is read only as long as nothing else is filled in."""
+    example = [sheet for sheet in sheets if sheet.name.startswith(EXAMPLE_PREFIX)]
+    own = [sheet for sheet in sheets if not sheet.name.startswith(EXAMPLE_PREFIX)]
+    if not example or any(len(sheet.rows) > 1 for sheet in own):
+        return own
+    report.warn("only_the_example")
+    return [replace(sheet, name=sheet.name.removeprefix(EXAMPLE_PREFIX)) for sheet in example]
 
 
 def _choose(sheets: list[Sheet], report: Report) -> dict[str, Sheet]:
@@ -101,20 +104,26 @@ def _header_index(table: Table, sheet: Sheet) -> int:
     return counts.index(max(counts))
 
 
-def _read_table(table: Table, sheet: Sheet, report: Report, advance: Callable[[], None]) -> list[Record]:
+def _rows(
+    table: Table, sheet: Sheet, report: Report, advance: Callable[[], None]
+) -> Iterator[tuple[int, dict[str, Cell]]]:
+    """Each row's number, and its cells by column."""
     if not sheet.rows:
-        return []
+        return
     start = _header_index(table, sheet)
     header_number, header = sheet.rows[start]
+    table = as_headed(table, header)
     places = _places(table, header_number, header, report)
     if places is None:
         report.unreadable.add(table.name)
-        return []
+        return
+    has_numbers = table.name == "gradients" and "permille" in places and len(sheet.rows) > start + 1
+    if has_numbers and (falls := word_for_falls(sheet, start, set(places.values()))):
+        report.error("fall_for_gradient", table.name, falls[0] or header_number, "permille", falls[1])
     _refuse_rows_above(table, sheet.rows[:start], places, report)
     if hidden := [number for number in sheet.hidden_rows if number > header_number]:
         report.warn("hidden_rows", table.name, hidden[0], count=len(hidden))
     unheaded = {index for index, cell in enumerate(header) if not tidy(str(cell))}
-    records = []
     for number, cells in sheet.rows[start + 1 :]:
         advance()
         if cells == header:
@@ -128,8 +137,7 @@ def _read_table(table: Table, sheet: Sheet, report: Report, advance: Callable[[]
                 report.warn("cell_ignored", table.name, number, value=cells[index])
         found = _pick(cells, places)
         if any(tidy(str(cell)) for cell in found.values()):
-            records.append(read_record(table, number, found, report))
-    return records
+            yield number, found
 
 
 def _places(table: Table, number: int, header: list[Cell], report: Report) -> dict[str, int] | None:
@@ -199,19 +207,3 @@ def _is_shifted(cells: list[Cell], width: int, places: dict[str, int], separator
         return True
     unread = (cell for index, cell in enumerate(cells) if index not in places.values())
     return separator == "," and any(str(cell).isdecimal() for cell in unread)
-
-
-def read_record(table: Table, number: int, cells: Mapping[str, Cell], report: Report) -> Record:
-    record = Record(number, {})
-    for column in table.columns:
-        if column.name not in cells and not column.extra:
-            continue  # The header is at fault, not the row.
-        cell = cells.get(column.name, "")
-        try:
-            value = record.values[column.name] = parse(column, cell)
-        except Unreadable as error:
-            report.error(error.code, table.name, number, column.name, cell, **error.details)
-            continue
-        if column.kind == "km" and value is not None and not is_surely_km(cell, value):
-            record.unsure += ((column.name, str(cell)),)
-    return record

@@ -82,6 +82,13 @@ EITHER_ORDER = _("km with up to three decimals: 12.350. The two ends may come in
 SIGNAL_NOTE = _("A route follows another if it starts at the signal where the other ends.")
 FROM_SIGNAL = Column("from_signal", "id", _("From signal"), SIGNAL_NOTE, "fra_signal startsignal from fra")
 TO_SIGNAL = Column("to_signal", "id", _("To signal"), SIGNAL_NOTE, "til_signal slutsignal to til")
+FIELD_AND_SHELF = Column(
+    "field.shelf",
+    "id",
+    _("Field.shelf"),
+    _("The relay group's place in its house, such as 3.2."),
+    "felt.etage",
+)
 
 _TABLES = [
     Table("lines", _("Lines"), rows.LineRow, "line strækninger strækning linjer", ("line",), (LINE, NAME)),

@@ -21,7 +21,10 @@ class Holding:
             self._by_start[place_of(way.start)].append(way)
         self._taken: set[int] = set()
         self.findings = [finding for run in runs for finding in self._hold(run)]
-        self.missing = {name: way for name, way in derivation.named.items() if id(way) not in self._taken}
+        # No id has a tab in it, so these differ from those of the given routes.
+        self.missing = {
+            f"\t{name}": way for name, way in derivation.named.items() if id(way) not in self._taken
+        }
         """The ways that no route takes, and that the register does not say are no routes."""
         self.findings += [*self._missing(), *self._idle_non_routes()]
 
@@ -83,17 +86,12 @@ class Holding:
         )
 
     def _missing(self) -> Iterator[Finding]:
-        for way in self.missing.values():
-            start = way.start
-            details = {
-                "from_signal": start.signal,
-                "to_signal": way.stop.signal,
-                "points": lies_text(way.points),
-            }
+        for name, way in self.missing.items():
+            start, stop = way.start.signal, way.stop.signal
+            details = {"from_signal": start, "to_signal": stop, "points": lies_text(way.points)}
             intervals = frozenset(row.interval for leg in way.legs for row, *_ in self.layout.passages(leg))
-            yield Finding(
-                "way_without_route", "signals", start, "signal", start.signal, details, intervals, False
-            )
+            where = ("signals", way.start, "signal", start)
+            yield Finding("way_without_route", *where, details, intervals, is_error=False, way=name)
 
     def _idle_non_routes(self) -> Iterator[Finding]:
         used = {row for way in self.derivation.ways for row in self.derivation.non_routes.of(way)}

@@ -28,6 +28,18 @@ ERRORS = {
         _("Relay group %(group)s in row %(other)s has the same place in this relay house."),
         _("Correct the field or shelf of one of them."),
     ),
+    "group_disagrees": (
+        _("Row %(other)s gives this relay group %(value_there)s here."),
+        _("Correct one of them, or leave the group's cells empty after its first row."),
+    ),
+    "not_field_and_shelf": (_("This is not a field and a shelf."), _("Write them like 3.2.")),
+    "points_at_two_stations": (
+        _(
+            "Row %(other)s has points of this name at another station. Routes and locks name points by name "
+            "alone."
+        ),
+        _("Put the station in front of each, such as %(example)s, here and wherever they are named."),
+    ),
     "some_codings": (_("The group has only some of its codings."), _("Give all four or none.")),
     "falling_codings": (
         _("The coding is lower than %(other)s."),
@@ -94,6 +106,10 @@ WARNINGS = {
     "file_ignored": (
         _("This file or sheet is not one of the tables, and was not read."),
         _("If it should be, name it after its table."),
+    ),
+    "only_the_example": (
+        _("No table is filled in, so the template's made-up example was read."),
+        _("Fill in the tables. The example is then passed over."),
     ),
     "column_ignored": (
         _("This column is not one of the table's, and was not read."),

@@ -123,6 +123,11 @@ AGAINST_THE_LAYOUT = {
         _("Delete the row or the route, or name the points that tell the two ways apart."),
     ),
     "non_route_unused": (_("The layout has no such way."), _("Correct the row, or delete it.")),
+    "connection_odd": (
+        _("Unlike the line's other connections, this one turns the train round, or does not fit its km."),
+        _("Check its tracks, km, directions and metres."),
+    ),
+    "points_off": (_("The connection that names these points is at km %(km)s."), _("Check both km.")),
     "points_unconnected": (
         _("No connection names these points, so no route turns off there."),
         _("Add the connection. If no train can turn off there, delete the row."),
@@ -165,6 +170,10 @@ SLIPS = {
             "ways."
         ),
         _("Check left and right in both."),
+    ),
+    "points_beside": (
+        _("Route %(route)s names points %(points)s, but does not seem to run over them."),
+        _("Check the name. Locking the points the other way would leave this route unprotected."),
     ),
     "points_one_way": (
         _("No route needs %(sides)s, so a route through these points may be missing."),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from stations.dataset import Dataset
+from stations.dataset import Dataset, IntervalRow, RelayGroupRow
 from stations.findings import Finding
 from stations.tables import TABLES
 
@@ -25,5 +25,10 @@ def ditto_marks(dataset: Dataset) -> Iterator[Finding]:
             }
             for row in rows if marks else ():
                 if (text := getattr(row, column.name)) in marks:
-                    intervals = frozenset([row.interval] if name == "intervals" else [])
-                    yield Finding("ditto", name, row, column.name, text, intervals=intervals)
+                    yield Finding("ditto", name, row, column.name, text, intervals=_concerned(dataset, row))
+
+
+def _concerned(dataset: Dataset, row: object) -> frozenset[str]:
+    if isinstance(row, RelayGroupRow):
+        return frozenset(each.interval for each in dataset.intervals if each.relay_group == row.relay_group)
+    return frozenset([row.interval] if isinstance(row, IntervalRow) else [])

@@ -9,13 +9,17 @@ from networkx.utils import UnionFind
 
 from stations.dataset import Dataset, PointsRow
 from stations.findings import Finding
-from stations.layout.track import Layout, Leg, Place, places_of
+from stations.layout.track import OTHER_SIDE, Layout, Leg, Place, places_of
 from stations.runs import Run
-from stations.slips.tracks import splits
+from stations.slips.connections import SLACK
+from stations.slips.tracks import shares_track, splits
 from stations.values import km_text
 
 NEAR = 300
 """Metres. A coupled pair, and points that guard a route's flank or overrun, lie within this of the route."""
+
+MOST_COMPARED = 200
+"""Routes on each side of one set of points. No station has so many, and each pair is compared."""
 
 
 class Witness(NamedTuple):
@@ -38,12 +42,23 @@ def in_layout(dataset: Dataset, layout: Layout) -> Iterator[Finding]:
     for listed in dataset.points:
         intervals = layout.intervals_at(Place(listed.line, listed.track, listed.m))
         if listed.points not in named:
+            beside = (Place(line, track, listed.m) for line, track in layout.pieces if line == listed.line)
+            intervals = frozenset().union(*map(layout.intervals_at, beside))
             yield Finding(
                 "points_unconnected", "points", listed, "points", listed.points, {}, intervals, False
             )
+        elif off := _off_its_connection(listed, named[listed.points]):
+            intervals |= frozenset().union(*(each.intervals for each in named[listed.points]))
+            yield Finding("points_off", "points", listed, "km", km_text(listed.m), off, intervals, False)
         named[listed.points].append(_listed(listed))
     for name, witnesses in named.items():
         yield from _two_places(name, witnesses)
+
+
+def _off_its_connection(row: PointsRow, connections: list[Witness]) -> dict[str, object] | None:
+    places = [leg.start for each in connections for leg in each.legs if leg[:2] == (row.line, row.track)]
+    nearest = min(places, key=lambda m: abs(m - row.m), default=row.m)
+    return {"km": km_text(nearest)} if SLACK < abs(nearest - row.m) <= NEAR else None
 
 
 def in_routes(dataset: Dataset, runs: Sequence[Run]) -> Iterator[Finding]:
@@ -55,7 +70,7 @@ def in_routes(dataset: Dataset, runs: Sequence[Run]) -> Iterator[Finding]:
     for name, over in named.items():
         witnesses = [Witness("routes", run.row, run.legs, run.intervals) for run in over]
         apart = list(_two_places(name, witnesses + ([_listed(listed[name])] if name in listed else [])))
-        yield from apart or _same_way_both_sides(name, over)
+        yield from apart or _sides(name, over)
     passing = _passing(dataset.points, runs)
     for row in dataset.points:
         yield from _forgotten(row, named[row.points], passing[row.points])
@@ -112,16 +127,22 @@ def _unrelated(witnesses: list[Witness]) -> tuple[Witness, Witness] | None:
     return (witnesses[0], other) if other else None
 
 
-def _same_way_both_sides(name: str, over: list[Run]) -> Iterator[Finding]:
-    """Routes that share track and need the points differently must part or meet somewhere."""
-    sides = {side: [run for run in over if (name, side) in run.row.points] for side in ("left", "right")}
-    for left in sides["left"]:
-        for right in sides["right"]:
-            if left.intervals & right.intervals and not splits(left, right):
-                details = {"points": name, "route": left.row.route, "other": right.row.route}
-                where = ("routes", right.row, "points", f"{name}=right")
-                yield Finding("points_disagree", *where, details, left.intervals | right.intervals, False)
+def _sides(name: str, over: list[Run]) -> Iterator[Finding]:
+    """A route over the points shares track with one that needs them the other way, and parts from it."""
+    sides = {side: [run for run in over if (name, side) in run.row.points] for side in OTHER_SIDE}
+    for side, runs in sides.items():
+        others = sides[OTHER_SIDE[side]][:MOST_COMPARED]
+        for run in runs[:MOST_COMPARED] if others else ():
+            sharing = [other for other in others if shares_track(run, other)]
+            other = next((other for other in sharing if not splits(run, other)), None)
+            details = {"points": name, "route": run.row.route}
+            where = ("routes", run.row, "points", f"{name}={side}")
+            if other:
+                details["other"] = other.row.route
+                yield Finding("points_disagree", *where, details, run.intervals | other.intervals, False)
                 return
+            if not sharing and not any(splits(run, other) for other in others):
+                yield Finding("points_beside", *where, details, run.intervals, False)
 
 
 def _passing(points: Sequence[PointsRow], runs: Sequence[Run]) -> dict[str, list[Run]]:

@@ -9,6 +9,7 @@ from stations.dataset import Dataset
 from stations.findings import Finding
 from stations.layout.track import Place
 from stations.runs import Run
+from stations.slips.stretches import Stretches
 
 OTHER_END = {"from_signal": "to_signal", "to_signal": "from_signal"}
 
@@ -37,8 +38,8 @@ def _mentions(runs: Sequence[Run]) -> list[Mention]:
     ]
 
 
-def open_ends(dataset: Dataset, runs: Sequence[Run]) -> Iterator[Finding]:
-    """If routes join at the same km on a track beside it, the open end may belong to them."""
+def open_ends(dataset: Dataset, runs: Sequence[Run], stretches: Stretches) -> Iterator[Finding]:
+    """A route may be missing on the track beyond, or the end may belong to routes on a track beside it."""
     mentions, listed = _mentions(runs), {row.signal for row in dataset.ends}
     first = {(each.signal, each.column): each for each in reversed(mentions)}
     beside = defaultdict(set)
@@ -50,6 +51,7 @@ def open_ends(dataset: Dataset, runs: Sequence[Run]) -> Iterator[Finding]:
         is_open = (each.signal, other_end) not in first and each.signal not in listed
         if is_open and first[each.signal, each.column] is each:
             near = frozenset(beside[each.at[0].line, each.at[0].m, each.at[1], other_end])
+            near |= stretches.without_routes(*each.at, onwards=each.column == "to_signal")
             yield Finding("open_end", "routes", each.run.row, each.column, each.signal, {}, near, False)
     named = {signal for signal, _column in first} | {row.signal for row in dataset.signals}
     for row in dataset.ends:
@@ -76,6 +78,9 @@ def _two_names(mentions: list[Mention], listed: set[str]) -> Iterator[Finding]:
     for each in mentions:
         names[each.at, each.column].setdefault(each.signal, each)
     anywhere = {(each.signal, each.column) for each in mentions}
+    kms = defaultdict(set)
+    for each in mentions:
+        kms[each.signal].add((each.at[0].line, each.at[0].m))
     told: set[tuple[Facing, frozenset[str]]] = set()
     for each in sorted(mentions, key=lambda each: each.column, reverse=True):
         others = names[each.at, OTHER_END[each.column]]
@@ -86,7 +91,7 @@ def _two_names(mentions: list[Mention], listed: set[str]) -> Iterator[Finding]:
         other_joins = other.signal in names[each.at, each.column]
         # A standing train's route starts where others pass, and a network may stop where one starts.
         is_meant = each.column == "from_signal" or (other.signal in listed and not other_joins)
-        if each.signal in listed and not joins_elsewhere and is_meant:
+        if each.signal in listed and not joins_elsewhere and is_meant and len(kms[each.signal]) == 1:
             continue
         pair = (each.at, frozenset([each.signal, other.signal]))
         if pair in told and not other_joins:
@@ -105,7 +110,8 @@ def _two_names(mentions: list[Mention], listed: set[str]) -> Iterator[Finding]:
 
 def _two_places(mentions: list[Mention]) -> Finding | None:
     """km may jump at a signal, but only between the routes that end there and those that start there."""
-    if len({each.column for each in mentions}) < len(OTHER_END):
+    columns = {each.column for each in mentions}
+    if "to_signal" not in columns:
         return None
     places = {(each.at[0], each.column): each for each in mentions}
     joins = [
@@ -121,5 +127,7 @@ def _two_places(mentions: list[Mention]) -> Finding | None:
             details = {"signal": first.signal, "route": first.run.row.route, **first.at[0].details}
             details |= {f"other_{name}": value for name, value in second.at[0].details.items()}
             where = ("routes", second.run.row, second.column, second.signal)
-            return Finding("signal_twice", *where, details, frozenset(each.interval for each in mentions))
+            intervals = frozenset(each.interval for each in mentions)
+            # A name that only ends routes joins none wrongly, but one of them may be cut short.
+            return Finding("signal_twice", *where, details, intervals, is_error="from_signal" in columns)
     return None

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from stations.dataset import Dataset, IntervalRow
+from stations.dataset import Dataset
 from stations.findings import Finding
-from stations.layout.track import Leg, Place, Track
+from stations.layout.track import Leg, Place
 from stations.runs import Run
+from stations.slips.stretches import Stretches
 
 
 def changes(run: Run) -> Iterator[tuple[Leg, Leg]]:
@@ -18,6 +19,14 @@ def changes(run: Run) -> Iterator[tuple[Leg, Leg]]:
 def splits(first: Run, second: Run) -> bool:
     """Whether the two part or meet, whichever way each runs."""
     return _leaves(first, second) or _leaves(second, first)
+
+
+def shares_track(first: Run, second: Run) -> bool:
+    return any(
+        leg[:2] == other[:2] and max(min(leg[2:]), min(other[2:])) < min(max(leg[2:]), max(other[2:]))
+        for leg in first.legs
+        for other in second.legs
+    )
 
 
 def _leaves(run: Run, other: Run) -> bool:
@@ -43,34 +52,57 @@ def _reaches(leg: Leg, place: Place) -> bool:
     return leg[:2] == place[:2] and min(leg.start, leg.end) <= place.m <= max(leg.start, leg.end)
 
 
-def _goes_on(intervals: list[IntervalRow], m: int, sign: int) -> bool:
-    return any(row.to_m > m if sign > 0 else row.from_m < m for row in intervals)
-
-
-def without_points(dataset: Dataset, runs: Sequence[Run]) -> Iterator[Finding]:
+def without_points(runs: Sequence[Run], stretches: Stretches) -> Iterator[Finding]:
     """A track may get another name, or run into another line. Otherwise a change of track needs points."""
-    extents: dict[Track, list[IntervalRow]] = defaultdict(list)
-    for row in dataset.intervals:
-        found = extents[row.line, row.track]
-        found[:] = [min([*found, row], key=lambda r: r.from_m), max([*found, row], key=lambda r: r.to_m)]
-    through = defaultdict(list)
-    for run in runs:
-        for interval in run.intervals:
-            through[interval].append(run)
     for run in runs:
         for leg, onward in changes(run):
-            renamed = not _goes_on(extents[leg[:2]], leg.end, leg.sign)
-            renamed &= not _goes_on(extents[onward[:2]], onward.start, -onward.sign)
-            if leg.line != onward.line or renamed:
-                continue
-            steps = next(pair for pair in pairwise(run.steps) if pair[0].to_m == leg.end)
-            others = (other for step in steps for other in through[step.interval])
-            intervals = frozenset(step.interval for step in steps)
-            details = {"route": run.row.route, "other": onward.track, **_ends(leg, onward)[0].details}
-            if not run.row.points or any(_undivided(run, other) for other in others):
-                yield Finding("no_points", "routes", run.row, "points", "", details, intervals, False)
+            near = _near(leg, onward, stretches)
+            others = {other for name in near for other in stretches.through[name]}
+            has_points = run.row.points and not any(_undivided(run, other) for other in others)
+            if not has_points and _needs_points(leg, onward, stretches):
+                yield _finding("no_points", run, leg, onward, near)
                 break
-    yield from _one_way(runs, through)
+    yield from _at_signals(runs, stretches)
+    yield from _one_way(runs, stretches)
+
+
+def _near(leg: Leg, onward: Leg, stretches: Stretches) -> frozenset[str]:
+    return frozenset().union(*map(stretches.layout.intervals_at, _ends(leg, onward)))
+
+
+def _needs_points(leg: Leg, onward: Leg, stretches: Stretches) -> bool:
+    def goes_on(place: Place, sign: int) -> bool:
+        pieces = stretches.layout.pieces[place.line, place.track]
+        return pieces[-1][1].to_m > place.m if sign > 0 else pieces[0][0].from_m < place.m
+
+    leaves, joins = _ends(leg, onward)
+    is_beside = leg.line == onward.line and leg.track != onward.track
+    return is_beside and (goes_on(leaves, leg.sign) or goes_on(joins, -onward.sign))
+
+
+def _finding(code: str, run: Run, leg: Leg, onward: Leg, near: frozenset[str]) -> Finding:
+    details = {"route": run.row.route, "other": onward.track, **_ends(leg, onward)[0].details}
+    return Finding(code, "routes", run.row, "route", run.row.route, details, near, is_error=False)
+
+
+def _at_signals(runs: Sequence[Run], stretches: Stretches) -> Iterator[Finding]:
+    """A route that ends on one track, where those that follow it begin on another."""
+    leaving, arriving = defaultdict(list), defaultdict(set)
+    for run in runs:
+        leaving[run.row.from_signal].append(run)
+        arriving[run.row.to_signal].add(run.end)
+    for run in runs:
+        onward = leaving[run.row.to_signal]
+        has_straight_on = any(other.start == run.end for other in onward)
+        for other in onward:
+            # Points at the very signal give a choice, so there is also a route that keeps to the track.
+            has_points = (other.row.points and has_straight_on) or (
+                run.row.points and other.start in arriving[run.row.to_signal]
+            )
+            legs = run.legs[-1], other.legs[0]
+            if not has_points and _needs_points(*legs, stretches):
+                yield _finding("no_points", other, *legs, _near(*legs, stretches))
+                break
 
 
 def _undivided(run: Run, other: Run) -> bool:
@@ -79,40 +111,29 @@ def _undivided(run: Run, other: Run) -> bool:
     return all(lies.get(name, side) == side for name, side in run.row.points) and splits(run, other)
 
 
-def _one_way(runs: Sequence[Run], through: dict[str, list[Run]]) -> Iterator[Finding]:
+def _one_way(runs: Sequence[Run], stretches: Stretches) -> Iterator[Finding]:
     """Points that trains take in one direction only, though trains pass both their ends in the other."""
     taken = {_ends(*pair) for run in runs for pair in changes(run)}
     for run in runs:
-        for leg, onward in changes(run):
+        for leg, onward in changes(run) if run.row.points else ():
             leaves, joins = _ends(leg, onward)
-            if (joins, leaves) in taken or not run.row.points:
+            if (joins, leaves) in taken:
                 continue
-            steps = next(pair for pair in pairwise(run.steps) if pair[0].to_m == leg.end)
-            back = [
-                any(
-                    each.sign == -own.sign and _reaches(each, place)
-                    for o in through[step.interval]
-                    for each in o.legs
-                )
-                for step, own, place in zip(steps, (leg, onward), (leaves, joins), strict=True)
-            ]
-            if all(back):
+            near = _near(leg, onward, stretches)
+            legs = [each for name in near for other in stretches.through[name] for each in other.legs]
+            if all(
+                any(each.sign == -own.sign and _reaches(each, place) for each in legs)
+                for own, place in ((leg, leaves), (onward, joins))
+            ):
                 taken.add((joins, leaves))
-                details = {"route": run.row.route, "other": onward.track, **leaves.details}
-                intervals = frozenset(step.interval for step in steps)
-                yield Finding(
-                    "no_way_back", "routes", run.row, "route", run.row.route, details, intervals, False
-                )
+                yield _finding("no_way_back", run, leg, onward, near)
 
 
-def unused(dataset: Dataset) -> Iterator[Finding]:
+def unused(dataset: Dataset, stretches: Stretches) -> Iterator[Finding]:
     """The route that is missing would join those on the intervals next to it."""
     used = {step.interval for step in dataset.route_intervals}
-    idle = [row for row in dataset.intervals if row.interval not in used]
-    at = defaultdict(set)
-    for row in dataset.intervals if idle else ():
-        for m in (row.from_m, row.to_m):
-            at[row.line, row.track, m].add(row.interval)
-    for row in idle:
-        near = frozenset(at[row.line, row.track, row.from_m] | at[row.line, row.track, row.to_m])
-        yield Finding("unused_interval", "intervals", row, "interval", row.interval, {}, near, False)
+    for row in dataset.intervals:
+        if row.interval not in used:
+            places = (Place(row.line, row.track, m) for m in (row.from_m, row.to_m))
+            near = frozenset().union(*map(stretches.layout.intervals_at, places))
+            yield Finding("unused_interval", "intervals", row, "interval", row.interval, {}, near, False)

@@ -130,13 +130,20 @@ def _points_named(records: Records, table: str, ids: Ids, report: Report) -> Non
 
 
 def _once(table: Table, records: list[Record], report: Report) -> None:
-    first: dict[tuple[Any, ...], int] = {}
+    seen: dict[tuple[Any, ...], Record] = {}
     for record in records:
         if all(name in record.values for name in table.key):
-            key = tuple(record.values[name] for name in table.key)
-            if first.setdefault(key, record.number) != record.number:
-                shown = " / ".join(as_text(table.by_name[name], record.values[name]) for name in table.key)
-                report.error(
-                    "duplicate", table.name, record.number, " + ".join(table.key), shown, other=first[key]
-                )
+            first = seen.setdefault(tuple(record.values[name] for name in table.key), record)
+            if first is not record:
+                _duplicate(table, record, first, report)
                 del record.values[table.key[-1]]
+
+
+def _duplicate(table: Table, record: Record, first: Record, report: Report) -> None:
+    shown = " / ".join(as_text(table.by_name[name], record.values[name]) for name in table.key)
+    where = (table.name, record.number, " + ".join(table.key), shown)
+    station = record.values.get("station", "")
+    if table.name == "points" and station != first.values.get("station", station):
+        report.error("points_at_two_stations", *where, other=first.number, example=f"{station}-{shown}")
+    else:
+        report.error("duplicate", *where, other=first.number)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from laplan.hkt.model import Codings, Gradient, Interval, Network, RelayGroup, Route, Step, Transition
 from stations.dataset import Dataset, IntervalRow, PointsRow, RelayGroupRow, RelayHouseRow, StationRow
+from stations.slips import Survey
 
 
 class Railway:
@@ -17,6 +18,15 @@ class Railway:
     @cached_property
     def network(self) -> Network:
         return build_network(self.dataset)
+
+    @cached_property
+    def survey(self) -> Survey:
+        return Survey(self.dataset)
+
+    @cached_property
+    def with_missing_ways(self) -> Network:
+        """As if each way that the layout allows were a route."""
+        return build_network(self.survey.completed())
 
     @cached_property
     def line_names(self) -> Mapping[str, str]:

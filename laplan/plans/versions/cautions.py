@@ -12,6 +12,7 @@ from laplan.hkt.results import Refusal
 from laplan.hkt.zones import find_zones
 from laplan.plans.models import Part, Plan
 from laplan.plans.network.current import railway_of
+from laplan.plans.network.faults import faults_near
 from laplan.plans.network.railway import Railway
 from laplan.plans.texts import Text, text
 from laplan.plans.versions.content import (
@@ -96,6 +97,7 @@ def _about(
     if entry.get("held"):
         return
     condition = condition_of(entry)
+    yield from faults_near(railway, condition)
     for ascending in _directions_omitted(railway.network, condition, entry["ascending"]):
         towards = _towards(railway.stations_on_line.get(condition.line, []), ascending)
         yield "direction_omitted", text(DIRECTION_OMITTED, id=pk, direction=towards)

@@ -11,7 +11,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import translation
 
 from laplan.hkt.model import Network
-from laplan.plans.network.railway import build_network
+from laplan.plans.network.railway import Railway
 from stations.problems import NetworkRefused
 from stations.reading import read_network
 
@@ -25,6 +25,7 @@ class AnsweringCommand(BaseCommand):
     """Needs no database and no secret key."""
 
     requires_system_checks = []
+    railway: Railway | None = None
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("network", type=Path, help="a folder or zip of CSV files, or a workbook")
@@ -37,10 +38,10 @@ class AnsweringCommand(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         with translation.override("en"):
             entries = _read_entries(Path(options["requests"]))
-            network = _read_network(Path(options["network"]))
+            self.railway = _read_railway(Path(options["network"]))
         answers, all_passed = [], True
         for entry in entries:
-            answer, passed = self.answer(network, entry)
+            answer, passed = self.answer(self.railway.network, entry)
             name = entry.get("name") if isinstance(entry, dict) else None
             answers.append({"name": name, **answer} if isinstance(name, str | int) else answer)
             all_passed &= passed
@@ -49,9 +50,9 @@ class AnsweringCommand(BaseCommand):
             sys.exit(NOT_ALL_PASSED)
 
 
-def _read_network(path: Path) -> Network:
+def _read_railway(path: Path) -> Railway:
     try:
-        return build_network(read_network(path))
+        return Railway(read_network(path))
     except (NetworkRefused, OSError) as error:
         raise CommandError(f"Cannot read the network {path}:\n{error}", returncode=UNREADABLE) from error
 

@@ -1,8 +1,14 @@
+from collections.abc import Iterator
+
+from django.utils import translation
+
 from laplan.hkt.calculator import calculate
-from laplan.hkt.model import Network
+from laplan.hkt.model import Network, Request
 from laplan.hkt.results import Reason, Refusal, Remark
 from laplan.plans.management.commands._answering import Answer, AnsweringCommand
 from laplan.plans.management.commands._requests import read_request
+from laplan.plans.network.faults import faults_near
+from laplan.plans.texts import say
 
 
 class Command(AnsweringCommand):
@@ -20,9 +26,15 @@ class Command(AnsweringCommand):
                 group: [_reason(reason) for reason in decision.reasons]
                 for group, decision in result.decisions.items()
             },
-            "warnings": [_remark(remark) for remark in result.warnings],
+            "warnings": [*map(_remark, result.warnings), *self._faults(request)],
             "notes": [_remark(remark) for remark in extensions],
         }, True
+
+    def _faults(self, request: Request) -> Iterator[Answer]:
+        for condition in request.conditions:
+            for code, words in faults_near(self.railway, condition) if self.railway else ():
+                with translation.override("en"):
+                    yield {"code": code, "condition": condition.id, "message": say(words)}
 
 
 def _reason(reason: Reason) -> Answer:
