@@ -1,9 +1,11 @@
 """Reading a network from a folder, a zip or a workbook. Needs no database."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from stations.assembly import Reading, assemble
+from stations.convert.training import still_marked
 from stations.dataset import Dataset
 from stations.formats.files import read_sheets
 from stations.formats.sheets import Budget, Unreadable
@@ -39,7 +41,7 @@ def inspect_network(path: Path, progress: Callable[[int, int], None] | None = No
         return Reading(None, report.errors, report.warnings)
     reading = assemble(read_records(sheets, report, meter.row_parsed), report)
     meter.finish()
-    return reading
+    return replace(reading, dataset=still_marked(reading.dataset)) if reading.dataset else reading
 
 
 class _Meter:

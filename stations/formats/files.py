@@ -4,8 +4,9 @@ import io
 import lzma
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
@@ -17,10 +18,12 @@ from stations.problems import Report
 from stations.tables import table_named
 
 TEXT_SUFFIXES = {".csv", ".tsv", ".txt"}
-WORKBOOK_SUFFIXES = {".xlsx", ".xlsm"}
-OTHER_SPREADSHEETS = {".xls", ".xlsb", ".ods", ".numbers"}
+WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".ods"}
+OTHER_SPREADSHEETS = {".xls", ".xlsb", ".fods", ".numbers"}
 # Excel uses this container both for .xls and for any workbook that has a password.
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+LONGEST_NAME = 255
+ODS_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
 ZIP_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
@@ -37,6 +40,8 @@ class Member:
     path: PurePosixPath
     size: int
     read: Callable[[], bytes]
+    name: str = ""
+    """The sheet's name, where the file is called after both a workbook and a sheet."""
 
     @property
     def suffix(self) -> str:
@@ -45,7 +50,7 @@ class Member:
     @property
     def stem(self) -> str:
         """Windows hides suffixes, so `lines.csv.csv` is common."""
-        return self.path.name.split(".csv")[0] if ".csv." in self.path.name else self.path.stem
+        return self.name or (self.path.name.split(".csv")[0] if ".csv." in self.path.name else self.path.stem)
 
 
 def read_sheets(path: Path, budget: Budget, report: Report) -> list[Sheet]:
@@ -55,19 +60,27 @@ def read_sheets(path: Path, budget: Budget, report: Report) -> list[Sheet]:
             return _from_members(_at_most(_in_folder(path, path)), budget, report)
         if not path.is_file():
             raise Unreadable("not_found")
-        _refuse_large(path.stat().st_size)
+        refuse_large(path.stat().st_size)
         data = path.read_bytes()
     except OSError as error:
         raise Unreadable("cannot_open", reason=error.strerror) from error
+    if outside_format(data):
+        raise Unreadable("needs_converting")
     archive = _open_zip(data)
-    if "xl/workbook.xml" in archive.namelist():
+    if "xl/workbook.xml" in archive.namelist() or _is_ods(archive):
         return _workbook(data, budget)
     if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
         raise Unreadable("wrong_type")
     return _from_members(_at_most(_in_zip(archive)), budget, report)
 
 
-def _refuse_large(size: int) -> None:
+def outside_format(data: bytes) -> str:
+    """XML, JSON or nothing, by the first sign in any encoding. A file's name is not asked."""
+    first = data[:1000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]
+    return {b"<": "XML", b"{": "JSON"}.get(first, "")
+
+
+def refuse_large(size: int) -> None:
     if size > limits.FILE_BYTES:
         raise TooLarge("file_too_large", limit=limits.FILE_BYTES // limits.MEGABYTE)
 
@@ -88,10 +101,17 @@ def _open_zip(data: bytes) -> zipfile.ZipFile:
 
 
 def _workbook(data: bytes, budget: Budget) -> list[Sheet]:
-    from stations.formats.workbook import read_workbook  # openpyxl is slow to import, and CSV needs none.
+    # openpyxl and lxml are slow to import, and CSV needs neither.
+    from stations.formats.ods import read_ods
+    from stations.formats.workbook import read_workbook
 
-    _open_zip(data)
-    return read_workbook(data, budget)
+    return (read_ods if _is_ods(_open_zip(data)) else read_workbook)(data, budget)
+
+
+def _is_ods(archive: zipfile.ZipFile) -> bool:
+    if "mimetype" not in archive.namelist():
+        return False
+    return _unzip(archive, archive.getinfo("mimetype")).startswith(ODS_TYPE)
 
 
 def _is_litter(name: str) -> bool:
@@ -135,8 +155,40 @@ def _at_most(members: Iterator[Member]) -> list[Member]:
     return found
 
 
+def _without_book_name(members: list[Member]) -> list[Member]:
+    """LibreOffice saves each sheet as `book-sheet.csv`.
+
+    The book's name is the beginning that the most tables share. It counts only if it names more tables than
+    are named without it, so that a stray `old-intervals.csv` is never read in place of the real one.
+    """
+    texts = [member for member in members if member.suffix in TEXT_SUFFIXES]
+    books = Counter(
+        member.stem[: index + 1]
+        for member in texts
+        for index, sign in enumerate(member.stem[:LONGEST_NAME])
+        if sign == "-" and table_named(member.stem[index + 1 :])
+    )
+    plain = sum(1 for member in texts if table_named(member.stem))
+    found = [book for book, count in books.items() if count > max(plain, 1)]
+    if not found:
+        return members
+    # With two books, both are named, and each table is then refused as given twice.
+    return [
+        next(
+            (
+                replace(member, name=member.stem.removeprefix(book))
+                for book in found
+                if member in texts and member.stem.startswith(book)
+            ),
+            member,
+        )
+        for member in members
+    ]
+
+
 def _from_members(members: list[Member], budget: Budget, report: Report) -> list[Sheet]:
     """The tables are the files nearest the top. Those deeper down, such as old copies, keep their path."""
+    members = _without_book_name(members)
     known = TEXT_SUFFIXES | WORKBOOK_SUFFIXES | OTHER_SPREADSHEETS
     named = [member for member in members if member.suffix in known and table_named(member.stem)]
     top = min((len(member.path.parts) for member in named), default=0)
@@ -167,7 +219,7 @@ def _from_members(members: list[Member], budget: Budget, report: Report) -> list
 def _read_member(member: Member, budget: Budget) -> list[Sheet]:
     if member.suffix in OTHER_SPREADSHEETS:
         raise Unreadable("wrong_type")
-    _refuse_large(member.size)
+    refuse_large(member.size)
     if member.suffix in TEXT_SUFFIXES:
         budget.unpack(member.size)
         return [read_csv(member.stem, member.read(), budget)]

@@ -55,6 +55,11 @@ def looks_converted(text: str) -> bool:
     return any(form.fullmatch(text) for form in (DATE, EXPONENT, THOUSANDS, ERROR_VALUE))
 
 
+def put(cells: list[Cell], index: int, cell: Cell) -> None:
+    cells.extend([""] * (index + 1 - len(cells)))
+    cells[index] = cell
+
+
 @dataclass
 class Sheet:
     """The rows that hold anything, each with its number. `separator` is empty unless it is CSV."""

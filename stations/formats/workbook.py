@@ -25,6 +25,7 @@ from stations.formats.sheets import (
     Unreadable,
     Unusable,
     Verbatim,
+    put,
     too_many_rows,
 )
 from stations.names import tidy
@@ -113,7 +114,7 @@ def _sheet(book: Any, sheet: Any, styles: list[tuple[str, bool]], stale: bool, b
                     continue
                 if each["column"] > limits.COLUMNS:
                     raise Unreadable("too_many_columns", number, limit=limits.COLUMNS)
-                _put(cells, each["column"] - 1, cell)
+                put(cells, each["column"] - 1, cell)
             if cells:
                 budget.add_row(len(cells))
                 rows.append((number, cells))
@@ -150,11 +151,6 @@ def _cell(found: dict[str, Any], styles: list[tuple[str, bool]]) -> Cell:
     return Unusable("became_date", str(value).zfill(8) if isinstance(value, timedelta) else str(value))
 
 
-def _put(cells: list[Cell], index: int, cell: Cell) -> None:
-    cells.extend([""] * (index + 1 - len(cells)))
-    cells[index] = cell
-
-
 def _fill_merged(rows: list[tuple[int, list[Cell]]], ranges: Any, budget: Budget) -> None:
     """A value merged down over several rows is stored only in the first, but is meant for all."""
     numbers = [number for number, _cells in rows]
@@ -164,4 +160,4 @@ def _fill_merged(rows: list[tuple[int, list[Cell]]], ranges: Any, budget: Budget
         if first < last and numbers[first] == merged.min_row and index < len(rows[first][1]):
             budget.add_cells(last - first)
             for _number, cells in rows[first + 1 : last]:
-                _put(cells, index, rows[first][1][index])
+                put(cells, index, rows[first][1][index])

@@ -7,12 +7,13 @@ FILES = {
     "cannot_open": (_("It cannot be opened: %(reason)s."), _("Check that you may read it.")),
     "wrong_type": (
         _("This file type cannot be read."),
-        _("Give an .xlsx workbook, or a zip or folder of CSV files."),
+        _("Give an .xlsx or .ods workbook, or a zip or folder of CSV files."),
     ),
     "locked_or_old": (
         _("The workbook is protected by a password, or is in the old .xls format."),
         _("Save it as .xlsx without a password."),
     ),
+    "locked_ods": (_("The workbook is protected by a password."), _("Save it without one.")),
     "locked_zip": (_("The zip is protected by a password."), _("Pack it again without one.")),
     "damaged": (_("The file is damaged or incomplete."), _("Save or pack it again.")),
     "file_too_large": (
