@@ -5,6 +5,7 @@ import logging
 import tempfile
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -22,12 +23,15 @@ from laplan.plans.inputs import clean_text
 from laplan.plans.workflow import require_role
 from laplan.register import problems
 from laplan.register.drafts import new_draft
+from laplan.register.exports import Download
 from laplan.register.models import Upload, UploadState
 from laplan.register.roles import DRAFTERS
 from stations import limits
-from stations.formats.files import TEXT_SUFFIXES
-from stations.problems import quote
-from stations.reading import inspect_network
+from stations.convert.braking import BRAKING_SOURCE
+from stations.editing import apply_edits
+from stations.formats.files import TEXT_SUFFIXES, outside_format
+from stations.problems import Report, quote
+from stations.reading import Reading, inspect_network
 
 logger = logging.getLogger(__name__)
 
@@ -36,6 +40,7 @@ SILENCE = timedelta(minutes=5)
 PATIENCE = 2 * SILENCE
 """After this long, nobody is coming to try again."""
 ATTEMPTS = 2
+STORED_AS = "upload"
 
 NO_WORKER = gettext_noop(
     "No worker took the import on. Ask whoever runs Laplan to check the worker and the broker, "
@@ -51,9 +56,17 @@ UPLOADS = Upload.objects.defer("content")
 
 
 def start_upload(
-    *, actor: User, files: Sequence[tuple[str, bytes]], note: str = "", braking_source: str = ""
+    *,
+    actor: User,
+    files: Sequence[tuple[str, bytes]],
+    note: str = "",
+    braking_source: str = "",
+    training: bool = False,
 ) -> Upload:
-    """`files` are names and contents: one zip or workbook, or the files of a folder."""
+    """`files` are names and contents: one zip, workbook, railML or RailJSON file, or the files of a folder.
+
+    `training` makes up what railML and RailJSON lack. It is kept as the made-up braking table's source.
+    """
     from laplan.register.tasks import import_upload
 
     require_role(actor, *DRAFTERS)
@@ -67,11 +80,14 @@ def start_upload(
         message = _("Two files are both called %(name)s. Choose one of them.") % {"name": twice[0]}
         raise Invalid("invalid_request", message, field="files")
     is_whole = len(files) == 1 and PurePosixPath(names[0]).suffix.lower() not in TEXT_SUFFIXES
+    if training and not (is_whole and outside_format(files[0][1])):
+        message = _("Data can be made up only for one railML or RailJSON file.")
+        raise Invalid("invalid_request", message, field="training")
     upload = Upload.objects.create(
         name=names[0] if len(files) == 1 else f"{min(names)} (+{len(names) - 1})",
         content=files[0][1] if is_whole else _zipped(names, [content for _name, content in files]),
         note=clean_text(note, "note"),
-        braking_source=clean_text(braking_source, "braking_source"),
+        braking_source=BRAKING_SOURCE if training else clean_text(braking_source, "braking_source"),
         created_by=actor,
         created_at=now,
         touched_at=now,
@@ -131,16 +147,20 @@ def _import(upload: Upload, mine: QuerySet[Upload]) -> None:
     def report(done: int, total: int) -> None:
         mine.update(percent=100 * done // max(total, done, 1), touched_at=timezone.now())
 
-    with tempfile.TemporaryDirectory(prefix="laplan-upload-") as folder:
-        path = Path(folder) / "upload"
-        path.write_bytes(upload.content)
-        reading = inspect_network(path, report)
+    content, workbook = bytes(upload.content), b""
+    if outside_format(content):
+        reading, workbook = _convert(content, upload.name, training=upload.braking_source == BRAKING_SOURCE)
+    else:
+        with tempfile.TemporaryDirectory(prefix="laplan-upload-") as folder:
+            path = Path(folder) / STORED_AS
+            path.write_bytes(content)
+            reading = inspect_network(path, report)
     errors, warnings = problems.stored(reading.errors), problems.stored(reading.warnings)
     if reading.dataset is None:
         for error in errors:
-            if not error["table"] and error["value"] == path.name:
+            if not error["table"] and error["value"] == STORED_AS:
                 error["value"] = upload.name
-        _end(mine, UploadState.FAILED, errors=errors, warnings=warnings)
+        _end(mine, UploadState.FAILED, errors=errors, warnings=warnings, content=workbook)
         return
     with transaction.atomic():
         draft = new_draft(
@@ -154,5 +174,41 @@ def _import(upload: Upload, mine: QuerySet[Upload]) -> None:
             transaction.set_rollback(True)
 
 
-def _end(upload: QuerySet[Upload], state: UploadState, **outcome: Any) -> bool:
-    return bool(upload.update(state=state, content=b"", touched_at=timezone.now(), **outcome))
+def _convert(content: bytes, name: str, *, training: bool) -> tuple[Reading, bytes]:
+    """The network if it is whole. Otherwise its errors, and a workbook to complete if there are tables."""
+    from stations import export  # lxml and openpyxl are slow to import.
+    from stations.convert.conversion import convert
+
+    conversion = convert(content, name, training=training)
+    dataset, errors, notes = conversion.dataset, conversion.errors, conversion.notes
+    if dataset is None:
+        return Reading(None, errors, notes), b""
+    if training and not errors:
+        checked = apply_edits(dataset, {})
+        return replace(checked, warnings=notes + checked.warnings), b""
+    report = Report()
+    if not training:
+        report.error("needs_completing")
+    return Reading(None, report.errors + errors, notes), export.workbook(dataset)
+
+
+def has_workbook(upload: Upload) -> bool:
+    return _with_workbook(upload).exists()
+
+
+def converted_workbook(upload: Upload) -> Download | None:
+    """The tables of a railML or RailJSON file that could not become a draft as they were."""
+    from stations.export import WORKBOOK_TYPE
+
+    content = _with_workbook(upload).values_list("content", flat=True).first()
+    if content is None:
+        return None
+    return Download(bytes(content), f"{PurePosixPath(upload.name).stem}.xlsx", WORKBOOK_TYPE)
+
+
+def _with_workbook(upload: Upload) -> QuerySet[Upload]:
+    return Upload.objects.filter(pk=upload.pk, state=UploadState.FAILED).exclude(content=b"")
+
+
+def _end(upload: QuerySet[Upload], state: UploadState, content: bytes = b"", **outcome: Any) -> bool:
+    return bool(upload.update(state=state, content=content, touched_at=timezone.now(), **outcome))

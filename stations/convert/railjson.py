@@ -163,7 +163,7 @@ class _Reader:
                 name: [(pair.text("src"), pair.text("dst")) for pair in groups.items(name)]
                 for name in groups.fields
             }
-        positions = {}
+        positions: dict[tuple[str, str], list[Link]] = {}
         for key, switch in self._all("switches").items():
             ports, names = switch.part("ports"), names_of(switch.extension("sncf", "label"), key, key)
             used: dict[Port, str] = {}

@@ -8,7 +8,6 @@ from stations.convert.graph import Edge, End, Graph, Names, OwnRoute, Port, Sign
 from stations.convert.railml2_switches import Switches
 from stations.convert.source import (
     attribute,
-    by_id,
     child,
     describe,
     measure,
@@ -30,23 +29,23 @@ def read_railml2(root: Element) -> Graph:
     graph = Graph()
     lines = _lines(root, graph)
     found = [element for element in root.iter("track") if element.getparent().tag == "tracks"]
-    tracks = by_id(
-        (attribute(each, "id"), _Track(each, graph, lines.get(each.get("id"), ""))) for each in found
-    )
+    tracks = [_Track(each, graph, lines.get(each.get("id"), "")) for each in found]
     switches = Switches(graph)
-    for track in tracks.values():
+    for track in tracks:
         switches.add_track(track.tips, track.joints)
     switches.join()
     # Some programs copy each track's own metres into absPos, and those are no km of the line.
-    own_metres = len(tracks) > 1 and all(track.counts_own_metres for track in tracks.values())
+    have_a_line_each = len(tracks) == max(len(set(lines.values())), 1)
+    own_metres = not have_a_line_each and all(track.counts_own_metres for track in tracks)
     marks: dict[str, Signal | End] = {}
-    for track in tracks.values():
-        if track.edges:
-            if not own_metres:
-                track.mark_km()
-            marks |= track.read_ends() | track.read_signals()
-            track.read_detectors_and_slopes()
-    _stations(root, graph, {name: track for name, track in tracks.items() if track.edges})
+    graph.notes["empty_tracks"] = [_names(track.element)[-1] for track in tracks if not track.edges]
+    tracks = [track for track in tracks if track.edges]
+    for track in tracks:
+        if not own_metres:
+            track.mark_km()
+        marks |= track.read_ends() | track.read_signals()
+        track.read_detectors_and_slopes()
+    _stations(root, graph, tracks)
     for route in root.iter("route"):
         # These come from national extensions, above all the Norwegian one.
         end = marks.get(route.get("exitRef"))
@@ -69,7 +68,7 @@ def _lines(root: Element, graph: Graph) -> dict[str, str]:
         key = attribute(line, "id")
         graph.lines[key] = (names_of(line.get("code"), key, key), line.get("name", ""))
         for reference in line.iter("trackRef"):
-            lines.setdefault(reference.get("ref"), key)
+            lines.setdefault(attribute(reference, "ref"), key)
     return lines
 
 
@@ -192,17 +191,18 @@ def _is_main(signal: Element) -> bool:
     return signal.get("switchable") != "false" and not any(part.tag in BOARDS for part in signal)
 
 
-def _stations(root: Element, graph: Graph, tracks: dict[str, _Track]) -> None:
+def _stations(root: Element, graph: Graph, tracks: list[_Track]) -> None:
     """A station lies at its crossSections, else amid its tracks, else amid its signals."""
     sections, signals = defaultdict(list), defaultdict(list)
-    for track in tracks.values():
+    by_id = {track.element.get("id"): track for track in tracks}
+    for track in tracks:
         for each in track.element.iter("crossSection"):
             sections[each.get("ocpRef")].append(track.on_edge(track.place(each)))
         for each in track.element.iterfind(".//signal[@ocpStationRef]"):
             signals[each.get("ocpStationRef")].append(track.on_edge(track.place(each)))
     for ocp in root.iter("ocp"):
         key = attribute(ocp, "id")
-        own = [tracks[each.get("ref")] for each in ocp.iter("trackRef") if each.get("ref") in tracks]
+        own = [by_id[each.get("ref")] for each in ocp.iter("trackRef") if each.get("ref") in by_id]
         places = sections[key] or [track.on_edge(track.length // 2) for track in own] or signals[key]
         entries = [each.get("entry") for each in ocp.iter("designator")]
         names = names_of(ocp.get("abbrevation"), *entries, ocp.get("code"), key, key)

@@ -146,7 +146,7 @@ def _seen_from_the_toe(partners: dict[Element, Element]) -> bool | None:
     def is_branch(element: Element) -> bool:
         return bool(element.getparent().tag in ("switch", "crossing"))
 
-    through = UnionFind()
+    through: UnionFind[Element] = UnionFind()
     for one, other in partners.items():
         if not is_branch(one) and not is_branch(other):
             through.union(track(one), track(other))

@@ -36,11 +36,11 @@ from stations.convert.source import (
 from stations.formats.sheets import Unreadable
 from stations.formats.xml_text import Element
 
-READ = """common infrastructure interlocking assetsForIL assetsForInterlocking network level netElement netRelation
-    associatedPositioningSystem intrinsicCoordinate elementCollectionOrdered elementCollectionUnordered
-    linearPositioningSystem spotLocation linearLocation areaLocation track switchIS crossing external signalIS
-    bufferStop border trainDetectionElement operationalPoint gradientCurve switchIL signalIL route routeEntry
-    routeExit facingSwitchInPosition trailingSwitchInPosition"""
+READ = """common infrastructure interlocking assetsForIL assetsForInterlocking network level netElement
+    netRelation associatedPositioningSystem intrinsicCoordinate elementCollectionOrdered
+    elementCollectionUnordered linearPositioningSystem spotLocation linearLocation areaLocation track switchIS
+    crossing external signalIS bufferStop border trainDetectionElement operationalPoint gradientCurve switchIL
+    signalIL route routeEntry routeExit facingSwitchInPosition trailingSwitchInPosition"""
 NOT_MAIN = ("distant", "repeater", "shunting")
 MAIN_PARTS = ("isTrainMovementSignal", "isEtcsSignal")
 UNITS = {"m": 1, "metre": 1, "metres": 1, "meter": 1, "meters": 1, "km": 1000}
@@ -102,7 +102,7 @@ class _Reader:
         }
 
     def _edges(self) -> None:
-        levels = defaultdict(set)
+        levels: dict[bool, set[str]] = defaultdict(set)
         for level in self.root.iter("level"):
             is_micro = level.get("descriptionLevel", "").lower() == "micro"
             levels[is_micro] |= {each.get("ref") for each in level.iter("networkResource")}
@@ -146,15 +146,18 @@ class _Reader:
         self, element: Element, marks: list[tuple[Decimal, int]], coordinates: list[Element]
     ) -> Decimal:
         """A length from the km at both ends, or else from coordinates that cannot be degrees."""
-        length = Decimal(0)
-        if marks and (marks[0][0], marks[-1][0]) == (0, 1):
+        length = drawn = Decimal(0)
+        if marks and marks[0][0] == 0 and marks[-1][0] == 1:
             length = Decimal(abs(marks[-1][1] - marks[0][1]))
         spots = [each.find("geometricCoordinate") for each in coordinates]
-        if not length and len(spots) > 1 and all(spot is not None for spot in spots):
+        if len(spots) > 1 and all(spot is not None for spot in spots):
             path = [(float(measure(spot, "x")), float(measure(spot, "y"))) for spot in spots]
-            drawn = sum(math.dist(*pair) for pair in pairwise(path))
-            if drawn > 5 or any(abs(value) > 180 for spot in path for value in spot):
-                length = Decimal(drawn)
+            drawn = Decimal(sum(math.dist(*pair) for pair in pairwise(path)))
+            if drawn < 5 and all(abs(value) <= 180 for spot in path for value in spot):
+                drawn = Decimal(0)
+        # km that are a hundred times too long are metres under the wrong unit.
+        if not length or 0 < 100 * drawn < length:
+            length = drawn
         if not 0 < length < FARTHEST:
             raise Unreadable("no_track_length", where=describe(element))
         self.graph.notes["lengths_estimated"].append(element.get("id"))

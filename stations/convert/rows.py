@@ -119,14 +119,23 @@ class Rows:
         }
 
     def _points_of(self, link: Link) -> dict[Points, Port]:
-        """At each of its two places, the points that part it from the track there, or else from a branch."""
-        need: dict[Points, Port] = {}
-        for port in (link.a, link.b):
-            through = self.tracks.through.get(port)
-            others = [through] if through else self.graph.links_at[port]
-            if parting := [points for other in others for points in link.parting(other)]:
-                need.setdefault(parting[0], port)
-        return need
+        """The connection's two points at most, each with its toe.
+
+        Where a track runs past one of its places, that place must have the points that part the two. A place
+        where the track ends can take any other points that part it from a branch.
+        """
+        ports = (link.a, link.b)
+        parting = {
+            points: port
+            for port in ports
+            for other in self.graph.links_at[port]
+            for points in link.parting(other)
+        }
+        through = self.tracks.through
+        fixed = {port: link.parting(through[port])[0] for port in ports if port in through}
+        spare = [points for points in parting if points not in fixed.values()]
+        chosen = [fixed.get(port) or (spare.pop(0) if spare else None) for port in ports]
+        return {points: parting[points] for points in chosen if points}
 
     def _signals(
         self, connections: tuple[ConnectionRow, ...]

@@ -48,8 +48,9 @@ class Tracks:
         """The link by which a track runs on at a port. Every other link is a connection."""
         self.scales: dict[Edge, Scale] = {}
         self.tracks: list[Track] = []
-        given = _given_scales(graph)
-        for run in self._runs():
+        runs = self._runs()
+        given = _given_scales(graph, runs)
+        for run in runs:
             self._cut(run, given)
         self.of = {port.edge: track for track in self.tracks for port in track.entries}
         self._spread()
@@ -154,7 +155,7 @@ def _through_links(graph: Graph) -> dict[Port, Link]:
         return link.straight, a.line == b.line, a.names[0] == b.names[0], min(a.length, b.length)
 
     through: dict[Port, Link] = {}
-    runs = UnionFind()
+    runs: UnionFind[Edge] = UnionFind()
     for link in sorted(graph.links, key=merit, reverse=True):
         if link.a not in through and link.b not in through and runs[link.a.edge] is not runs[link.b.edge]:
             through[link.a] = through[link.b] = link
@@ -166,15 +167,19 @@ def _agree(one: Scale, other: Scale, port: Port) -> bool:
     return one.sign == other.sign and abs(one.at(port.place) - other.at(port.place)) <= KM_TOLERANCE
 
 
-def _given_scales(graph: Graph) -> dict[Edge, Scale]:
-    """The file's km, unless most branches disagree with the track that they leave."""
+def _given_scales(graph: Graph, runs: list[list[Port]]) -> dict[Edge, Scale]:
+    """The file's km. If most branches disagree with the track that they leave, only the longest run's."""
     scales = {edge: scale for edge in graph.edges if (scale := _scale(edge))}
     apart: Counter[bool] = Counter()
     for link in graph.links:
         a, b = link.a, link.b
-        if not link.straight and a.edge in scales and b.edge in scales and a.edge.line == b.edge.line:
+        one_line = len({a.edge.line, b.edge.line} - {""}) < 2
+        if one_line and not link.straight and a.edge in scales and b.edge in scales:
             apart[abs(scales[a.edge].at(a.place) - scales[b.edge].at(b.place)) > FAR_APART] += 1
-    return {} if apart[True] > max(apart[False], 1) else scales
+    if apart[True] <= max(apart[False], 1):
+        return scales
+    longest = max(runs, key=lambda run: sum(port.edge.length for port in run if port.edge in scales))
+    return {port.edge: scales[port.edge] for port in longest if port.edge in scales}
 
 
 def _scale(edge: Edge) -> Scale | None:

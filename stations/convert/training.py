@@ -14,7 +14,7 @@ SHELVES = 8
 
 
 def for_training(dataset: Dataset) -> Dataset:
-    """One relay group for each interval, all in one house, at one speed, and level where no gradient is known."""
+    """A relay group for each interval, one house, one speed, and level track where no gradient is known."""
     groups = tuple(
         RelayGroupRow(
             f"{MARK}-{index + 1}", MARK, str(index // SHELVES + 1), str(index % SHELVES + 1), "HSS", *CODINGS

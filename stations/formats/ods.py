@@ -50,13 +50,14 @@ class _Look:
 
     struck: bool = False
     is_text: bool = False
+    is_truth: bool = False
     has_exponent: bool = False
     digits: int = 0
 
 
 @dataclass
 class _Table:
-    """The sheet that is being read. `merged` is, by column, a cell and the last row that it reaches down to."""
+    """The sheet being read. `merged` has, by column, a cell and the last row that it reaches down to."""
 
     rows: list[tuple[int, list[Cell]]] = field(default_factory=list)
     hidden: list[int] = field(default_factory=list)
@@ -128,7 +129,7 @@ class _Reader:
 
     def _look(self, name: str) -> _Look:
         if name not in self.looks:
-            lineage = []
+            lineage: list[Element] = []
             style = self.styles.get(name)
             while style is not None and len(lineage) < NESTING:
                 lineage.append(style)
@@ -147,7 +148,8 @@ def _look(struck: bool, shown_as: Element | None) -> _Look:
     if len(shown_as) == 1 and shown_as[0].get(f"{NUMBER}decimal-places") == "0":
         digits = min(int(shown_as[0].get(f"{NUMBER}min-integer-digits", "0")), limits.ID_LENGTH)
     has_exponent = shown_as.find(f"{NUMBER}scientific-number") is not None
-    return _Look(struck, shown_as.tag == f"{NUMBER}text-style", has_exponent, digits)
+    kind = shown_as.tag.removeprefix(NUMBER)
+    return _Look(struck, kind == "text-style", kind == "boolean-style", has_exponent, digits)
 
 
 def _count(element: Element, name: str) -> int:
@@ -197,6 +199,8 @@ def _number(element: Element, look: _Look, formula: str) -> Cell:
     if formula and element.get(f"{OFFICE}value") is None:
         return Unusable("formula_without_value", formula)
     value = float(element.get(f"{OFFICE}value"))
+    if look.is_truth or formula in ("=TRUE()", "=FALSE()"):
+        return str(bool(value)).upper()
     if not math.isfinite(value):
         return Unusable("error_value", str(value))
     if element.get(f"{OFFICE}value-type") == "percentage":

@@ -50,4 +50,6 @@ def elements(data: bytes, most: int = ELEMENTS) -> Iterator[Element]:
             if count > most:
                 raise TooLarge("too_many_elements", limit=most)
     except etree.XMLSyntaxError as error:
+        if "Excessive depth" in error.msg:  # The parser reads ahead, and may meet its own limit first.
+            raise TooLarge("too_deep", limit=NESTING) from error
         raise Unreadable("not_well_formed", format="XML", reason=error.msg) from error

@@ -18,7 +18,7 @@ SOURCES = {
         _("The file is converted, but it holds no relay groups, HKT speeds or braking table."),
         _("Add them to the converted workbook and upload that, or choose made-up ones for training."),
     ),
-    "no_tracks": (_("The file has no tracks."), _("Export the infrastructure with each single track.")),
+    "no_tracks": (_("The file has no tracks."), _("Export the infrastructure track by track.")),
     "has_dtd": (
         _("The XML has a DOCTYPE. Laplan reads neither DTDs nor entities."),
         _("Remove it, and write out any entities."),
@@ -82,10 +82,14 @@ LEFT_OUT = {
         _("Ends with no buffer stop, listed as boundary: %(names)s."),
         _("If HKT goes on beyond one, add that track: plans look no further."),
     ),
+    "empty_tracks": (
+        _("Left out: tracks with no length, and what stands on them: %(names)s."),
+        CHECK_DRAWINGS,
+    ),
     "end_moved": (_("Moved to the end of their track: %(names)s."), CHECK_DRAWINGS),
     "end_in_mid_line": (_("Left out: ends with track joined on both sides: %(names)s."), CHECK_DRAWINGS),
     "km_counted": (
-        _("The file has no km that fit together on the tracks joined to: %(names)s."),
+        _("The file gives no line km for track %(names)s or the tracks joined to it."),
         _("They are counted from 0 along the track, and are not the line's own."),
     ),
     "km_differ": (

@@ -16,8 +16,9 @@ from laplan.pages.register.source import Source, with_source
 from laplan.register import exports, problems
 from laplan.register.models import Upload
 from laplan.register.roles import DRAFTERS
-from laplan.register.uploads import start_upload, upload_status
+from laplan.register.uploads import converted_workbook, has_workbook, start_upload, upload_status
 from stations import limits
+from stations.convert.braking import BRAKING_SOURCE
 
 SLOW_SECONDS = 15
 
@@ -29,8 +30,8 @@ class SeveralFiles(forms.FileInput):
 class UploadForm(forms.Form):
     files = forms.Field(  # type: ignore[assignment]
         label=_("Files"),
-        widget=SeveralFiles({"accept": ".xlsx,.xlsm,.zip,.csv,.tsv,.txt"}),
-        help_text=_("One workbook (.xlsx), one zip, or all the CSV files at once."),
+        widget=SeveralFiles({"accept": ".xlsx,.xlsm,.ods,.zip,.csv,.tsv,.txt,.railml,.xml,.json"}),
+        help_text=_("One workbook (.xlsx, .ods), zip, railML or RailJSON file, or all the CSV files."),
         error_messages={"required": _("Choose a workbook, a zip or the CSV files.")},
     )
     note = forms.CharField(label=_("What is new?"), required=False, max_length=200)
@@ -39,6 +40,11 @@ class UploadForm(forms.Form):
         required=False,
         max_length=200,
         help_text=_("The document, its edition and its date. The approver confirms it."),
+    )
+    training = forms.BooleanField(
+        label=_("Make up what railML or RailJSON lacks, for training"),
+        required=False,
+        help_text=_("Relay groups, speeds, braking and missing gradients. It can never be approved."),
     )
 
 
@@ -61,6 +67,10 @@ def progress(request: Request, pk: int) -> HttpResponse:
         upload = upload_status(pk)
     except Upload.DoesNotExist:
         raise Http404 from None
+    if "workbook" in request.GET:
+        if (download := converted_workbook(upload)) is None:
+            raise Http404
+        return _attachment(download)
     if request.htmx and not upload.is_running:
         return HttpResponseClientRefresh()
     if upload.draft_id:
@@ -71,10 +81,13 @@ def progress(request: Request, pk: int) -> HttpResponse:
     }
     if request.htmx:
         return render(request, "register/parts/progress.html", context)
+    # The made-up table's source must not be offered for the next file, which may have a real table.
+    typed_source = "" if upload.braking_source == BRAKING_SOURCE else upload.braking_source
     context |= {
         "page": paginate(request, problems.restored(upload.errors), per_page=500),
         "warnings": problems.restored(upload.warnings),
-        "form": UploadForm(initial={"note": upload.note, "braking_source": upload.braking_source}),
+        "has_workbook": has_workbook(upload),
+        "form": UploadForm(initial={"note": upload.note, "braking_source": typed_source}),
     }
     return render(request, "register/import.html", context)
 
