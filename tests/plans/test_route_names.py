@@ -105,6 +105,23 @@ def test_only_what_tells_two_routes_apart_is_added(other, detail):
     assert names(station_with([other], "LM"))["b"] == "Sted: along track 1 towards higher km"
 
 
+@pytest.mark.parametrize(
+    ("points", "name"),
+    [
+        ((), "Line L: along track 1 away from Sted, km 2.000–2.200"),
+        ((1200, 2300), "Sted: along track 1 towards higher km"),
+        ((2300,), "Line L: along track 1 away from Sted, km 2.000–2.200"),
+    ],
+)
+def test_a_station_without_limits_reaches_its_points_but_not_a_junction_far_out(points, name):
+    dataset = replace(
+        station_with([("a", "A", "B", (), "L")]),
+        route_intervals=(rows.RouteIntervalRow("a", 1, "L", 2000, 2200),),
+        points=tuple(rows.PointsRow(str(m), "S", "L", "1", m) for m in points),
+    )
+    assert names(dataset) == {"a": name}
+
+
 def test_an_unknown_route_goes_by_its_id():
     assert route_text(DEMO, "gone") is None
     assert route_name(DEMO, "gone") == route_label(DEMO, "gone") == "gone"

@@ -12,6 +12,9 @@ from laplan.plans.network.places import station_limits
 from laplan.plans.network.railway import Railway
 from laplan.plans.texts import Text, text
 
+POINTS_APART: Metres = 1500
+"""Points further than this from the rest of their station lie on the open line, as at a junction."""
+
 # Each has one wording for a route that keeps to its track, and one for a route that changes track.
 INTO = (
     gettext_noop("%(place)s: from %(behind)s into track %(last)s"),
@@ -53,7 +56,7 @@ class Stations:
         for line, rows in railway.stations_on_line.items():
             for row in rows:
                 low, high = station_limits(row)
-                own = points[row.station, line]
+                own = list(_close_together(row.m, points[row.station, line]))
                 low = min([low, *own]) if row.from_m is None else low
                 high = max([high, *own]) if row.to_m is None else high
                 self.on_line[line].append(Stop(row.station, row.name, row.m, low, high))
@@ -81,6 +84,18 @@ class Stations:
         return next((stop for stop in reversed(near) if stop.m < m), None)
 
 
+def _close_together(middle: Metres, places: Sequence[Metres]) -> Iterator[Metres]:
+    for side in (
+        sorted(m for m in places if m > middle),
+        sorted((m for m in places if m < middle), reverse=True),
+    ):
+        last = middle
+        for m in side:
+            if abs(m - last) > POINTS_APART:
+                break
+            yield (last := m)
+
+
 class Course(NamedTuple):
     words: Text
     stations: tuple[str, ...]
@@ -95,6 +110,8 @@ def course(route: Route, stations: Stations, line_name: str, ends: tuple[bool, b
     passed = list({stop.station: stop for stop in passed}.values())
     behind = stations.next(first.interval.line, first.start, not first.ascending, passed)
     ahead = stations.next(last.interval.line, last.end, last.ascending, passed)
+    if len(passed) > 1:
+        ahead = passed[-1]
 
     bounds = passed or ([behind, ahead] if behind and ahead else [])
     place = "–".join(dict.fromkeys(stop.name for stop in bounds[:1] + bounds[-1:])) or line_name
