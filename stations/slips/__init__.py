@@ -63,7 +63,7 @@ class Survey:
     def findings(self) -> list[Finding]:
         dataset, runs = self.dataset, self.runs
         stretches = Stretches(dataset, runs)
-        found = [*marks.ditto_marks(dataset), *signals.open_ends(dataset, runs, stretches)]
+        found = list(marks.ditto_marks(dataset))
         if self.derivation:
             found += self.holding.findings if self.holding else self.derivation.errors
             found += points.in_layout(dataset, self.derivation.layout)
@@ -73,6 +73,8 @@ class Survey:
             found += points.in_routes(dataset, runs)
             found += tracks.without_points(runs, stretches)
             found += tracks.unused(dataset, stretches)
+        explained = {each.value for each in found if each.code == "two_signals"}
+        found += (each for each in signals.open_ends(dataset, runs, stretches) if each.value not in explained)
         return [
             each if each.way else replace(each, intervals=stretches.around(each.intervals)) for each in found
         ]
