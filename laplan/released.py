@@ -47,6 +47,17 @@ MOVED_MODULES = {
 """The released module → where its names now are, but for those in `MOVED_NAMES`."""
 
 MOVED_NAMES = {
+    "documents.diagrams.layout": {
+        "LineIndex": "documents.diagrams.index:LineIndex",
+        "MEETS": "documents.diagrams.chainage:MEETS",
+        "POINTS_NEAR": "documents.diagrams.joins:POINTS_NEAR",
+    },
+    "documents.diagrams.track": {"CROSSOVER_WIDTH": "documents.diagrams.furniture:CROSSOVER_WIDTH"},
+    "documents.diagrams.track_row": {
+        **{name: f"documents.diagrams.pieces:{name}" for name in ("GROUP_SIZE", "arrow")},
+        **{name: f"documents.diagrams.signs:{name}" for name in ("points_label", "stub_label")},
+        **{name: f"documents.diagrams.strips:{name}" for name in ("is_whole", "placed_ends")},
+    },
     "documents.parts.history": {"STATEMENTS": "retired:STATEMENTS"},
     "operations.apps": {"CHANGES_LA_LIST": "retired:CHANGES_LA_LIST"},
     "operations.board": {"hidden_from": "plans.onsite.blind:hidden_from"},

@@ -1,4 +1,5 @@
-// Keeps the result beside a plan form in step with what is typed, and lets the diagram fill in the place.
+// Keeps the result beside a plan form in step with what is typed, and lets the diagram fill in the place,
+// the locked points and the omitted routes.
 (() => {
   "use strict";
 
@@ -22,12 +23,36 @@
   form.addEventListener("htmx:beforeRequest", ({ detail }) => askedAt.set(detail.xhr, changes));
   form.addEventListener("htmx:beforeSwap", ({ detail }) => {
     if (askedAt.get(detail.xhr) !== changes) detail.shouldSwap = false;
+    else if (detail.target === result) before = placeInDiagram();
   });
   form.addEventListener("htmx:afterSwap", ({ target }) => {
     if (target !== result) return;
     result.classList.remove("is-behind");
     markPicked();
+    returnTo(before);
   });
+
+  // A new result replaces the diagram. Whoever was working in it goes on from the same button.
+  let before;
+  const sameButtons = ({ points, route }) =>
+    all(".pickable [role=button]").filter(({ dataset }) => dataset.points === points && dataset.route === route);
+
+  function placeInDiagram() {
+    const button = document.activeElement?.closest(".pickable [role=button]");
+    const scrolled = result.querySelector(".pickable")?.scrollLeft ?? 0;
+    if (!button) return { scrolled };
+    const index = sameButtons(button.dataset).indexOf(button);
+    return { scrolled, names: { ...button.dataset }, index, top: button.getBoundingClientRect().top };
+  }
+
+  function returnTo({ scrolled, names, index, top }) {
+    result.querySelector(".pickable")?.scrollTo(scrolled, 0);
+    const buttons = names ? sameButtons(names) : [];
+    const button = buttons[index] ?? buttons[0];
+    if (!button) return;
+    button.focus({ preventScroll: true });
+    scrollBy(0, button.getBoundingClientRect().top - top);
+  }
 
   // Going back or reloading, a browser may put back what was typed, but not its result.
   addEventListener("pageshow", () => {
@@ -58,6 +83,42 @@
     const box = all(`[name=${name}]`).find((each) => each.value === value);
     if (box) box.checked = true;
     else home.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
+  }
+
+  function untick(name, value) {
+    for (const box of all(`[name=${name}]`).filter((each) => each.value === value)) {
+      if (box.type === "hidden") box.remove();
+      else box.checked = false;
+    }
+  }
+
+  // Goes from none of the values to each in turn, and back to none.
+  function cycle(name, values) {
+    const ticked = new FormData(form).getAll(name);
+    const next = values[values.findIndex((value) => ticked.includes(value)) + 1];
+    for (const value of values) untick(name, value);
+    if (next) tick(name, next, form.querySelector("#exception-choices"));
+    form.querySelector("#exceptions").open = true;
+    refresh();
+  }
+
+  function press({ points, sides, route }) {
+    if (points) cycle("lock", sides.split(" ").map((side) => `${points}:${side}`));
+    else cycle("omit", [route]);
+  }
+
+  form.addEventListener("keydown", (event) => {
+    if (!event.target.matches(".pickable [role=button]") || !["Enter", " "].includes(event.key)) return;
+    event.preventDefault();
+    if (!event.repeat) press(event.target.dataset);
+  });
+
+  // A route is drawn while its tab, or its box in the list, is pointed at or has the focus.
+  for (const type of ["pointerover", "focusin"]) {
+    form.addEventListener(type, ({ target }) => {
+      const route = target.closest("[data-route]")?.dataset.route;
+      for (const way of all(".way")) way.classList.toggle("is-pointed-at", way.dataset.route === route);
+    });
   }
 
   const separator = document.documentElement.lang === "da" ? "," : ".";
@@ -97,7 +158,9 @@
   form.addEventListener("click", ({ target }) => {
     const interval = target.closest(".pickable [data-from]");
     const offer = target.closest("[data-locks]");
+    const button = target.closest(".pickable [role=button]");
     if (interval) pick(interval.dataset);
+    if (button) press(button.dataset);
     if (offer) {
       for (const lock of all("data", offer)) tick("lock", lock.value, form.querySelector("#exception-choices"));
       form.querySelector("#exceptions").open = true;

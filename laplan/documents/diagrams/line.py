@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext, pgettext_lazy
 
 from laplan.documents.diagrams import svg
-from laplan.documents.diagrams.layout import index_of
+from laplan.documents.diagrams.index import index_of
 from laplan.documents.diagrams.svg import Markup
 from laplan.documents.diagrams.symbols import LEFT, RIGHT, rail, track_name
 from laplan.hkt.lookup import intervals_between

@@ -34,6 +34,17 @@ class Path:
     def steps(self) -> tuple[Step, ...]:
         return self.journey.steps
 
+    @property
+    def routes(self) -> list[str]:
+        """Those that run through the area or change track, in the order of travel."""
+        journey = self.journey
+        changing = {step.route for _, step in changes_of_track(journey.steps)}
+        steps = zip(journey.steps, journey.starts, strict=True)
+        chosen = (
+            step.route for step, at in steps if step.route in changing or -step.length < at < journey.leaves
+        )
+        return list(dict.fromkeys(chosen))
+
 
 def paths_through(railway: Railway, condition: Condition) -> list[Path]:
     """Towards higher km, then towards lower: the straightest path first, then those that join or leave it."""

@@ -1,7 +1,7 @@
 """What a speed chart shows along a journey, in metres from where the train enters the La area."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 from laplan.hkt.area import locate
@@ -72,6 +72,27 @@ def braking_curve(
         else:
             break
     return curve
+
+
+def km_marks(journey: Journey) -> list[tuple[Metres, Metres, bool]]:
+    """Distance, km and whether it is an end of the area. Those ends come first, and then the roundest km."""
+    ends, rounded = [], []
+    for step, start in zip(journey.steps, journey.starts, strict=True):
+        way, (low, high) = 1 if step.ascending else -1, sorted((step.start, step.end))
+        if start <= 0 < start + step.length:
+            ends.append((0, step.start - way * start, True))
+        if start < journey.leaves <= start + step.length:
+            ends.append((journey.leaves, step.start + way * (journey.leaves - start), True))
+        rounded += [
+            (start + abs(m - step.start), m, False) for m in range(-(-low // 100) * 100, high + 1, 100)
+        ]
+    return [*ends, *sorted(rounded, key=lambda each: [each[1] % unit != 0 for unit in (1000, 200)])]
+
+
+def km_jumps(journey: Journey) -> Iterator[Metres]:
+    for (one, other), start in zip(pairwise(journey.steps), journey.starts[1:], strict=True):
+        if (one.interval.line, one.end) != (other.interval.line, other.start):
+            yield start
 
 
 def joined(runs: Sequence[Run[T]]) -> Iterator[Run[T]]:

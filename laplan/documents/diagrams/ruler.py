@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 
+from django.utils.translation import gettext
+
 from laplan.documents.diagrams import svg
-from laplan.documents.diagrams.layout import Strip
 from laplan.documents.diagrams.scale import Scale
+from laplan.documents.diagrams.strips import Strip
 from laplan.documents.diagrams.svg import Markup
 from laplan.hkt.model import Metres
 from laplan.plans.network.railway import Railway
 
-RULER_HEIGHT = 42
+RULER_HEIGHT, HEADING_HEIGHT = 42, 20
 STATION_SIZE = 11
 
 
@@ -17,7 +19,7 @@ def ruler(
     railway: Railway,
     strip: Strip,
     scale: Scale,
-    extent: tuple[Metres, Metres],
+    extent: tuple[float, float],
     heights: tuple[float, float],
     width: float,
     *,
@@ -29,7 +31,7 @@ def ruler(
         (bottom - 5, bottom - 37, bottom - 21) if beneath else (top + 13, top + 37, top + 29)
     )
     ends = max(extent[0], scale.low), min(extent[1], scale.high)
-    low, high = sorted((place - strip.offset) * strip.sign for place in ends)
+    low, high = sorted(strip.chainage.km(round(place)) for place in ends)
     left, right = scale.x(ends[0], 0), scale.x(ends[1], 1)
 
     parts = []
@@ -47,9 +49,12 @@ def ruler(
     parts += _stations(railway, strip, scale, (low, high), (left, right), names_y, axis_y, width)
 
     ticks, labels = [f"M{left:.1f} {axis_y:.1f}H{right:.1f}"], svg.Shelves(gap=8)
+    ticked = svg.Shelves(gap=4)
     places = range(-(-low // 100) * 100, high + 1, 100)
     for m in sorted(places, key=lambda m: (m % 1000 != 0, m % 500 != 0, m % 200 != 0)):
         x, label = scale.x(strip.along(m)), svg.km(m, 1)
+        if ticked.place(x, x):
+            continue
         length = 6 if m % 500 == 0 else 3
         ticks.append(f"M{x:.1f} {axis_y:.1f}v{length if beneath else -length}")
         half = svg.text_width(label) / 2
@@ -60,6 +65,16 @@ def ruler(
         svg.path("".join(ticks), svg.MUTED, 0.7),
         svg.text(4, km_y, "km", fill=svg.MUTED),
         svg.text(4, names_y, svg.shorten(strip.window.line, 6), font_size=STATION_SIZE, font_weight="bold"),
+    ]
+
+
+def heading(railway: Railway, line: str, top: float, width: float) -> list[Markup]:
+    """In place of a ruler, where no one scale holds for the line's tracks."""
+    name = svg.shorten(f"{line} {railway.line_names.get(line, '')}", 40)
+    note = gettext("Each track has its own km, written beneath it")
+    return [
+        svg.text(4, top + 13, name, font_size=STATION_SIZE, font_weight="bold"),
+        svg.text(width - 4, top + 13, note, "end", fill=svg.MUTED),
     ]
 
 

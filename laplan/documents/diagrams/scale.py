@@ -1,82 +1,102 @@
 """A km scale that gives way: as even as it can be, while each label gets the width that it needs."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
-from math import ceil
 from typing import NamedTuple
 
-from laplan.hkt.model import Metres
+LEAST_PER_METRE = 0.07
+"""No scale is tighter than this many units a metre, unless its labels leave no other way."""
 
-LEAST_PER_METRE = 0.13
-"""No scale is tighter than this many units a metre."""
+LONGEST_PLAIN = 700
+"""Metres. Track on which nothing is marked is drawn as if it were no longer than this."""
+
+LOOSEST = 1.3
+"""Labels get up to this many times the room that they need."""
+
+SPLIT_LABEL, PARTED = 0.12, 0.5
+"""How awkward it is to cut through a label's room, or a range that is better whole. One more row counts 1."""
+
+Range = tuple[float, float]
 
 
 class Need(NamedTuple):
     """The range from `low` to `high` must be at least this wide."""
 
-    low: Metres
-    high: Metres
+    low: float
+    high: float
     width: float
 
 
-class Scale:
-    """From `low` to `high`. At each of `gaps` it stands still for that width, to make room for a link."""
+def longest_free(low: float, high: float, taken: Iterable[Range]) -> Range:
+    """The longest part of a range that nothing interrupts, or all of it if there is none."""
+    parts, start = [], low
+    for left, right in sorted(each for each in taken if each[1] > low and each[0] < high):
+        parts.append((start, left))
+        start = max(start, right)
+    best = max([*parts, (start, high)], key=lambda part: part[1] - part[0])
+    return best if best[1] > best[0] else (low, high)
 
-    def __init__(
-        self, low: Metres, high: Metres, needs: Sequence[Need], gaps: Mapping[Metres, float]
-    ) -> None:
+
+class Scale:
+    """From `low` to `high`. At each of `gaps` it stands still for that width, to make room for a spur."""
+
+    def __init__(self, low: float, high: float, needs: Sequence[Need], gaps: Mapping[float, float]) -> None:
         self.low, self.high = low, high
         self.gaps = {m: width for m, width in gaps.items() if low <= m <= high}
-        self._gap_places = sorted(self.gaps)
         self.needs = [need for need in needs if need.low < high and need.high > low]
         rooms = [Need(*self.room(need.low, need.high), need.width) for need in self.needs]
         self.marks = sorted({low, high, *self.gaps, *(m for room in rooms for m in room[:2])})
         place = {m: number for number, m in enumerate(self.marks)}
-        self._rooms = sorted(
-            ((place[room.low], place[room.high], room.width) for room in rooms),
-            key=lambda room: room[1] - room[0],
-        )
+        self._rooms = [
+            (place[room.low], place[room.high], room.width) for room in rooms if room.low < room.high
+        ]
         self._lengths = [end - start for start, end in pairwise(self.marks)]
         self._place(0, self._widths(LEAST_PER_METRE))
         self.least_width = self._rights[-1]
 
-    def room(self, low: Metres, high: Metres) -> tuple[Metres, Metres]:
+    def room(self, low: float, high: float) -> Range:
         """The longest part of a range that no gap interrupts: where its label goes."""
-        low, high = max(low, self.low), min(high, self.high)
-        inner = self._gap_places[bisect_right(self._gap_places, low) : bisect_left(self._gap_places, high)]
-        return (
-            max(pairwise([low, *inner, high]), key=lambda part: part[1] - part[0]) if inner else (low, high)
-        )
+        return longest_free(max(low, self.low), min(high, self.high), ((m, m) for m in self.gaps))
 
-    def rows(self, width: float) -> list["Scale"]:
-        """Itself, or parts of about equal fullness that each fit the width. Cuts fall between intervals."""
-        choices = [number for number in range(1, len(self.marks) - 1) if self.marks[number] not in self.gaps]
-        if self.least_width <= width or not choices:
+    def rows(
+        self, width: float, whole: Sequence[Range] = (), rather_whole: Sequence[Range] = ()
+    ) -> list["Scale"]:
+        """Itself, or parts of about equal fullness that each fit the width. No cut falls inside `whole`."""
+        if self.least_width <= width:
             return [self]
-        count = max(2, ceil(self.least_width / (0.93 * width)))
-        ideal = self.least_width * (count // 2) / count
-
-        def awkwardness(number: int) -> float:
-            split = sum(need.low < self.marks[number] < need.high for need in self.needs)
-            return abs(self._lefts[number] - ideal) + 50 * split
-
-        nearest = sorted(choices, key=lambda number: abs(self._lefts[number] - ideal))[:8]
-        cut = self.marks[min(nearest, key=awkwardness)]
-        parts = (Scale(low, high, self.needs, self.gaps) for low, high in ((self.low, cut), (cut, self.high)))
-        return [row for part in parts for row in part.rows(width)]
+        starts, ends = (sorted(need[side] for need in self.needs) for side in (0, 1))
+        # For each place to cut: the least awkwardness up to there, and the cuts that give it.
+        best: dict[int, tuple[float, list[float]]] = {0: (0, [self.low])}
+        for number, m in enumerate(self.marks[1:], 1):
+            if m < self.high and (m in self.gaps or any(low < m < high for low, high in whole)):
+                continue
+            split = bisect_left(starts, m) - bisect_right(ends, m)
+            cut = SPLIT_LABEL * split + PARTED * sum(low < m < high for low, high in rather_whole)
+            tried: list[tuple[float, list[float]]] = []
+            for start in reversed(best):
+                full = (self._lefts[number] - self._lefts[start]) / width
+                if full > 1 and tried:
+                    break
+                so_far, cuts = best[start]
+                tried.append((so_far + 1 + (1 - min(full, 1)) ** 2 + cut, cuts))
+            awkwardness, cuts = min(tried)
+            best[number] = awkwardness, [*cuts, m]
+        return [Scale(*ends, self.needs, self.gaps) for ends in pairwise(best[len(self.marks) - 1][1])]
 
     def fit(self, left: float, right: float) -> None:
-        """Fill the width, giving what is spare to the parts that are furthest from true scale."""
-        free = right - left - sum(self.gaps.values())
-        per_metre, widths = LEAST_PER_METRE, self._widths(LEAST_PER_METRE)
-        for _ in range(4):
-            per_metre += max(0, free - sum(widths)) / (self.high - self.low)
-            widths = self._widths(per_metre)
-        stretch = max(free, 1) / sum(widths)
-        self._place(left, [width * stretch for width in widths])
+        """Fill the width. What is spare first loosens all, and then the parts furthest from true scale."""
+        free = max(right - left - sum(self.gaps.values()), 1)
+        wanted = min(free, max(self.least_width, free / LOOSEST))
+        tight, loose = 0.0, wanted / sum(min(length, LONGEST_PLAIN) for length in self._lengths)
+        for _ in range(8):
+            middle = (tight + loose) / 2
+            tight, loose = (middle, loose) if sum(self._widths(middle)) <= wanted else (tight, middle)
+        widths = self._widths(tight or loose)
+        self._place(left, [width * free / sum(widths) for width in widths])
 
-    def x(self, m: Metres, side: float = 0.5) -> float:
+    def x(self, m: float, side: float = 0.5) -> float:
         """Where a place is drawn. In a gap, `side` runs from 0 at its left edge to 1 at its right."""
         m = max(self.low, min(m, self.high))
         number = bisect_right(self.marks, m) - 1
@@ -86,11 +106,12 @@ class Scale:
         return right + (self._lefts[number + 1] - right) * (m - self.marks[number]) / self._lengths[number]
 
     def _widths(self, per_metre: float) -> list[float]:
-        widths = [length * per_metre for length in self._lengths]
-        for first, last, needed in self._rooms:
-            if first < last and (has := sum(widths[first:last])) < needed:
-                widths[first:last] = [width * needed / has for width in widths[first:last]]
-        return widths
+        """The least that meets every need: the mean of packing the marks to the left and to the right."""
+        least = [min(length, LONGEST_PLAIN) * per_metre for length in self._lengths]
+        count = len(least)
+        mirrored = [(count - last, count - first, width) for first, last, width in self._rooms]
+        both = zip(_packed(least, self._rooms), _packed(least[::-1], mirrored)[::-1], strict=True)
+        return [(one + other) / 2 for one, other in both]
 
     def _place(self, left: float, widths: Sequence[float]) -> None:
         gaps = [self.gaps.get(m, 0) for m in self.marks]
@@ -98,3 +119,15 @@ class Scale:
             accumulate((gap + width for gap, width in zip(gaps, widths, strict=False)), initial=left)
         )
         self._rights = [x + gap for x, gap in zip(self._lefts, gaps, strict=True)]
+
+
+def _packed(least: Sequence[float], rooms: Iterable[tuple[int, int, float]]) -> list[float]:
+    ending = defaultdict(list)
+    for first, last, width in rooms:
+        ending[last].append((first, width))
+    places = [0.0]
+    for number, width in enumerate(least, 1):
+        places.append(
+            max([places[-1] + width, *(places[first] + needed for first, needed in ending[number])])
+        )
+    return [end - start for start, end in pairwise(places)]

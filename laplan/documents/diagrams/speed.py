@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, groupby
+from math import copysign
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
@@ -16,11 +17,13 @@ from laplan.hkt.falls import UNKNOWN
 from laplan.hkt.journeys import Journey
 from laplan.hkt.model import Condition, Metres, Permille, Position, Speed
 from laplan.hkt.results import Result
-from laplan.hkt.switches import Information
+from laplan.hkt.switches import Information, la_position
 from laplan.hkt.zones import TRAIN_LENGTH
 from laplan.plans.network.railway import Railway
+from laplan.plans.network.route_names import route_label
 
 TOP, BASE = 42, 182
+LINE_HEIGHT, MOST_ROUTES = 13, 4
 TOP_SPEED = 135
 LONGEST_AREA: Metres = 1200
 """A longer area is drawn as if it were this long, which leaves the approach its room."""
@@ -47,18 +50,29 @@ def speed_chart(
     curve = profile.braking_curve(network, condition, falls)
     ceilings = list(chart.ceilings(condition, result)) if result else []
     heading = svg.shorten(path.label, int(width / 7.5))
-    parts = [
+    routes = "; ".join(route_label(railway, route) for route in path.routes[:MOST_ROUTES])
+    routes += " …" * (len(path.routes) > MOST_ROUTES)
+    names = svg.wrapped(routes, width - 8)
+    head = [
         svg.text(
             4, 15, f"{heading} →" if path.ascending else f"← {heading}", font_size=12, font_weight="bold"
         ),
+        *(
+            svg.text(4, 29 + LINE_HEIGHT * n, line, fill=svg.MUTED, class_="routes")
+            for n, line in enumerate(names)
+        ),
+    ]
+    parts = [
         *chart.zones(condition),
         *chart.grid(),
         chart.steps(chart.clipped(profile.sent(network, journey, {})), *NORMAL, "normal"),
         *chart.curve(curve),
         chart.steps(planned, *PLANNED, "planned"),
+        *chart.la(planned),
         *ceilings,
         *chart.labels(planned),
         *chart.distances(),
+        *chart.km(),
         *chart.intervals(railway),
         *chart.gradient(chart.clipped(falls)),
     ]
@@ -77,8 +91,10 @@ def speed_chart(
     key, height = symbols.key(entries, 4, width, chart.bottom + 4)
     told = ", ".join(str(run.value) for run in planned if run.value)
     description = gettext("Planned information") + f": {told or '–'}"
-    title = gettext("Speed chart") + f": {path.label}"
-    return svg.picture("speed-chart", title, description, width, height, [*parts, key])
+    title = gettext("Speed chart") + f": {path.label}. {routes}"
+    down = LINE_HEIGHT * len(names)
+    plot = svg.element("g", *parts, key, transform=f"translate(0 {down})")
+    return svg.picture("speed-chart", title, description, width, height + down, [*head, plot])
 
 
 def _ceiling(x: float, y: float) -> Markup:
@@ -120,9 +136,9 @@ class _Chart:
         left, right = self.edges(0, leaves)
         top = self.y(min(condition.speed, TOP_SPEED))
         yield svg.rect(
-            left, TOP, max(right - left, 1.5), BASE - TOP, "#fff6d9", stroke=svg.MUTED, stroke_width=0.6
+            left, TOP, max(right - left, 1.5), BASE - TOP, svg.PAPER, stroke=svg.MUTED, stroke_width=0.6
         )
-        yield svg.hatched(left, top, max(right - left, 1.5), BASE - top, svg.AMBER, svg.MUTED)
+        yield svg.hatched(left, top, max(right - left, 1.5), BASE - top, svg.PAPER, svg.MUTED)
         middle = svg.centred_within((left + right) / 2, 50, LEFT, self.width)
         yield svg.plate(middle, TOP - 7, svg.speed(condition.speed), bold=True, fill=svg.AMBER)
 
@@ -152,6 +168,15 @@ class _Chart:
         ]
         return svg.path("".join(lines), colour, width, stroke_dasharray=dashes, class_=name)
 
+    def la(self, runs: Sequence[Run[Information | None]]) -> Iterator[Markup]:
+        """La30, La50 and La70, each in the colour of the position that sends it."""
+        for start, end, value in runs:
+            if value and value.la:
+                left, right = self.edges(start, end)
+                yield symbols.heavy(
+                    f"M{left:.1f} {self.y(value.speed):.1f}H{right:.1f}", la_position(value.speed)
+                )
+
     def labels(self, runs: Sequence[Run[Information | None]]) -> Iterator[Markup]:
         """Beneath the line, out of the way of the braking curve and the ceilings."""
         beside: dict[int, svg.Shelves] = {}
@@ -162,9 +187,14 @@ class _Chart:
                 if svg.text_width(label) < right - left:
                     yield svg.text((left + right) / 2, self.y(58), label, "middle", fill=svg.MUTED)
                 continue
-            middle, half = (left + right) / 2, svg.text_width(str(value), bold=True) / 2
-            if beside.setdefault(value.speed // 20, svg.Shelves(2)).place(middle - half, middle + half) == 0:
-                yield svg.plate(middle, self.y(value.speed) + 13, str(value), bold=True)
+            half, y = symbols.BADGE_WIDTH / 2, self.y(value.speed)
+            middle = svg.centred_within((left + right) / 2, 2 * half, LEFT, self.width)
+            if beside.setdefault(value.speed // 20, svg.Shelves(2)).place(middle - half, middle + half):
+                continue
+            if value.la:
+                yield symbols.badge(middle, y + 5, la_position(value.speed), str(value))
+            else:
+                yield svg.plate(middle, y + 13, str(value), bold=True)
 
     def curve(self, points: Sequence[tuple[Metres, Speed]]) -> Iterator[Markup]:
         shown: list[tuple[float, float]] = [point for point in points if point[0] >= self.first]
@@ -202,6 +232,32 @@ class _Chart:
         yield svg.path("".join(marks), svg.MUTED)
         yield svg.text(4, BASE + 15, "m", fill=svg.MUTED)
         self.bottom = BASE + 21
+
+    def km(self) -> Iterator[Markup]:
+        """The area's ends, and round km where there is room. A double stroke marks a jump in the km."""
+        top, shelves = self.bottom, svg.Shelves(10)
+        marks = [f"M{LEFT} {top}H{self.width - RIGHT}"]
+        for distance in profile.km_jumps(self.journey):
+            if self.first < distance < self.last:
+                marks.append(f"M{self.x(distance) - 1.5:.1f} {top - 3}v8m3 0v-8")
+        shelves.place(0, LEFT - 35)
+        for distance, m, exact in profile.km_marks(self.journey):
+            label, x = svg.km(m, 3 if exact else 1), self.x(distance)
+            half = svg.text_width(label, bold=exact) / 2
+            at = x
+            if exact:  # Outwards, so that both ends of a short area have room.
+                other = self.x(self.journey.leaves - distance)
+                at += copysign(max(0, half + 5.1 - abs(x - other) / 2), x - other)
+                at = svg.centred_within(at, 2 * half, 0, self.width)
+            inside = self.first <= distance <= self.last and at + half <= self.width
+            if inside and shelves.place(at - half, at + half) == 0:
+                marks.append(f"M{x:.1f} {top}v4")
+                yield svg.text(
+                    at, top + 14, label, "middle", class_="km", font_weight="bold" if exact else None
+                )
+        yield svg.path("".join(marks), svg.MUTED, 0.8)
+        yield svg.text(4, top + 14, "km", fill=svg.MUTED)
+        self.bottom = top + 20
 
     def intervals(self, railway: Railway) -> Iterator[Markup]:
         """A number that is wider than its interval goes on one of two lines beneath, if there is room."""

@@ -6,6 +6,7 @@ Only presentation attributes are used: the pages forbid inline styles, and Weasy
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from html import escape
+from textwrap import wrap
 from typing import Literal, NewType
 
 from django.utils.formats import get_format
@@ -29,6 +30,7 @@ RED = "#9c1c1c"
 BLUE = "#14508c"
 GREEN = "#1c6b3c"
 AMBER = "#ffd766"
+PURPLE = "#8b1a8f"
 
 _NARROW = frozenset("iljtfr.,:;·|!'()/ -I")
 _WIDE = frozenset("mwæMWÆ—@%‰←→↔")
@@ -98,8 +100,20 @@ def plate(x: float, y: float, content: str, *, bold: bool = False, fill: str = P
     return Markup(rect(x - width / 2, y - 9.5, width, 12.5, fill) + label)
 
 
+def turned(x: float, y: float, *parts: Markup) -> Markup:
+    """Read from the bottom up."""
+    return element("g", *parts, transform=f"rotate(-90 {x:.1f} {y:.1f})")
+
+
 def picture(
-    kind: str, title: str, description: str, width: float, height: float, parts: Iterable[Markup]
+    kind: str,
+    title: str,
+    description: str,
+    width: float,
+    height: float,
+    parts: Iterable[Markup],
+    *,
+    has_buttons: bool = False,
 ) -> SafeString:
     return mark_safe(
         element(
@@ -111,8 +125,8 @@ def picture(
             xmlns="http://www.w3.org/2000/svg",
             class_=f"diagram {kind}",
             viewBox=f"0 0 {width:.0f} {height:.0f}",
-            # An image's content is hidden from screen readers, and links must not be.
-            role="group" if kind == "line-diagram" else "img",
+            # An image's content is hidden from screen readers, and links and buttons must not be.
+            role="group" if has_buttons or kind == "line-diagram" else "img",
             aria_label=title,
             font_family="DejaVu Sans, Verdana, sans-serif",
             font_size=FONT_SIZE,
@@ -133,6 +147,12 @@ def text_width(content: str, size: float = FONT_SIZE, *, bold: bool = False) -> 
 
 def shorten(content: str, letters: int) -> str:
     return content if len(content) <= letters else content[: letters - 1].rstrip() + "…"
+
+
+def wrapped(content: str, width: float, size: float = FONT_SIZE) -> list[str]:
+    """In lines that fit the width."""
+    letter = text_width(content, size) / max(1, len(content))
+    return wrap(content, max(10, int(0.93 * width / letter))) if content else []
 
 
 def decimal_text(number: str) -> str:

@@ -1,32 +1,33 @@
-"""The track diagram: tracks, crossovers, stations, km, intervals, La areas and each group's position."""
+"""The track diagram: tracks, signals, points, stations, km, intervals, La areas and each group's position."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
-from laplan.documents.diagrams import svg, symbols
-from laplan.documents.diagrams.layout import Panel, Window, intervals_in, panels_for, windows_for
-from laplan.documents.diagrams.scale import Need, Scale
-from laplan.documents.diagrams.svg import Markup
+from laplan.documents.diagrams import svg, track_key
+from laplan.documents.diagrams.exceptions import Exceptions
+from laplan.documents.diagrams.furniture import Furniture
+from laplan.documents.diagrams.layout import panels_around, stretches_for, stretches_in, windows_for
+from laplan.documents.diagrams.pieces import PADDING, TURNED_WIDTH, Area, Piece
+from laplan.documents.diagrams.scale import Need, Range, Scale, longest_free
+from laplan.documents.diagrams.signs import Way
+from laplan.documents.diagrams.strips import Panel, Window
 from laplan.documents.diagrams.symbols import LEFT, RIGHT
-from laplan.documents.diagrams.track_row import (
-    GROUP_SIZE,
-    Area,
-    Piece,
-    Row,
-    is_whole,
-    placed_ends,
-    points_label,
-    stub_label,
-)
+from laplan.documents.diagrams.track_row import Row
 from laplan.hkt.area import span
+from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Condition, Metres, Position
 from laplan.plans.network.places import describe_place
 from laplan.plans.network.railway import Railway
+from laplan.plans.network.route_names import route_label
+from laplan.plans.sorting import natural
 
-CROSSOVER_WIDTH, AREA_WIDTH = 30, 10
+AREA_WIDTH, SPUR_WIDTH = 10, 24
+BY_POINTS = 15
+"""Metres from points within which a row had better not end."""
 
 
 def track_diagram(
@@ -37,12 +38,15 @@ def track_diagram(
     groups: Iterable[str] = (),
     window: Window | None = None,
     width: float = svg.WIDTH,
+    tracks: Collection[str] = (),
+    exceptions: Exceptions | None = None,
 ) -> SafeString:
     """The `window`, or else the surroundings of the conditions and of `groups`, in as many rows as it takes.
 
     A group that `positions` does not name stands in N-H, which is written out only for `groups`.
+    `tracks` tells whose km the window has, where they differ. `exceptions` add to those of the conditions.
     """
-    drawing = _Drawing(railway, conditions, positions or {}, set(groups), window, width)
+    drawing = _Drawing(railway, conditions, positions or {}, set(groups), window, width, tracks, exceptions)
     return drawing.picture(drawing.rows, with_key=True)
 
 
@@ -76,18 +80,22 @@ class _Drawing:
         groups: Collection[str],
         window: Window | None,
         width: float,
+        tracks: Collection[str] = (),
+        exceptions: Exceptions | None = None,
     ) -> None:
         self.railway, self.conditions, self.width = railway, conditions, width
         self.positions, self.groups = positions, groups
-        self.pieces: list[Piece] = []
-        self.areas: list[Area] = []
+        self.exceptions = (exceptions or Exceptions()).with_those_of(conditions)
+        self.buttons = self.exceptions.offered is not None
+        self.shown = track_key.Shown()
         if window:
             self.windows = [Window(window.line, *sorted((window.low, window.high)))]
+            stretches = stretches_in(railway, self.windows[0], tracks)
         else:
-            self.windows = windows_for(
-                railway.network, conditions, groups if conditions or groups else positions
-            )
-        self.rows = [row for panel in panels_for(railway, self.windows) for row in self._rows(panel)]
+            around = groups if conditions or groups else positions
+            self.windows = windows_for(railway.network, conditions, around)
+            stretches = stretches_for(railway.network, conditions, around)
+        self.rows = [row for panel in panels_around(railway, stretches) for row in self._rows(panel)]
 
     def picture(self, rows: Sequence[Row], *, with_key: bool) -> SafeString:
         parts, height = [], 0.0
@@ -100,29 +108,79 @@ class _Drawing:
         if not rows:
             parts, height = [svg.text(LEFT, 24, gettext("The register has no track here."), font_size=12)], 40
         elif with_key:
-            key, height = symbols.key(list(self._key()), 4, self.width, height)
+            key, height = track_key.key(
+                self.railway, self.shown, self.conditions, self.exceptions, self.width, height
+            )
             parts.append(key)
         return svg.picture(
-            "track-diagram", gettext("Track diagram"), self._description(), self.width, height, parts
+            "track-diagram",
+            gettext("Track diagram"),
+            self._description(),
+            self.width,
+            height,
+            parts,
+            has_buttons=self.buttons,
         )
 
     def _rows(self, panel: Panel) -> list[Row]:
         pieces, areas = list(self._pieces(panel)), list(self._areas(panel))
         if not pieces:
             return []
-        self.pieces += pieces
-        self.areas += areas
-        locks = {name for condition in self.conditions for name in condition.locked_points}
-        needs = [Need(piece.low, piece.high, piece.width) for piece in pieces]
-        needs += [Need(area.low, area.high, AREA_WIDTH) for area in areas]
-        low, high = min(piece.low for piece in pieces), max(piece.high for piece in pieces)
-        scales = Scale(low, high, needs, _gaps(panel, locks)).rows(self.width - LEFT - RIGHT)
-        return [Row(self.railway, panel, scale, pieces, areas, locks, self.width) for scale in scales]
+        furniture, room = Furniture(self.railway, panel), self.width - LEFT - RIGHT
+        for low, high in _joined((area.low, area.high) for area in areas):
+            if _scale(furniture, pieces, areas, (low, high)).least_width > room:
+                pieces = [
+                    replace(each, crowded=True) if each.low < high and each.high > low else each
+                    for each in pieces
+                ]
+                if _scale(furniture, pieces, areas, (low, high)).least_width > room:
+                    furniture.drop_signals(low, high)
+        links = [(slant.left.place, slant.right.place) for slant in furniture.schematic.slants]
+        whole = [
+            *((area.low, area.high) for area in areas),
+            *links,
+            *(each.column for each in furniture.signals),
+        ]
+        switched = [(each.low, each.high) for each in pieces if each.position not in (None, Position.N_H)]
+        rather = [*_joined(switched), *_joined((low - BY_POINTS, high + BY_POINTS) for low, high in links)]
+        bands = furniture.schematic.bands
+        extent = min(band.low for band in bands), max(band.high for band in bands)
+        scales = _scale(furniture, pieces, areas, extent).rows(room, whole, rather)
+        self.shown.add(furniture, pieces, areas)
+        ways, locks = list(self._ways(furniture)), self.exceptions.locked
+        return [
+            Row(
+                self.railway,
+                panel,
+                scale,
+                pieces,
+                areas,
+                locks,
+                self.width,
+                furniture=furniture,
+                ways=ways,
+                buttons=self.buttons,
+            )
+            for scale in scales
+            if any(each.low < scale.high and each.high > scale.low for each in pieces)
+        ]
+
+    def _ways(self, furniture: Furniture) -> Iterator[Way]:
+        routes, omitted = self.railway.network.routes, self.exceptions.omitted
+        for name in sorted(
+            {*omitted, *(self.exceptions.offered or ())}, key=lambda each: (natural(each), each)
+        ):
+            if name in routes and (legs := furniture.way(routes[name])):
+                number = omitted.index(name) + 1 if name in omitted else None
+                yield Way(
+                    name, route_label(self.railway, name), legs, routes[name].steps[-1].interval.track, number
+                )
 
     def _pieces(self, panel: Panel) -> Iterator[Piece]:
-        steps = self.railway.network.steps_in_interval
+        network = self.railway.network
+        steps = network.steps_in_interval
         for strip in panel.strips:
-            for interval in intervals_in(self.railway, strip.window):
+            for interval in intervals_between(network, strip.window.line, strip.track, *strip.window[1:]):
                 group = interval.group
                 position = self.positions.get(group, Position.N_H) if group else None
                 if position is Position.N_H and group not in self.groups:
@@ -143,27 +201,8 @@ class _Drawing:
         for strip in panel.strips:
             for condition in self.conditions:
                 low, high = strip.span(*span(condition))
-                if condition.line == strip.window.line and low < high:
+                if (condition.line, condition.track) == (strip.window.line, strip.track) and low < high:
                     yield Area(condition, strip, low, high)
-
-    def _key(self) -> Iterator[tuple[symbols.Sample | None, str]]:
-        def badge(position: Position) -> symbols.Sample:
-            return lambda x, y: symbols.badge(
-                x + symbols.BADGE_WIDTH / 2, y - symbols.BADGE_HEIGHT / 2, position
-            )
-
-        def joints(x: float, y: float) -> Markup:
-            return svg.path(f"M{x:.1f} {y - 5:.1f}v10m0 -5h{symbols.SAMPLE_WIDTH}m0 -5v10", svg.INK, 1.5)
-
-        shown = sorted({piece.position for piece in self.pieces if piece.position})
-        yield joints, gettext("Interval with its isolation number")
-        if self.areas:
-            yield symbols.area_sample, gettext("La area")
-        if shown:
-            yield badge(shown[0]), gettext("Position and relay group; N-H where none is shown")
-        if any(piece.interval.group is None for piece in self.pieces):
-            yield symbols.line_sample(svg.MUTED, 2, "6 3"), gettext("No HKT")
-        yield None, gettext("Not to scale")
 
     def _description(self) -> str:
         sentences = [place_text(self.railway, *window) for window in self.windows]
@@ -172,24 +211,40 @@ class _Drawing:
             sentences.append(
                 f"{svg.speed(each.speed)}: {track}, {svg.km_range(*sorted((each.from_m, each.to_m)))}"
             )
-        standing = {piece.interval.group: piece.position for piece in self.pieces if piece.position}
+        standing = {piece.interval.group: piece.position for piece in self.shown.pieces if piece.position}
         sentences += [
             f"{position}: {count}" for position, count in sorted(Counter(standing.values()).items())
         ]
+        sentences += track_key.notes(self.railway, self.conditions, self.exceptions)
         return ". ".join(sentences)
 
 
-def _gaps(panel: Panel, locks: Collection[str]) -> dict[Metres, float]:
-    """Room for each link and its label."""
-    gaps: dict[Metres, float] = {}
-    for link, name in panel.links.items():
-        ends = placed_ends(panel, link)
-        for end, strip in ends:
-            if is_whole(ends):
-                width = svg.text_width(points_label(name, locks), GROUP_SIZE, bold=name in locks)
-            else:
-                far = link.other if end == link.one else link.one
-                width = max(svg.text_width(label, GROUP_SIZE) for label in stub_label(far))
-            place = strip.along(end.m)
-            gaps[place] = max(gaps.get(place, CROSSOVER_WIDTH), width + 6)
-    return gaps
+def _scale(furniture: Furniture, pieces: Sequence[Piece], areas: Sequence[Area], extent: Range) -> Scale:
+    needs = [*furniture.needs(), *_label_needs(furniture, pieces)]
+    needs += [Need(area.low, area.high, AREA_WIDTH) for area in areas]
+    return Scale(*extent, needs, {foot.place: SPUR_WIDTH for _, foot in furniture.schematic.spurs})
+
+
+def _label_needs(furniture: Furniture, pieces: Sequence[Piece]) -> Iterator[Need]:
+    """Each label gets the longest part of its interval that is clear of links and signals."""
+    schematic = furniture.schematic
+    in_the_way = {
+        (band, side): furniture.in_the_way(band, side) for band in schematic.bands for side in (-1, 1)
+    }
+    for piece in pieces:
+        band = schematic.band_of[piece.strip]
+        for side in (-1, 1):
+            if width := piece.label_width(side):
+                room = longest_free(band.within(piece.low), band.within(piece.high), in_the_way[band, side])
+                yield Need(*room, TURNED_WIDTH + 2 if piece.crowded else width + PADDING)
+
+
+def _joined(ranges: Iterable[Range]) -> list[Range]:
+    """Those that touch or overlap as one."""
+    joined: list[Range] = []
+    for low, high in sorted(ranges):
+        if joined and low <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(high, joined[-1][1])
+        else:
+            joined.append((low, high))
+    return joined

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from laplan.documents.diagrams import track_diagram, window_around
+from laplan.documents.diagrams import Exceptions, track_diagram, window_around
 from laplan.hkt import model as rules
 from laplan.hkt import running_time
 from laplan.hkt.locks import LockSuggestion
@@ -22,6 +22,7 @@ from laplan.plans.calculation.new_conditions import NewCondition, transition_rem
 from laplan.plans.calculation.proposal import Standing
 from laplan.plans.models import Condition, ConditionState
 from laplan.plans.network.places import describe_place, stations_around
+from laplan.plans.network.route_names import route_name
 from laplan.plans.sorting import natural
 from laplan.plans.texts import say
 from laplan.plans.versions.workings import direction
@@ -29,6 +30,8 @@ from stations.dataset import StationRow
 
 NEIGHBOURHOOD = 1500
 """Metres around the area in which other La are pointed out, and routes offered if the rules refuse."""
+
+SIDES = ("left", "right")
 
 UNUSUALLY_LONG = 3000
 """Metres. A longer area is allowed, but a slipped comma or digit is the likelier cause."""
@@ -151,6 +154,7 @@ class Preview:
                 positions=self.chosen.positions,
                 groups=self.chosen.proposal.settings,
                 width=DIAGRAM_WIDTH,
+                exceptions=self._exceptions,
             )
         if self.area and not self.away_from_station:
             middle, reach = sum(self.area) // 2, min(self.length // 2, 4000) + 1000
@@ -159,7 +163,16 @@ class Preview:
         else:
             middle, reach = 0, NEIGHBOURHOOD
         window = window_around(self.railway, self.line, middle, reach)
-        return track_diagram(self.railway, window=window, width=DIAGRAM_WIDTH)
+        return track_diagram(
+            self.railway, window=window, width=DIAGRAM_WIDTH, tracks=self.tracks, exceptions=self._exceptions
+        )
+
+    @property
+    def _exceptions(self) -> Exceptions:
+        """As ticked, also when they are refused, so that a click can undo them."""
+        ticked = (lock.rpartition(":") for lock in self.form["lock"].value() or ())
+        locked = {points: side for points, _colon, side in ticked if side in SIDES}
+        return Exceptions(locked, list(self.form["omit"].value() or ()), self._routes if self.area else None)
 
     @property
     def warnings(self) -> list[str]:
@@ -223,12 +236,17 @@ class Preview:
         }
 
     @property
-    def route_choices(self) -> list[tuple[str, str, bool]]:
-        """Each route's name, description and tick."""
+    def route_choices(self) -> list[tuple[str, str, str, bool]]:
+        """Each route's id, name, description and tick."""
         omitted, routes = set(self.form["omit"].value() or ()), self.railway.network.routes
         return [
-            (name, describe_route(routes[name]) if name in routes else "", name in omitted)
-            for name in sorted(self._routes | omitted, key=natural)
+            (
+                route,
+                route_name(self.railway, route),
+                describe_route(routes[route]) if route in routes else "",
+                route in omitted,
+            )
+            for route in sorted(self._routes | omitted, key=natural)
         ]
 
     @cached_property
@@ -238,7 +256,7 @@ class Preview:
         routes = self.railway.network.routes
         names = {points for route in self._routes for points in routes[route].points}
         names |= {lock.rpartition(":")[0] for lock in locked}
-        sides = {side: side_name(side) for side in ("left", "right")}
+        sides = {side: side_name(side) for side in SIDES}
         return [
             (name, [(f"{name}:{side}", label, f"{name}:{side}" in locked) for side, label in sides.items()])
             for name in sorted(names, key=natural)
