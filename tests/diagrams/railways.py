@@ -1,5 +1,6 @@
 """Railways and readers that the diagrams' tests share."""
 
+from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -63,6 +64,46 @@ def overlapping():
         routes=(*up.routes, back),
         route_intervals=(*up.route_intervals, *steps),
         ends=(*up.ends, *(replace(up.ends[0], signal=name) for name in ("east", "west"))),
+    )
+
+
+def with_own_km(dataset, backwards=()):
+    """Each track counts from 0 at its own beginning, or if it is among `backwards`, from its end."""
+    tracks = {row.interval: (row.line, row.track) for row in dataset.intervals}
+    laid = defaultdict(list)
+    for row in dataset.intervals:
+        laid[row.line, row.track] += [row.from_m, row.to_m]
+
+    def km(line, track, m):
+        return max(laid[line, track]) - m if track in backwards else m - min(laid[line, track])
+
+    def way(track, direction):
+        return {"up": "down", "down": "up", "": ""}[direction] if track in backwards else direction
+
+    def placed(row):
+        turned = {"direction": way(row.track, row.direction)} if hasattr(row, "direction") else {}
+        return replace(row, m=km(row.line, row.track, row.m), **turned)
+
+    def interval(row):
+        low, high = sorted(km(row.line, row.track, m) for m in (row.from_m, row.to_m))
+        return replace(row, from_m=low, to_m=high, direction=way(row.track, row.direction))
+
+    def step(row):
+        on = tracks[row.interval]
+        return replace(row, from_m=km(*on, row.from_m), to_m=km(*on, row.to_m))
+
+    def connection(row):
+        to_m, onwards = km(row.to_line, row.to_track, row.to_m), way(row.to_track, row.to_direction)
+        return replace(placed(row), to_m=to_m, to_direction=onwards)
+
+    return replace(
+        dataset,
+        intervals=tuple(map(interval, dataset.intervals)),
+        route_intervals=tuple(map(step, dataset.route_intervals)),
+        points=tuple(map(placed, dataset.points)),
+        signals=tuple(map(placed, dataset.signals)),
+        connections=tuple(map(connection, dataset.connections)),
+        gradients=(),
     )
 
 

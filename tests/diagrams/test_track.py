@@ -50,7 +50,7 @@ def test_a_crossover_leans_the_way_its_routes_run():
 
 def test_locked_points_say_so():
     la = condition("A", "81", "1", 1450, 1580, locked_points={"01": "left"})
-    assert {"01 locked", "02"} <= set(texts(parse(drawn(railway("bilag1"), la))))
+    assert {"01 locked left", "02"} <= set(texts(parse(drawn(railway("bilag1"), la))))
 
 
 def test_an_interval_carries_its_whole_place_even_where_the_window_cuts_it():

@@ -2,10 +2,10 @@
 
 from laplan.documents.diagrams.exceptions import Exceptions
 from laplan.documents.diagrams.layout import window_around
-from laplan.documents.diagrams.strips import Window
 from laplan.documents.diagrams.line import Mark, Status, line_diagram
 from laplan.documents.diagrams.paths import Path, paths_through
 from laplan.documents.diagrams.speed import speed_chart
+from laplan.documents.diagrams.strips import Window
 from laplan.documents.diagrams.track import track_diagram, track_diagram_rows
 
 __all__ = [

@@ -1,4 +1,4 @@
-"""The colours of the switch positions. They are read from the stylesheet, so that tables and pictures agree."""
+"""The colours of the switch positions, read from the stylesheet, so that tables and pictures agree."""
 
 import re
 from functools import cache

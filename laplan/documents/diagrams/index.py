@@ -80,7 +80,9 @@ class LineIndex:
             for track in self.tracks.get(line, ())
         }
         joins = dict(sorted(joins.items()))
-        return TrackPlan(joins, signals, chainages(lengths, joins), _on_the_right(joins))
+        # Plain double track is always drawn in the order of its names.
+        sides = _on_the_right(joins) if len(lengths) > 2 else {}
+        return TrackPlan(joins, signals, chainages(lengths, joins), sides)
 
     def _steps(self, line: str) -> Iterator[Step]:
         for track in self.tracks.get(line, ()):

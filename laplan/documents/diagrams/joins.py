@@ -146,7 +146,7 @@ def _rivals(paths: Paths, link: Link, end: End) -> Iterator[Sides]:
 def _lie_at(
     end: End, needed: Iterable[tuple[str, str]], rivals: Sequence[Sides], places: Mapping[str, PointsRow]
 ) -> Lie | None:
-    """Of the points that every route over the link needs, the nearest that the other routes need otherwise."""
+    """Of the points that every route over the link needs, the nearest that its rivals need otherwise."""
     found = []
     for name, side in needed:
         row = places.get(name)

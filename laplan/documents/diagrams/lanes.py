@@ -15,7 +15,7 @@ Spot = tuple[float, float]
 
 
 class Lane:
-    """`side` is -1 above the rail and 1 beneath it. Labels are placed first, and drawn once the rail's y is known."""
+    """`side` is -1 above the rail and 1 beneath it. Labels are placed before the rail has a y."""
 
     def __init__(self, side: int, width: float) -> None:
         self.side, self.width = side, width
@@ -51,7 +51,7 @@ class Lane:
         return None
 
     def put(self, width: float, x: float, reach: float, first: int = 0, tall: int = 1) -> Spot:
-        """For a label that must be shown: within `reach` of `x`, or else further off, or else across a link."""
+        """For a label that must be shown: within `reach` of `x`, or further off, or across a link."""
         half = width / 2
         x = max(half + 1, min(x, self.width - half - 1))
         for away in (half + reach, width + reach + 20):

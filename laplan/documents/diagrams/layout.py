@@ -88,7 +88,7 @@ def panels_for(railway: Railway, windows: Sequence[Window]) -> list[Panel]:
 
 
 def panels_around(railway: Railway, stretches: Iterable[Stretch]) -> list[Panel]:
-    """A panel for each part of a line, except that one which branches off an earlier one is drawn in with it."""
+    """A panel for each part of a line. One that branches off an earlier one is drawn in with it."""
     index, on_axis = index_of(railway), []
     for track, window in stretches:
         if chainage := index.plan(window.line).chainages.get(track):

@@ -11,7 +11,7 @@ Wish = tuple[int, int, int]
 """The first track had better lie above the second, and how much that weighs."""
 
 KEPT, KEPT_IF_CROSSED = 252, 4000
-"""How many beginnings of an order are kept. The first is all that there are with 10 tracks, the second with 14."""
+"""How many beginnings of an order are kept: all that there are with 10 tracks, and with 14."""
 
 
 @lru_cache(maxsize=256)
@@ -56,7 +56,7 @@ class _Search:
                     if known and known[0] < total + (not heed_wishes):
                         continue
                     open_now, left = opened ^ self.ends[track], possible & ~self.crossed[track]
-                    # Without wishes, the order that leaves the fewest crossings looming is the most promising.
+                    # Without wishes, prefer the order that leaves the fewest crossings possible.
                     second = (
                         unmet + self._unmet(track, placed) if heed_wishes else (open_now & left).bit_count()
                     )

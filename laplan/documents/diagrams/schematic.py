@@ -13,7 +13,7 @@ from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
 
 COLUMN = 0.3
-"""A link with no length gets this much of the axis to each side of its place. The scale then gives it room."""
+"""A link with no length gets this much of the axis to each side of it, which the scale widens."""
 
 HAND_WEIGHT, NAME_WEIGHT = 100, 1
 
@@ -65,7 +65,7 @@ class Schematic:
         self.band_of = {strip: band for band in self.bands for strip in band.strips}
 
     def levels(self, shown: Sequence[Band], apart: Callable[[Band, Band], bool]) -> list[list[Band]]:
-        """Bands that lie well `apart` share a level, and each lies as near as it can to those that it joins."""
+        """Bands that lie well `apart` share a level, and each lies close to those that it joins."""
         joined = defaultdict(list)
         for slant in self.slants:
             for near, far in permutations(slant.feet):

@@ -29,15 +29,9 @@ Later = Callable[[], Markup]
 Point = tuple[float, float]
 
 
-def track_on_line(line: str, track: str) -> str:
-    return gettext("%(line)s, track %(track)s") % {
-        "line": svg.shorten(line, 10),
-        "track": svg.shorten(track, 8),
-    }
-
-
 def stub_label(far: End) -> tuple[str, str]:
-    return track_on_line(far.line, far.track), svg.km_range(far.m, far.m)
+    names = {"line": svg.shorten(far.line, 10), "track": svg.shorten(far.track, 8)}
+    return gettext("%(line)s, track %(track)s") % names, svg.km_range(far.m, far.m)
 
 
 def points_label(name: str, locked: Container[str]) -> str:
@@ -222,7 +216,7 @@ class Way:
 
 
 def route_line(stage: Stage, way: Way) -> Markup:
-    """Beside the rails, with an arrow where it ends. Unless the route is omitted, only a stylesheet shows it."""
+    """Beside the rails, with an arrow. Unless the route is omitted, only a stylesheet shows it."""
     scale, lines = stage.scale, []
     towards = way.towards
     for leg in way.legs:

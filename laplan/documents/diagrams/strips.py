@@ -98,7 +98,7 @@ def is_whole(ends: Sequence[Placed]) -> bool:
 
 
 def bent_to_meet(panel: Panel) -> Panel:
-    """Tracks of unequal length between the same points do not meet by their km. The shorter strips give way."""
+    """Tracks of unequal length between the same points do not meet by km. The shorter give way."""
     meetings = defaultdict(list)
     for link in panel.links:
         if _face_each_other(ends := placed_ends(panel, link)):

@@ -71,7 +71,7 @@ def area_sample(x: float, y: float) -> Markup:
 
 
 def signal(x: float, y: float, towards: int) -> Markup:
-    """Its mast stands on the rail at `x`, on the train's right, and its head lies the way that the train runs."""
+    """Its mast stands at `x` on the train's right, and its head lies the way that the train runs."""
     head = y + towards * SIGNAL_OFFSET
     mast = svg.path(f"M{x:.1f} {y + towards:.1f}V{head:.1f}h{towards * 7}", svg.INK, 1.3)
     lamp = svg.element(

@@ -71,10 +71,10 @@ def notes(railway: Railway, conditions: Sequence[Condition], exceptions: Excepti
 def _only(those: Sequence[Condition], conditions: Sequence[Condition]) -> str:
     if len(those) in (0, len(conditions)):
         return ""
-    places = (
-        f"{gettext('track %(track)s') % {'track': each.track}}, {svg.km_range(*sorted((each.from_m, each.to_m)))}"
-        for each in those
-    )
+    places = []
+    for each in those:
+        track = gettext("track %(track)s") % {"track": each.track}
+        places.append(f"{track}, {svg.km_range(*sorted((each.from_m, each.to_m)))}")
     return " · " + gettext("only for the La on %(places)s") % {"places": "; ".join(places)}
 
 

@@ -108,7 +108,7 @@ class Row:
         return low < self.scale.high and high > self.scale.low
 
     def _lay_levels(self) -> None:
-        """A rail for each level of bands, and one more where intervals overlap. Links block the lanes that they pass."""
+        """A rail for each level of bands, and one more where intervals overlap."""
         x, band_of = self.scale.x, self.schematic.band_of
         feet = {foot.band for slant in self._slants for foot in slant.feet}
         shown = [
@@ -143,7 +143,7 @@ class Row:
                 (order.index(levels[foot.band]), x(foot.place)) for foot in slant.feet
             )
             for number in range(upper, lower):
-                # The heights are not known yet, so a lane is blocked over all that the link may pass of it.
+                # Heights are not known yet, so all is blocked that the link may pass.
                 lanes = (order[number].beneath, order[number + 1].above)
                 shares = ((0, 0.8), (0.2, 1)) if lower - upper == 1 else ((0, 1), (0, 1))
                 for lane, share in zip(lanes, shares, strict=True):
@@ -184,7 +184,7 @@ class Row:
         )
 
     def _here(self, band: Band, place: float, other: float) -> bool:
-        """Whether both places are in the row: what stands at a cut belongs to the row that it reaches into."""
+        """Whether both places are in the row: what stands at a cut belongs to the row it reaches into."""
         return self.stage.shows(band, place) and self.stage.shows(band, other)
 
     def _ends(self) -> None:
@@ -250,7 +250,7 @@ class Row:
                     continue
                 label = symbols.track_name(strip.track, 130 if right - left > 120 else 0, letters=16)
                 if strip.window.line != self._lines[0]:
-                    label = signs.track_on_line(strip.window.line, strip.track)
+                    label = f"{line} · {symbols.track_name(strip.track, 130)}"
                 label += f" {runs}" if runs in ("→", "←") else ""
                 width = svg.text_width(label, bold=True)
                 start = left + min(width, right - left) / 2
