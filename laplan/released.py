@@ -52,7 +52,10 @@ MOVED_NAMES = {
         "MEETS": "documents.diagrams.chainage:MEETS",
         "POINTS_NEAR": "documents.diagrams.joins:POINTS_NEAR",
     },
-    "documents.diagrams.track": {"CROSSOVER_WIDTH": "documents.diagrams.furniture:CROSSOVER_WIDTH"},
+    "documents.diagrams.track": {
+        "AREA_WIDTH": "documents.diagrams.wrapping:AREA_WIDTH",
+        "CROSSOVER_WIDTH": "documents.diagrams.furniture:CROSSOVER_WIDTH",
+    },
     "documents.diagrams.track_row": {
         **{name: f"documents.diagrams.pieces:{name}" for name in ("GROUP_SIZE", "arrow")},
         **{name: f"documents.diagrams.signs:{name}" for name in ("points_label", "stub_label")},

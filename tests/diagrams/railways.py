@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
-from laplan.demo.builder import Builder, Equipment, Leg
+from laplan.demo.builder import Builder, Equipment, Leg, Spot
 from laplan.demo.network import training_network
 from laplan.demo.synthetic import crossovers_in_a_row
 from laplan.hkt.calculator import calculate
@@ -16,11 +16,13 @@ from stations.dataset import LineRow, StationRow
 from stations.reading import read_network
 
 CASES = Path(__file__).parent.parent / "cases"
+OUTSIDE = Path(__file__).parents[3] / "shared/outside"
 
 
 @cache
 def railway(name):
     makers = {"training": training_network, "ladder": crossovers_in_a_row, "overlapping": overlapping}
+    makers["with a layout"] = lambda: read_network(CASES / "layout" / "layout")
     return Railway(makers[name]() if name in makers else read_network(CASES / name / "network"))
 
 
@@ -35,6 +37,25 @@ def plain(cuts, codings=(30, 60, 90, 120)):
     builder.add_ends("L", "1", cuts[-1], "buffer")
     builder.add_gradients("L", [(cuts[0], cuts[-1], "0")])
     return builder.dataset()
+
+
+def yard(tracks, crossovers, *, points=True):
+    """Line L from routes alone. `tracks` are name → (low, high), and a crossover is (from, to, metre)."""
+    builder = Builder(seed=0)
+    builder.lines.append(LineRow("L", "Line"))
+    builder.stations.append(StationRow("S", "Station", "L", 0))
+    for track, (low, high) in tracks.items():
+        builder.lay("L", track, [low, high], None, Equipment("S", (30, 60, 90, 120), "HSS"))
+    turnouts = [
+        builder.add_turnout("S", Spot("L", one, m), Spot("L", other, m)) for one, other, m in crossovers
+    ]
+    for track, (low, high) in tracks.items():
+        builder.add_route([Leg("L", track, low, high)])
+        builder.add_ends("L", [track], low, "buffer")
+        builder.add_ends("L", [track], high, "buffer")
+    for each in turnouts:
+        builder.add_turnout_routes(each, tracks[each.leaves.track][0], tracks[each.joins.track][1])
+    return builder.dataset() if points else replace(builder.dataset(), points=())
 
 
 def overlapping():

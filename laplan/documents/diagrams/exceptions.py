@@ -1,6 +1,6 @@
 """The locked points and omitted routes that a diagram shows."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from laplan.hkt.model import Condition
@@ -19,5 +19,8 @@ class Exceptions:
     def with_those_of(self, conditions: Sequence[Condition]) -> "Exceptions":
         locked = {name: side for each in conditions for name, side in each.locked_points.items()}
         omitted = {*self.omitted, *(route for each in conditions for route in each.omitted_routes)}
-        ordered = sorted(omitted, key=lambda route: (natural(route), route))
-        return Exceptions({**locked, **self.locked}, ordered, self.offered)
+        return Exceptions({**locked, **self.locked}, in_order(omitted), self.offered)
+
+
+def in_order(routes: Iterable[str]) -> list[str]:
+    return sorted(routes, key=lambda route: (natural(route), route))

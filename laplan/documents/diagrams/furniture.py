@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 from laplan.documents.diagrams.index import index_of
@@ -15,7 +15,7 @@ from laplan.documents.diagrams.symbols import SIGNAL_WIDTH
 from laplan.hkt.model import Route
 from laplan.plans.network.railway import Railway
 
-CROSSOVER_WIDTH, PER_LEVEL = 32, 10
+CROSSOVER_WIDTH, PER_LEVEL, BETWEEN_POINTS = 32, 10, 22
 SIGNAL_COLUMN = 0.05
 """As `COLUMN`, for a signal's symbol."""
 
@@ -45,6 +45,10 @@ class Switch(NamedTuple):
     """How it lies for the branch."""
     branch: Foot | None = None
     """Where the branch leads, unless that is outside the picture."""
+
+    @property
+    def places(self) -> list[float]:
+        return [self.place, self.branch.place] if self.branch else [self.place]
 
 
 class Leg(NamedTuple):
@@ -84,6 +88,9 @@ class Furniture:
             yield Need(slant.left.place, slant.right.place, CROSSOVER_WIDTH + more * PER_LEVEL)
         for signal in self.signals:
             yield Need(*signal.column, SIGNAL_WIDTH)
+        for band in self.schematic.bands:
+            for one, other in pairwise(each.place for each in self.switches if each.band is band):
+                yield Need(one, other, BETWEEN_POINTS)
 
     def drop_signals(self, low: float, high: float) -> None:
         self.signals = [each for each in self.signals if not low <= each.place <= high]

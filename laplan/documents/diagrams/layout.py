@@ -1,7 +1,7 @@
 """What a track diagram takes in: stretches of track, gathered into panels with those that they join."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from laplan.documents.diagrams.chainage import Chainage
@@ -95,7 +95,7 @@ def panels_around(railway: Railway, stretches: Iterable[Stretch]) -> list[Panel]
             on_axis.append(Window(window.line, *sorted(map(chainage.along, window[1:]))))
     waiting, panels = _merged(on_axis), []
     while waiting:
-        parts = [_Part(railway, waiting.pop(0), Chainage())]
+        parts = [_Part(railway, waiting.pop(0), Chainage()).with_whole_links()]
         for part in parts:
             for near, link in part.ends():
                 line = link.far(near).line
@@ -124,6 +124,17 @@ class _Part:
                 chainage = plan.chainages.get(end.track) if end.line == line else None
                 if chainage and low <= chainage.along(end.m) <= high:
                     yield end, link
+
+    def with_whole_links(self) -> "_Part":
+        """Drawn out a little where it would end between the two ends of a crossover."""
+        line, low, high = self.window
+        chainages = index_of(self.railway).plan(line).chainages
+        for near, link in self.ends():
+            if (far := link.far(near)).line == line and far.track in chainages:
+                m = chainages[far.track].along(far.m)
+                if not low <= m <= high and abs(m - chainages[near.track].along(near.m)) <= OTHER_LINE:
+                    low, high = min(low, m - 1), max(high, m + 1)
+        return replace(self, window=Window(line, low, high))
 
     def strips(self) -> Iterator[Strip]:
         index, line = index_of(self.railway), self.window.line

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from heapq import nsmallest
+from math import ceil
 
 Crossing = tuple[int, int, int]
 """A link between the first two tracks crosses the third, if that is drawn between them."""
@@ -13,16 +14,22 @@ Wish = tuple[int, int, int]
 KEPT, KEPT_IF_CROSSED = 252, 4000
 """How many beginnings of an order are kept: all that there are with 10 tracks, and with 14."""
 
+EXACT, LARGE = 10, 16
+"""With more tracks than the second, fewer are kept, so that the search stays quick."""
+
 
 @lru_cache(maxsize=256)
 def best_order(count: int, crossings: tuple[Crossing, ...], wishes: tuple[Wish, ...] = ()) -> tuple[int, ...]:
     """The fewest crossings, and among such orders, the least weight of wishes that are not met."""
     search = _Search(count, crossings, wishes)
-    order = search.from_the_top(KEPT, heed_wishes=True)
-    if count > 10 and search.cost(order)[0]:
-        kept = max(KEPT, KEPT_IF_CROSSED * 20**2 // max(count, 20) ** 2)
-        order = min(order, search.from_the_top(kept, heed_wishes=False), key=search.cost)
-    return tuple(search.improved(order) if count > 10 else order)
+    share = min(1, (LARGE / max(count, 1)) ** 3)
+    order = search.from_the_top(ceil(KEPT * share), heed_wishes=True)
+    if count <= EXACT:
+        return tuple(order)
+    if search.cost(order)[0]:
+        wider = search.from_the_top(ceil(KEPT_IF_CROSSED * share), heed_wishes=False)
+        order = min(order, wider, key=search.cost)
+    return tuple(search.improved(order) if count <= 3 * LARGE else order)
 
 
 class _Search:

@@ -14,6 +14,7 @@ from laplan.documents.diagrams.scale import Range
 from laplan.documents.diagrams.strips import Strip
 from laplan.documents.diagrams.svg import Markup
 from laplan.hkt.model import Condition, Interval, Position
+from stations.dataset import IntervalRow
 
 GROUP_SIZE = 9
 TURNED_WIDTH = 13
@@ -53,6 +54,12 @@ class Area(NamedTuple):
     strip: Strip
     low: float
     high: float
+
+
+def number_of(row: IntervalRow) -> str:
+    """Its isolation number, or else its id, less any line and track that the id begins with."""
+    rest = row.interval.removeprefix(f"{row.line}-{row.track}-")
+    return svg.shorten(row.isolation or (rest if rest == row.interval else f"…{rest}"), 16)
 
 
 def arrow(directions: frozenset[bool] | set[bool], strip: Strip) -> str:
@@ -99,7 +106,8 @@ class LaidPiece:
 
     def draw(self) -> Markup:
         piece, interval, y, (left, right) = self.piece, self.piece.interval, self.level.y, self.edges
-        facts = [piece.number, svg.km_range(interval.low, interval.high), interval.group, piece.position]
+        name = interval.id if "…" in piece.number else piece.number
+        facts = [name, svg.km_range(interval.low, interval.high), interval.group, piece.position]
         above, beneath = min(self.level.above.depth, 23), min(self.level.beneath.depth, 37)
         return svg.element(
             "g",

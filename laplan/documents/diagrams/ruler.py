@@ -1,8 +1,6 @@
 """The stations and the km scale along a row of a track diagram."""
 
-from collections.abc import Iterator
-
-from django.utils.translation import gettext
+from collections.abc import Iterator, Sequence
 
 from laplan.documents.diagrams import svg
 from laplan.documents.diagrams.scale import Scale
@@ -10,6 +8,7 @@ from laplan.documents.diagrams.strips import Strip
 from laplan.documents.diagrams.svg import Markup
 from laplan.hkt.model import Metres
 from laplan.plans.network.railway import Railway
+from stations.dataset import StationRow
 
 RULER_HEIGHT, HEADING_HEIGHT = 42, 20
 STATION_SIZE = 11
@@ -24,8 +23,12 @@ def ruler(
     width: float,
     *,
     beneath: bool,
+    also: Sequence[str] = (),
 ) -> list[Markup]:
-    """For a strip that covers `extent` of the axis, and `heights` of the page with its tracks."""
+    """For a strip that covers `extent` of the axis, and `heights` of the page with its tracks.
+
+    `also` are other lines with the same km.
+    """
     top, bottom = heights
     names_y, axis_y, km_y = (
         (bottom - 5, bottom - 37, bottom - 21) if beneath else (top + 13, top + 37, top + 29)
@@ -34,8 +37,11 @@ def ruler(
     low, high = sorted(strip.chainage.km(round(place)) for place in ends)
     left, right = scale.x(ends[0], 0), scale.x(ends[1], 1)
 
-    parts = []
-    for station in railway.stations_on_line.get(strip.window.line, ()):
+    on_lines = (
+        each for line in (strip.window.line, *also) for each in railway.stations_on_line.get(line, ())
+    )
+    stations, parts = sorted(on_lines, key=lambda each: each.m), []
+    for station in stations:
         if (
             station.from_m is not None
             and station.to_m is not None
@@ -46,7 +52,7 @@ def ruler(
                 scale.x(strip.along(m)) for m in (max(station.from_m, low), min(station.to_m, high))
             )
             parts.append(svg.rect(start + 1, top, end - start - 2, bottom - top, svg.WASH))
-    parts += _stations(railway, strip, scale, (low, high), (left, right), names_y, axis_y, width)
+    parts += _stations(stations, strip, scale, (low, high), (left, right), names_y, axis_y, width)
 
     ticks, labels = [f"M{left:.1f} {axis_y:.1f}H{right:.1f}"], svg.Shelves(gap=8)
     ticked = svg.Shelves(gap=4)
@@ -64,22 +70,24 @@ def ruler(
         *parts,
         svg.path("".join(ticks), svg.MUTED, 0.7),
         svg.text(4, km_y, "km", fill=svg.MUTED),
-        svg.text(4, names_y, svg.shorten(strip.window.line, 6), font_size=STATION_SIZE, font_weight="bold"),
+        svg.text(
+            4,
+            names_y,
+            "" if also else svg.shorten(strip.window.line, 6),
+            font_size=STATION_SIZE,
+            font_weight="bold",
+        ),
     ]
 
 
-def heading(railway: Railway, line: str, top: float, width: float) -> list[Markup]:
+def heading(railway: Railway, line: str, top: float) -> Markup:
     """In place of a ruler, where no one scale holds for the line's tracks."""
-    name = svg.shorten(f"{line} {railway.line_names.get(line, '')}", 40)
-    note = gettext("Each track has its own km, written beneath it")
-    return [
-        svg.text(4, top + 13, name, font_size=STATION_SIZE, font_weight="bold"),
-        svg.text(width - 4, top + 13, note, "end", fill=svg.MUTED),
-    ]
+    name = svg.shorten(f"{line} {railway.line_names.get(line, '')}", 60)
+    return svg.text(4, top + 13, name, font_size=STATION_SIZE, font_weight="bold")
 
 
 def _stations(
-    railway: Railway,
+    stations: Sequence[StationRow],
     strip: Strip,
     scale: Scale,
     shown: tuple[Metres, Metres],
@@ -89,7 +97,6 @@ def _stations(
     width: float,
 ) -> Iterator[Markup]:
     """Those in the row by name, and where there is room, the next one each way."""
-    stations = railway.stations_on_line.get(strip.window.line, [])
     shelves = svg.Shelves()
     shelves.place(0, 50)
     for station in stations:

@@ -15,8 +15,8 @@ LONGEST_PLAIN = 700
 LOOSEST = 1.3
 """Labels get up to this many times the room that they need."""
 
-SPLIT_LABEL, PARTED = 0.12, 0.5
-"""How awkward it is to cut through a label's room, or a range that is better whole. One more row counts 1."""
+SPLIT_LABEL = 0.12
+"""How awkward it is to cut through a label's room. One more row counts 1."""
 
 Range = tuple[float, float]
 
@@ -61,7 +61,7 @@ class Scale:
         return longest_free(max(low, self.low), min(high, self.high), ((m, m) for m in self.gaps))
 
     def rows(
-        self, width: float, whole: Sequence[Range] = (), rather_whole: Sequence[Range] = ()
+        self, width: float, whole: Sequence[Range] = (), awkward: Mapping[Range, float] | None = None
     ) -> list["Scale"]:
         """Itself, or parts of about equal fullness that each fit the width. No cut falls inside `whole`."""
         if self.least_width <= width:
@@ -73,7 +73,9 @@ class Scale:
             if m < self.high and (m in self.gaps or any(low < m < high for low, high in whole)):
                 continue
             split = bisect_left(starts, m) - bisect_right(ends, m)
-            cut = SPLIT_LABEL * split + PARTED * sum(low < m < high for low, high in rather_whole)
+            cut = SPLIT_LABEL * split + sum(
+                by for (low, high), by in (awkward or {}).items() if low < m < high
+            )
             tried: list[tuple[float, list[float]]] = []
             for start in reversed(best):
                 full = (self._lefts[number] - self._lefts[start]) / width

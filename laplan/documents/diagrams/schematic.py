@@ -110,11 +110,11 @@ def _foot(end: End, strip: Strip, band: Band) -> Foot:
 def _bands(
     railway: Railway, strips: Sequence[Strip], links: Mapping[Link, Sequence[Placed]]
 ) -> tuple[list[Band], set[Link]]:
-    """Where tracks end at a fork, the way between the longest is the one that is drawn straight."""
+    """Where tracks end at a fork, the straight way is that which keeps its name, or else the longest."""
 
     def straightest(link: Link) -> tuple[bool, list[int]]:
         lengths = sorted(strip.window.high - strip.window.low for _, strip in links[link])
-        return link.one[:2] == link.other[:2], lengths
+        return link.one.track == link.other.track, lengths
 
     follows: dict[Strip, Strip] = {}
     straight = set()

@@ -9,6 +9,7 @@ from django.utils.translation import gettext
 
 from laplan.documents.diagrams import profile, svg, symbols
 from laplan.documents.diagrams.paths import AFTER, BEFORE, Path
+from laplan.documents.diagrams.pieces import number_of
 from laplan.documents.diagrams.profile import Run
 from laplan.documents.diagrams.svg import Markup
 from laplan.documents.diagrams.symbols import LEFT, RIGHT
@@ -269,7 +270,7 @@ class _Chart:
         for start, end, interval in self.clipped(list(profile.joined(runs))):
             left, right = self.edges(start, end)
             marks.append(f"M{left:.1f} {top}v16M{right:.1f} {top}v16")
-            number = svg.shorten(railway.intervals[interval].isolation or interval, 16)
+            number = number_of(railway.intervals[interval])
             width, middle = svg.text_width(number, 9), (left + right) / 2
             if width < right - left - 2:
                 labels.append(svg.text(middle, top + 11.5, number, "middle", font_size=9))

@@ -15,15 +15,17 @@ LEFT, RIGHT = 62, 14
 BADGE_WIDTH, BADGE_HEIGHT = 34, 13
 SIGNAL_WIDTH, SIGNAL_OFFSET = 17, 16.5
 SAMPLE_WIDTH = 36
+TOUCH = 26
+"""The least size of a button."""
 
 Sample = Callable[[float, float], Markup]
 """Draws a symbol from its left edge and its middle height."""
 
 
-def track_name(track: str, room: float, letters: int = 0) -> str:
+def track_name(track: str, room: float) -> str:
     """Such as "Track 1", or the name alone where that is too wide."""
     name = gettext("Track %(track)s") % {"track": track}
-    return name if svg.text_width(name, bold=True) <= room else svg.shorten(track, letters or int(room / 7))
+    return name if svg.text_width(name, bold=True) <= room else svg.shorten(track, int(room / 7))
 
 
 def position_colour(position: Position | None) -> str:
@@ -93,6 +95,17 @@ def cross(x: float, y: float, colour: str, size: float = 3.5) -> Markup:
 def padlock(x: float, y: float, colour: str) -> Markup:
     shackle = svg.path(f"M{x - 2.2:.1f} {y - 1:.1f}v-1.6a2.2 2.2 0 0 1 4.4 0v1.6", colour, 1.1)
     return svg.element("g", shackle, svg.rect(x - 3.6, y - 1, 7.2, 5.5, colour, rx=1), class_="padlock")
+
+
+def button(label: str, *, pressed: bool) -> dict[str, str]:
+    """The attributes that make a group a button for keyboards and screen readers."""
+    return {"role": "button", "tabindex": "0", "aria_label": label, "aria_pressed": str(pressed).lower()}
+
+
+def target(x: float, y: float, width: float, height: float) -> Markup:
+    """Where a button can be pressed, around its middle."""
+    box = (x - width / 2, y - height / 2, width, height)
+    return svg.rect(*box, "none", class_="target", rx=4, pointer_events="all")
 
 
 def line_sample(colour: str, width: float, dashes: str | None = None) -> Sample:

@@ -2,32 +2,27 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from functools import partial
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
 from laplan.documents.diagrams import svg, track_key
-from laplan.documents.diagrams.exceptions import Exceptions
+from laplan.documents.diagrams.exceptions import Exceptions, in_order
 from laplan.documents.diagrams.furniture import Furniture
 from laplan.documents.diagrams.layout import panels_around, stretches_for, stretches_in, windows_for
-from laplan.documents.diagrams.pieces import PADDING, TURNED_WIDTH, Area, Piece
-from laplan.documents.diagrams.scale import Need, Range, Scale, longest_free
-from laplan.documents.diagrams.signs import Way
+from laplan.documents.diagrams.pieces import Area, Piece, number_of
 from laplan.documents.diagrams.strips import Panel, Window
 from laplan.documents.diagrams.symbols import LEFT, RIGHT
 from laplan.documents.diagrams.track_row import Row
+from laplan.documents.diagrams.ways import Way
+from laplan.documents.diagrams.wrapping import wrap
 from laplan.hkt.area import span
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Condition, Metres, Position
 from laplan.plans.network.places import describe_place
 from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_names import route_label
-from laplan.plans.sorting import natural
-
-AREA_WIDTH, SPUR_WIDTH = 10, 24
-BY_POINTS = 15
-"""Metres from points within which a row had better not end."""
 
 
 def track_diagram(
@@ -96,6 +91,7 @@ class _Drawing:
             self.windows = windows_for(railway.network, conditions, around)
             stretches = stretches_for(railway.network, conditions, around)
         self.rows = [row for panel in panels_around(railway, stretches) for row in self._rows(panel)]
+        self.shown.own_km = any(row.has_own_km for row in self.rows)
 
     def picture(self, rows: Sequence[Row], *, with_key: bool) -> SafeString:
         parts, height = [], 0.0
@@ -126,55 +122,22 @@ class _Drawing:
         pieces, areas = list(self._pieces(panel)), list(self._areas(panel))
         if not pieces:
             return []
-        furniture, room = Furniture(self.railway, panel), self.width - LEFT - RIGHT
-        for low, high in _joined((area.low, area.high) for area in areas):
-            if _scale(furniture, pieces, areas, (low, high)).least_width > room:
-                pieces = [
-                    replace(each, crowded=True) if each.low < high and each.high > low else each
-                    for each in pieces
-                ]
-                if _scale(furniture, pieces, areas, (low, high)).least_width > room:
-                    furniture.drop_signals(low, high)
-        links = [(slant.left.place, slant.right.place) for slant in furniture.schematic.slants]
-        whole = [
-            *((area.low, area.high) for area in areas),
-            *links,
-            *(each.column for each in furniture.signals),
-        ]
-        switched = [(each.low, each.high) for each in pieces if each.position not in (None, Position.N_H)]
-        rather = [*_joined(switched), *_joined((low - BY_POINTS, high + BY_POINTS) for low, high in links)]
-        bands = furniture.schematic.bands
-        extent = min(band.low for band in bands), max(band.high for band in bands)
-        scales = _scale(furniture, pieces, areas, extent).rows(room, whole, rather)
-        self.shown.add(furniture, pieces, areas)
-        ways, locks = list(self._ways(furniture)), self.exceptions.locked
+        furniture = Furniture(self.railway, panel)
+        scales, laid = wrap(furniture, pieces, areas, self.width - LEFT - RIGHT)
+        self.shown.add(furniture, laid, areas)
+        row = partial(Row, furniture=furniture, routes=list(self._ways(furniture)), buttons=self.buttons)
         return [
-            Row(
-                self.railway,
-                panel,
-                scale,
-                pieces,
-                areas,
-                locks,
-                self.width,
-                furniture=furniture,
-                ways=ways,
-                buttons=self.buttons,
-            )
+            row(self.railway, panel, scale, laid, areas, self.exceptions.locked, self.width)
             for scale in scales
-            if any(each.low < scale.high and each.high > scale.low for each in pieces)
         ]
 
     def _ways(self, furniture: Furniture) -> Iterator[Way]:
         routes, omitted = self.railway.network.routes, self.exceptions.omitted
-        for name in sorted(
-            {*omitted, *(self.exceptions.offered or ())}, key=lambda each: (natural(each), each)
-        ):
+        for name in in_order({*omitted, *(self.exceptions.offered or ())}):
             if name in routes and (legs := furniture.way(routes[name])):
                 number = omitted.index(name) + 1 if name in omitted else None
-                yield Way(
-                    name, route_label(self.railway, name), legs, routes[name].steps[-1].interval.track, number
-                )
+                last_track = routes[name].steps[-1].interval.track
+                yield Way(name, route_label(self.railway, name), legs, last_track, number)
 
     def _pieces(self, panel: Panel) -> Iterator[Piece]:
         network = self.railway.network
@@ -192,7 +155,7 @@ class _Drawing:
                 else:
                     caption = f"≤ La{interval.la_limit}" if interval.la_limit else ""
                 low, high = strip.span(interval.low, interval.high)
-                number = svg.shorten(self.railway.intervals[interval.id].isolation or interval.id, 16)
+                number = number_of(self.railway.intervals[interval.id])
                 directions = frozenset(step.ascending for step in steps.get(interval.id, ()))
                 if low < high:
                     yield Piece(interval, strip, low, high, directions, number, position, caption)
@@ -217,34 +180,3 @@ class _Drawing:
         ]
         sentences += track_key.notes(self.railway, self.conditions, self.exceptions)
         return ". ".join(sentences)
-
-
-def _scale(furniture: Furniture, pieces: Sequence[Piece], areas: Sequence[Area], extent: Range) -> Scale:
-    needs = [*furniture.needs(), *_label_needs(furniture, pieces)]
-    needs += [Need(area.low, area.high, AREA_WIDTH) for area in areas]
-    return Scale(*extent, needs, {foot.place: SPUR_WIDTH for _, foot in furniture.schematic.spurs})
-
-
-def _label_needs(furniture: Furniture, pieces: Sequence[Piece]) -> Iterator[Need]:
-    """Each label gets the longest part of its interval that is clear of links and signals."""
-    schematic = furniture.schematic
-    in_the_way = {
-        (band, side): furniture.in_the_way(band, side) for band in schematic.bands for side in (-1, 1)
-    }
-    for piece in pieces:
-        band = schematic.band_of[piece.strip]
-        for side in (-1, 1):
-            if width := piece.label_width(side):
-                room = longest_free(band.within(piece.low), band.within(piece.high), in_the_way[band, side])
-                yield Need(*room, TURNED_WIDTH + 2 if piece.crowded else width + PADDING)
-
-
-def _joined(ranges: Iterable[Range]) -> list[Range]:
-    """Those that touch or overlap as one."""
-    joined: list[Range] = []
-    for low, high in sorted(ranges):
-        if joined and low <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(high, joined[-1][1])
-        else:
-            joined.append((low, high))
-    return joined

@@ -6,7 +6,7 @@ from functools import partial
 
 from django.utils.translation import gettext
 
-from laplan.documents.diagrams import signs, svg, symbols
+from laplan.documents.diagrams import signs, svg, symbols, ways
 from laplan.documents.diagrams.exceptions import Exceptions
 from laplan.documents.diagrams.furniture import Furniture
 from laplan.documents.diagrams.pieces import Area, Piece
@@ -27,6 +27,7 @@ class Shown:
     pieces: list[Piece] = field(default_factory=list)
     areas: bool = False
     signals: bool = False
+    own_km: bool = False
 
     def add(self, furniture: Furniture, pieces: Sequence[Piece], areas: Sequence[Area]) -> None:
         self.pieces += pieces
@@ -47,7 +48,7 @@ def key(
     parts, indent = [symbols_key], SAMPLE_WIDTH + 10
     for number, note in enumerate(notes(railway, conditions, exceptions), 1):
         if number <= len(exceptions.omitted):
-            parts.append(signs.tab(4 + SAMPLE_WIDTH / 2, y + 6, SAMPLE_WIDTH - 4, str(number), 0))
+            parts.append(ways.tab(4 + SAMPLE_WIDTH / 2, y + 6, SAMPLE_WIDTH - 4, str(number), 0))
         else:
             parts.append(symbols.padlock(4 + SAMPLE_WIDTH / 2, y + 6, svg.BLUE))
         for line in svg.wrapped(note, width - indent):
@@ -106,6 +107,8 @@ def _entries(shown: Shown, exceptions: Exceptions) -> Iterator[tuple[Sample | No
         yield symbols.line_sample(svg.MUTED, 2, "6 3"), gettext("No HKT")
     if any(piece.crowded for piece in shown.pieces):
         yield None, gettext("In a long La, signals and labels that find no room are left out")
+    if shown.own_km:
+        yield None, gettext("km beside a track are its own")
     yield None, gettext("Not to scale")
 
 
@@ -130,4 +133,4 @@ def _lock(x: float, y: float) -> Markup:
 
 
 def _route(x: float, y: float) -> Markup:
-    return signs.tab(x + SAMPLE_WIDTH / 2, y, signs.TOUCH, "1", 1)
+    return ways.tab(x + SAMPLE_WIDTH / 2, y, symbols.TOUCH, "1", 1)
