@@ -1,9 +1,6 @@
 PORT ?= 8000
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
-# Slow, and about roles, wording or scripted sequences rather than the database.
-ON_SQLITE_ALONE := test_permissions documents/test_paper documents/test_signed_words documents/test_standing \
-	simulation/test_scenarios simulation/test_without_the_mends
 
 # With this set, every test process compiles Django and WeasyPrint anew.
 unexport PYTHONDONTWRITEBYTECODE
@@ -35,7 +32,7 @@ test: dev
 
 test-postgres: dev
 	@test -n "$$DATABASE_URL" || { echo "Set DATABASE_URL to a PostgreSQL where the user may create databases."; exit 2; }
-	$(PYTEST) -m "postgres or (database and not browser and not process)" $(ON_SQLITE_ALONE:%=--ignore tests/%.py) $(ARGS)
+	$(PYTEST) -m on_postgres $(ARGS)
 
 explore: dev
 	$(BIN)/python -m tests.simulation.explore $(ARGS)
