@@ -13,6 +13,7 @@ from laplan.api.protocol.fields import Body, Choice, Flag, Password, Reference, 
 from laplan.api.protocol.views import Endpoint, call
 from laplan.api.register.problems import Problems, ProblemSerializer
 from laplan.api.register.revisions import MadeUp, RevisionSerializer
+from laplan.plans.network.route_wording import prefer_revision
 from laplan.register import deriving, drafts, publishing, uploads
 from laplan.register.models import Draft, Upload, UploadState
 from laplan.register.review import Outcome, Review
@@ -160,6 +161,7 @@ class Drafts(Endpoint):
     @call("get", roles=READERS, answer=ReviewSerializer)
     def retrieve(self, draft: Draft) -> Review:
         """What publishing the draft would do."""
+        prefer_revision(draft.revision)
         return Review(drafts.still_open(draft))
 
     @call("post", roles=DRAFTERS, body=Copy, answer=DraftSerializer, status=201)

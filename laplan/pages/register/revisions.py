@@ -26,6 +26,7 @@ from laplan.pages.common import (
 from laplan.pages.once import makes_something
 from laplan.pages.register import changes
 from laplan.pages.register.source import Source, row_or_404
+from laplan.plans.network.route_wording import prefer_revision
 from laplan.plans.unseen import MOVES
 from laplan.register import drafts, editing, problems, publishing
 from laplan.register.blind_spots import BLIND_SPOTS
@@ -90,6 +91,7 @@ def _review_page(request: Request, pk: int, refused: forms.Form | None = None) -
             request, _("The draft has been published as revision %(number)s.") % {"number": draft.revision}
         )
         return redirect(f"{reverse('register:index')}?revision={draft.revision.number}")
+    prefer_revision(draft.revision)
     review, may_draft = Review(draft), request.user.has_role(*DRAFTERS)
     context: dict[str, Any] = {
         "source": Source(draft.revision, draft, is_current=False, may_edit=may_draft),

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from laplan.pages.common import Request, current_revision
 from laplan.plans.network.current import railway_of
 from laplan.plans.network.railway import Railway
+from laplan.plans.network.route_wording import prefer_revision
 from laplan.register.deriving import has_layout
 from laplan.register.drafts import OPEN_DRAFTS
 from laplan.register.models import Draft
@@ -78,6 +79,7 @@ def with_source(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse
     @wraps(view)
     def found(request: Request, **kwargs: Any) -> HttpResponse:
         if source := source_of(request):
+            prefer_revision(source.revision)
             return view(request, source, **kwargs)
         context = {"may_draft": request.user.has_role(*DRAFTERS), "drafts": OPEN_DRAFTS.all()}
         return render(request, "register/empty.html", context)

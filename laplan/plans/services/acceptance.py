@@ -28,7 +28,7 @@ from laplan.plans.network.current import current_revision, railway_of
 from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.record import ledger
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
-from laplan.plans.texts import say
+from laplan.plans.texts import route_in_sentence, say
 from laplan.plans.versions.content import warns_of
 from laplan.plans.workflow import Action
 
@@ -81,11 +81,15 @@ def require_acceptable(plan: Plan) -> None:
         message = _(
             "The register now has routes that the test sheet lacks: %(routes)s. Make a follow-up plan."
         )
-        raise Conflict("follow_up_needed", message % {"routes": ", ".join(sorted(unlisted))})
+        raise Conflict(
+            "follow_up_needed", message % {"routes": ", ".join(map(route_in_sentence, sorted(unlisted)))}
+        )
     if plan.is_lifting:
         require_known_causes(plan.claims.values_list("relay_group", flat=True))
     if left := [route.name for route in current_sheet(plan) if not route.passed]:
-        message = _("These routes have not passed the test: %(routes)s.") % {"routes": ", ".join(left)}
+        message = _("These routes have not passed the test: %(routes)s.") % {
+            "routes": ", ".join(map(route_in_sentence, left))
+        }
         raise Conflict("routes_left", message)
     if plan.deviations.filter(noted_at=None).exists():
         raise Conflict("deviations_unnoted", _("Note the deviations on the plan first."))

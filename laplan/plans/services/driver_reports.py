@@ -18,7 +18,7 @@ from laplan.plans.onsite.sheet import clean_reading, judge_against, parse_readin
 from laplan.plans.record import ledger
 from laplan.plans.record.event_names import DRIVER_REPORT
 from laplan.plans.services.findings import sent_back
-from laplan.plans.texts import text
+from laplan.plans.texts import route_in_sentence, text
 from laplan.plans.versions.editions import ReadingEntry, reissued_if_readings_tell
 from laplan.plans.workflow import require_role, require_station
 
@@ -32,7 +32,9 @@ def report_reading(*, actor: User, route: str, interval: str, reading: str, trai
         if report is None:
             message = _("Interval %(interval)s on route %(route)s is not within reach of a La in force.")
             raise Invalid(
-                "invalid_request", message % {"interval": interval, "route": route}, field="interval"
+                "invalid_request",
+                message % {"interval": interval, "route": route_in_sentence(route)},
+                field="interval",
             )
         require_station(actor, report.plan)
         report.record(actor, train)

@@ -23,6 +23,7 @@ from laplan.plans.record import ledger
 from laplan.plans.selectors import unsigned_copies_of
 from laplan.plans.services.driver_reports import alert_to_failure, keep_too_high
 from laplan.plans.services.steps import acting, add_signature, reopen, signing
+from laplan.plans.texts import route_in_sentence
 from laplan.plans.versions.editions import ReadingEntry, reissued_if_readings_tell
 from laplan.plans.workflow import Action, require_station
 
@@ -105,7 +106,9 @@ def sign_copy(*, actor: User, plan: Plan, relay_house: str, digest: str, passwor
             r for r in current_sheet(plan) if any(line.step["relay_group"] in groups for line in r.lines)
         ]
         if left := [route.name for route in routes if route.outcomes[Method.INDICATOR] != Outcome.PASSED]:
-            message = _("These routes have not passed the test: %(routes)s.") % {"routes": ", ".join(left)}
+            message = _("These routes have not passed the test: %(routes)s.") % {
+                "routes": ", ".join(map(route_in_sentence, left))
+            }
             raise Conflict("routes_left", message)
         runs = plan.route_tests.filter(
             route__in=[route.name for route in routes], method=Method.INDICATOR, void=False
@@ -186,7 +189,9 @@ def _require_whole(sheet: SheetRoute, method: Method, run: RouteReadings) -> Non
 def _store(plan: Plan, routes: Mapping[str, SheetRoute], run: RouteReadings, actor: User) -> RouteTest:
     sheet = routes.get(run.route)
     if sheet is None:
-        message = _("Route %(route)s is not on this plan's test sheet.") % {"route": run.route}
+        message = _("Route %(route)s is not on this plan's test sheet.") % {
+            "route": route_in_sentence(run.route)
+        }
         raise Invalid("invalid_request", message, field="route")
     train, entries = clean_text(run.train, "train"), _judged(sheet, run.readings)
     outcomes = {entry["outcome"] for entry in entries}
