@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -88,6 +90,38 @@ def test_the_place_is_clicked_and_an_offered_lock_is_taken(open_page, people, si
         last[1],
     )
     assert condition.locked_points == {"Und01": "left"}
+
+
+def test_points_are_locked_and_a_route_omitted_in_the_diagram(open_page, people):
+    page = open_page(people.planner, "tablet", "/plans/new/?line=85&track=2&from_km=19&to_km=19.3&speed=30")
+    points, summary = page.locator(".pickable [data-points=Und01]").first, page.locator("#summary")
+    unlocked = settled(page).locator("#summary").inner_text()
+    points.locator(".target").first.tap()
+    expect(page.get_by_role("checkbox", name="Und01 left", exact=True)).to_be_checked()
+    expect(summary).not_to_have_text(unlocked, use_inner_text=True)
+    for key, name in (("Enter", "Points Und01 locked right"), ("Space", "Points Und01")):
+        expect(points).to_be_focused()
+        settled(page).keyboard.press(key)
+        expect(points).to_have_accessible_name(name)
+    expect(summary).to_have_text(unlocked, use_inner_text=True)
+    expect(page.locator("[name=lock]:checked")).to_have_count(0)
+
+    route = "85.1.18400u-2.18600u"
+    tab, box = page.locator(f".route[data-route='{route}']"), page.locator(f"[name=omit][value='{route}']")
+    expect(page.locator(".way:visible")).to_have_count(0)
+    tab.hover()
+    expect(page.locator(".way:visible")).to_have_attribute("data-route", route)
+    for omitted in (True, False, True):
+        tab.click()
+        expect(tab).to_have_attribute("aria-pressed", str(omitted).lower())
+        expect(box).to_be_checked(checked=omitted)
+    expect(box).to_have_accessible_name(re.compile(f"^Hundige: .* {route}"))
+    assert_sound(settled(page))
+    page.get_by_label("Omission decided by").fill("Driftslederen")
+    page.get_by_label("Cause").fill("Sporfejl")
+    page.get_by_role("button", name="Go on to signing").click()
+    expect(page.locator("#pictures .way.omitted").first).to_be_visible()
+    assert (Condition.objects.get().omitted_routes, Condition.objects.get().locked_points) == ([route], {})
 
 
 def test_a_late_answer_is_never_shown_for_what_was_typed_since(open_page, people):

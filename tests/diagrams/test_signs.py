@@ -139,6 +139,33 @@ def test_no_row_ends_inside_a_la(length):
         assert max(int(each.get("data-to")) for each in on_track) >= la.to_m
 
 
+def test_switched_groups_stay_in_one_row_where_a_little_more_width_allows_it():
+    on, la = railway("training"), condition("B", "85", "2", 19000, 19300)
+    positions, widths = planned(on, la).settings, {}
+    for width in range(400, 1000, 50):
+        picture = track_diagram(on, conditions=[la], positions=positions, width=width)
+        if sum(bool(set(texts(row)) & set(Position)) for row in rows(picture)) == 1:
+            widths[width] = int(parse(picture).get("viewBox").split()[2])
+    assert list(widths) == list(range(min(widths), 1000, 50))
+    assert 1 < widths[min(widths)] / min(widths) <= 1.2
+    assert widths[950] == 950
+
+
+def test_surroundings_get_no_row_of_their_own_unless_they_have_a_lock():
+    on, la = railway("training"), condition("B", "85", "2", 19700, 19750, 70)
+    positions = planned(on, la).settings
+    narrow, wide = (
+        track_diagram(on, conditions=[la], positions=positions, width=each) for each in (450, 1500)
+    )
+    assert len(rows(narrow)) == len(rows(wide)) == 1
+    assert intervals(narrow).keys() < intervals(wide).keys()
+    assert "Und01" in texts(parse(wide)) and "Und01" not in texts(parse(narrow))
+    locked = replace(la, locked_points={"Und01": "left"})
+    assert "Und01 locked left" in texts(
+        parse(track_diagram(on, conditions=[locked], positions=positions, width=450))
+    )
+
+
 @pytest.mark.parametrize("ascending", [True, False])
 def test_a_chart_has_the_km_of_each_place_and_names_its_route(ascending):
     on, la = railway("training"), replace(condition("A", "85", "2", 17300, 17450), id="1")

@@ -84,7 +84,7 @@ class LaidPiece:
     """A piece on its rail, from x to x, with room taken for its labels. `joints` are the x of those shown."""
 
     def __init__(self, piece: Piece, level: Level, edges: Range, joints: Sequence[float], cut: bool) -> None:
-        """A piece that is `cut` by the row's edge is labelled only where there is room."""
+        """A piece that is `cut` so that its middle is in another row is labelled only if there is room."""
         self.piece, self.level, self.edges, self.joints, self.cut = piece, level, edges, joints, cut
         self.number = self._place(level.above, 1, svg.text_width(piece.number))
         length = symbols.BADGE_WIDTH * bool(piece.position) + svg.text_width(piece.caption, GROUP_SIZE) + 3

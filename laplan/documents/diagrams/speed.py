@@ -23,7 +23,7 @@ from laplan.hkt.zones import TRAIN_LENGTH
 from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_names import route_label
 
-TOP, BASE = 42, 182
+TOP, BASE = 38, 164
 LINE_HEIGHT, MOST_ROUTES = 13, 4
 TOP_SPEED = 135
 LONGEST_AREA: Metres = 1200

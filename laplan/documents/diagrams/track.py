@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from math import ceil
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
@@ -16,13 +17,16 @@ from laplan.documents.diagrams.strips import Panel, Window
 from laplan.documents.diagrams.symbols import LEFT, RIGHT
 from laplan.documents.diagrams.track_row import Row
 from laplan.documents.diagrams.ways import Way
-from laplan.documents.diagrams.wrapping import wrap
+from laplan.documents.diagrams.wrapping import switched_width, wrap
 from laplan.hkt.area import span
 from laplan.hkt.lookup import intervals_between
 from laplan.hkt.model import Condition, Metres, Position
 from laplan.plans.network.places import describe_place
 from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_names import route_label
+
+WIDEST = 1.2
+"""A picture is made up to this many times wider than asked, to keep its switched groups in one row."""
 
 
 def track_diagram(
@@ -78,10 +82,11 @@ class _Drawing:
         tracks: Collection[str] = (),
         exceptions: Exceptions | None = None,
     ) -> None:
-        self.railway, self.conditions, self.width = railway, conditions, width
+        self.railway, self.conditions = railway, conditions
         self.positions, self.groups = positions, groups
         self.exceptions = (exceptions or Exceptions()).with_those_of(conditions)
         self.buttons = self.exceptions.offered is not None
+        self.is_window = window is not None
         self.shown = track_key.Shown()
         if window:
             self.windows = [Window(window.line, *sorted((window.low, window.high)))]
@@ -90,7 +95,14 @@ class _Drawing:
             around = groups if conditions or groups else positions
             self.windows = windows_for(railway.network, conditions, around)
             stretches = stretches_for(railway.network, conditions, around)
-        self.rows = [row for panel in panels_around(railway, stretches) for row in self._rows(panel)]
+        panels = [
+            (Furniture(railway, panel), pieces, list(self._areas(panel)))
+            for panel in panels_around(railway, stretches)
+            if (pieces := list(self._pieces(panel)))
+        ]
+        wanted = (ceil(1.02 * switched_width(*panel)) + LEFT + RIGHT for panel in panels)
+        self.width = max([width, *(each for each in wanted if each <= WIDEST * width)])
+        self.rows = [row for panel in panels for row in self._rows(*panel)]
         self.shown.own_km = any(row.has_own_km for row in self.rows)
 
     def picture(self, rows: Sequence[Row], *, with_key: bool) -> SafeString:
@@ -118,26 +130,41 @@ class _Drawing:
             has_buttons=self.buttons,
         )
 
-    def _rows(self, panel: Panel) -> list[Row]:
-        pieces, areas = list(self._pieces(panel)), list(self._areas(panel))
-        if not pieces:
-            return []
-        furniture = Furniture(self.railway, panel)
-        scales, laid = wrap(furniture, pieces, areas, self.width - LEFT - RIGHT)
-        self.shown.add(furniture, laid, areas)
-        row = partial(Row, furniture=furniture, routes=list(self._ways(furniture)), buttons=self.buttons)
+    def _rows(self, furniture: Furniture, pieces: Sequence[Piece], areas: Sequence[Area]) -> list[Row]:
+        panel = furniture.panel
+        ways = list(self._ways(furniture))
+        core = [] if self.is_window else list(self._core(furniture, pieces, areas, ways))
+        scales, laid = wrap(furniture, pieces, areas, self.width - LEFT - RIGHT, core)
+        low, high = scales[0].low, scales[-1].high
+        self.shown.add(furniture, [each for each in laid if each.low < high and each.high > low], areas)
+        ways = [each for way in ways if (each := way.between(low, high)).legs]
+        row = partial(Row, furniture=furniture, routes=ways, buttons=self.buttons)
         return [
             row(self.railway, panel, scale, laid, areas, self.exceptions.locked, self.width)
             for scale in scales
         ]
+
+    def _core(
+        self, furniture: Furniture, pieces: Sequence[Piece], areas: Sequence[Area], ways: Sequence[Way]
+    ) -> Iterator[float]:
+        """The places of all that the plan says something about."""
+        for each in (*areas, *(piece for piece in pieces if piece.position)):
+            yield from (each.low, each.high)
+        for switch in furniture.switches:
+            if switch.name in self.exceptions.locked:
+                yield from (place + by for place in switch.places for by in (-1, 1))
+        for way in ways:
+            if way.number:
+                yield from (way.legs[0].start, way.legs[-1].end)
 
     def _ways(self, furniture: Furniture) -> Iterator[Way]:
         routes, omitted = self.railway.network.routes, self.exceptions.omitted
         for name in in_order({*omitted, *(self.exceptions.offered or ())}):
             if name in routes and (legs := furniture.way(routes[name])):
                 number = omitted.index(name) + 1 if name in omitted else None
-                last_track = routes[name].steps[-1].interval.track
-                yield Way(name, route_label(self.railway, name), legs, last_track, number)
+                first, last = routes[name].steps[0].interval, routes[name].steps[-1].interval
+                leads_to = last.track if first.line == last.line else f"{last.line} · {last.track}"
+                yield Way(name, route_label(self.railway, name), legs, leads_to, number)
 
     def _pieces(self, panel: Panel) -> Iterator[Piece]:
         network = self.railway.network

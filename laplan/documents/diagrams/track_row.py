@@ -127,7 +127,7 @@ class Row:
             for drawn, true in zip((low, high), whole, strict=True)
             if abs(drawn - true) < 0.5 and self.stage.shows(band, drawn) and drawn not in in_link
         ]
-        cut = not self.stage.shows(band, low, high)
+        cut = not self.stage.shows(band, (low + high) / 2)
         return LaidPiece(piece, level, (scale.x(low), scale.x(high)), joints, cut)
 
     def _ends(self) -> Iterator[Later]:

@@ -1,7 +1,7 @@
 """Routes in one row of a track diagram: the omitted ones, and those that a click can omit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import hypot
 
 from django.utils.translation import gettext
@@ -24,13 +24,21 @@ class Way:
     route: str
     name: str
     legs: Sequence[Leg]
-    last_track: str
+    leads_to: str
     number: int | None
     """In the list of omitted routes."""
 
     @property
     def towards(self) -> int:
         return 1 if self.legs[-1].end >= self.legs[0].start else -1
+
+    def between(self, low: float, high: float) -> "Way":
+        legs = [
+            leg._replace(start=max(low, min(leg.start, high)), end=max(low, min(leg.end, high)))
+            for leg in self.legs
+            if min(leg.start, leg.end) < high and max(leg.start, leg.end) > low
+        ]
+        return replace(self, legs=legs)
 
     def begins_in(self, stage: Stage) -> bool:
         first = self.legs[0]
@@ -76,7 +84,7 @@ def _beside_slants(lines: list[list[Point]]) -> list[list[Point]]:
 def route_tab(stage: Stage, way: Way, *, button: bool) -> Later:
     """Where the route begins: its number if it is omitted, or else the track that it leads to."""
     band, start, towards = way.legs[0].from_band, way.legs[0].start, way.towards
-    level, label = stage.levels[band], str(way.number or svg.shorten(way.last_track, 6))
+    level, label = stage.levels[band], str(way.number or svg.shorten(way.leads_to, 12))
     width = max(TOUCH, svg.text_width(label, GROUP_SIZE, bold=True) + 19)
     x = stage.scale.x(start)
     at, offset = level.lane(towards).put(width, x + towards * width / 2, 30, tall=2 if button else 1)
