@@ -86,10 +86,12 @@ def read_railjson(data: bytes) -> Graph:
     if data.count(b"{") + data.count(b"[") > ELEMENTS:
         raise TooLarge("too_many_elements", limit=ELEMENTS)
     try:
+        text = decode(data)
+    except Unreadable as error:
+        raise Unreadable("json_encoding") from error
+    try:
         # Numbers stay text until they are needed, so that each is checked where its name is known.
-        fields = json.loads(
-            decode(data), parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=by_id
-        )
+        fields = json.loads(text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=by_id)
     except json.JSONDecodeError as error:
         raise Unreadable("not_well_formed", format="JSON", reason=error) from error
     except RecursionError:

@@ -6,6 +6,9 @@ from collections.abc import Collection, Iterable, Mapping
 from decimal import ROUND_HALF_UP, Decimal
 from typing import TypeVar
 
+from django.utils.functional import lazy
+from django.utils.translation import pgettext
+
 from stations.convert.graph import Edge, Names
 from stations.formats.sheets import Unreadable
 from stations.formats.xml_text import Element, elements
@@ -73,9 +76,14 @@ def read_xml(data: bytes) -> Element:
     return element
 
 
-def describe(element: Element) -> str:
+def _describe(element: Element) -> str:
     named = f' id="{element.get("id")}"' if element.get("id") else ""
-    return f"<{element.tag}{named}> ({element.sourceline})"
+    line = pgettext("in a file", "line %(number)s") % {"number": element.sourceline}
+    return f"<{element.tag}{named}> ({line})"
+
+
+describe = lazy(_describe, str)
+"""Where an element is. It is put into words only if an error needs it."""
 
 
 def attribute(element: Element, name: str) -> str:

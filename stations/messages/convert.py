@@ -24,6 +24,10 @@ SOURCES = {
         _("Remove it, and write out any entities."),
     ),
     "not_well_formed": (_("The %(format)s is damaged: %(reason)s."), EXPORT_AGAIN),
+    "json_encoding": (
+        _("The encoding is mixed, or is not UTF-8, UTF-16 or Windows-1252."),
+        _("Save the file as UTF-8."),
+    ),
     "too_deep": (_("It is nested more than %(limit)s levels deep."), EXPORT_AGAIN),
     "too_many_elements": (
         _("It holds more than the limit of %(limit)s elements."),
@@ -127,5 +131,5 @@ LEFT_OUT = {
         _("Left out: distant, shunting and other signals that are not main signals: %(names)s."),
         _("Routes run past a signal that is left out."),
     ),
-    "not_read": (_("Left out: %(names)s."), _("Laplan's tables have no place for them.")),
+    "not_read": (_("Left out: %(names)s."), _("These kinds are not read.")),
 }

@@ -176,7 +176,7 @@ def test_another_upload_gives_the_workbook_to_complete(upload, client, people):
     assert "An HKT interval needs a relay group" in again.text and "?workbook" not in again.text
     assert client.get(f"{again.request['PATH_INFO']}?workbook").status_code == 404
     assert (
-        "&lt;track&gt; (1) has no &lt;trackBegin&gt;"
+        "&lt;track&gt; (line 1) has no &lt;trackBegin&gt;"
         in upload("a.xml", b"<railml><tracks><track/></tracks></railml>").text
     )
     client.force_login(people.technician)

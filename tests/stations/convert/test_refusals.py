@@ -40,6 +40,7 @@ def refusal(data):
         ('<!DOCTYPE railml SYSTEM "absent.dtd"><railml/>'.encode("utf-16"), "has_dtd"),
         ("<railml>" + "<a>" * 5000, "too_deep"),
         ('{"track_sections":' + "[" * 100_000, "too_deep"),
+        (b'{"track_sections": "\x81"}', "json_encoding"),
         ('{"track_sections": 7}', "wrong_kind"),
         ('{"track_sections": [null]}', "wrong_kind"),
         ('{"track_sections": [], "track_sections": []}', "id_twice"),
