@@ -1,13 +1,12 @@
 """Saving one row of a draft with 25,000 intervals: the post, and the page that it leads to.
 
-Warm, the process has the draft in memory, as after showing the form. Cold, it has to load the draft both for
-the post and for the page, as when each goes to another worker.
+The process has the draft in memory, as after showing the form. A worker that has not must first load it.
 """
 
 import json
-from collections.abc import Callable, Iterator
+import logging
+from collections.abc import Iterator
 from statistics import median
-from typing import Any
 
 from django.test import Client
 from django.urls import reverse
@@ -18,11 +17,12 @@ from laplan.accounts.models import User
 from laplan.demo.people import make_people
 from laplan.demo.synthetic import network_of
 from laplan.hosting import database
+from laplan.hosting.secret import make_missing_keys
 from laplan.plans.network import current
-from laplan.register.editing import Edits, rows_of
+from laplan.register.editing import Edits, row_at, row_numbers
 from laplan.register.models import Draft
 from stations import revisions
-from stations.models import Revision
+from stations.dataset import Dataset
 from stations.tables import TABLES
 
 INTERVALS, ROUNDS, TARGET = 25_000, 3, 2
@@ -30,6 +30,7 @@ Cells = dict[str, str]
 
 
 def prepare() -> None:
+    make_missing_keys("Laplan benchmark")
     database.migrate()
     make_people()
     revisions.publish(revision=revisions.store_draft(dataset=network_of(INTERVALS)))
@@ -37,20 +38,19 @@ def prepare() -> None:
 
 class Editor:
     def __init__(self) -> None:
-        self.client, self.query, self.is_cold = Client(SERVER_NAME="127.0.0.1"), "", False
+        self.client, self.query = Client(SERVER_NAME="127.0.0.1"), ""
         self.client.force_login(User.objects.get(username="admin"))
 
     def form(self, table: str, number: int | None) -> tuple[str, Cells]:
         view, arguments = ("row", [table, number]) if number else ("new_row", [table])
         address = reverse(f"register:{view}", args=arguments) + self.query
-        page = self.client.get(address).text
-        shown = current.railway_of(self.revision()).dataset
-        cells = rows_of(shown, table, self.held())[number - 1] if number else []
-        assert "</form>" in page
+        assert "</form>" in self.client.get(address).text
+        cells = row_at(self.dataset(), table, self.held(), number) if number else []
         return address, dict(zip(TABLES[table].by_name, cells, strict=False)) | {"seen": json.dumps(cells)}
 
-    def revision(self) -> Revision:
-        return Draft.objects.get().revision if self.query else current.current_revision()
+    def dataset(self) -> Dataset:
+        revision = Draft.objects.get().revision if self.query else current.current_revision()
+        return current.railway_of(revision).dataset
 
     def held(self) -> Edits:
         return Draft.objects.get().unfinished if self.query else {}
@@ -58,23 +58,17 @@ class Editor:
     def save(self, table: str, number: int | None, typed: Cells, status: int = 302) -> float:
         """Seconds."""
         address, cells = self.form(table, number)
-        milliseconds, answer = self.timed(lambda: self.client.post(address, cells | typed))
+        milliseconds, answer = timed(lambda: self.client.post(address, cells | typed))
         assert answer.status_code == status, f"{address} answers {answer.status_code}"
         if status == 302:
-            more, page = self.timed(lambda: self.client.get(answer.url))
+            more, page = timed(lambda: self.client.get(answer.url))
             assert page.status_code == 200
             milliseconds += more
         return milliseconds / 1000
 
-    def timed(self, request: Callable[[], Any]) -> tuple[float, Any]:
-        if self.is_cold:
-            current._kept.cache_clear()
-        return timed(request)
-
     def delete(self, table: str, how: str = "now") -> float:
         """The table's last row."""
-        rows = rows_of(current.railway_of(self.revision()).dataset, table, self.held())
-        return self.save(table, len(rows), {"delete": how})
+        return self.save(table, row_numbers(self.dataset(), table, self.held())[-1], {"delete": how})
 
 
 def saves(editor: Editor, turn: int) -> Iterator[tuple[str, float]]:
@@ -86,34 +80,42 @@ def saves(editor: Editor, turn: int) -> Iterator[tuple[str, float]]:
     yield "Change an interval", editor.save("intervals", row, {"isolation": new})
     yield "Change a gradient", editor.save("gradients", row, {"permille": "1,25"})
     yield "Change a step", editor.save("route_intervals", row, {"km_jump": "yes"})
+    yield "Change a connection", editor.save("connections", row // 3, {"metres": "0"})
     yield "Refuse a bad cell", editor.save("intervals", row, {"to_km": new}, 400)
     place = {"from_km": "0,100", "to_km": "0,300"}
     interval = {"interval": new, "line": line, "track": new, "system": "CBTC", **place}
     yield "Add an interval", editor.save("intervals", None, interval)
+    signal = {"signal": f"{new}a", "line": line, "track": new, "km": "0,100", "direction": "up"}
+    yield "Add a signal", editor.save("signals", None, signal)
     route = {"route": new, "from_signal": f"{new}a", "to_signal": f"{new}b", "hold": ""}
     yield "Add a route, as unfinished", editor.save("routes", None, route)
     step = {"route": new, "seq": "1", "interval": new, **place}
     yield "Add its step", editor.save("route_intervals", None, step)
     yield "Delete the step, as unfinished", editor.delete("route_intervals", "hold")
     yield "Delete the route", editor.delete("routes")
+    yield "Delete the signal", editor.delete("signals")
     yield "Delete the interval", editor.delete("intervals")
 
 
-def measure() -> tuple[list[list[str]], float, float]:
+def measure() -> tuple[list[list[str]], list[list[str]]]:
+    logging.disable(logging.WARNING)  # The bad cell is meant.
     editor = Editor()
-    first = editor.save("lines", 1, {"name": "Ny"})
-    editor.query = f"?draft={Draft.objects.get().pk}"
-    turns = []
-    for turn in range(2 * ROUNDS):
-        editor.is_cold = bool(turn % 2)
-        turns.append(dict(saves(editor, turn)))
-    rows = []
-    for name in turns[0]:
-        warm, cold = (median(each[name] for each in turns[start::2]) for start in (0, 1))
-        rows.append([name, f"{warm:.2f}", f"{cold:.2f}", verdict(cold, TARGET)])
-    review, page = timed(lambda: editor.client.get(reverse("register:draft", args=[Draft.objects.get().pk])))
-    assert page.status_code == 200
-    return rows, first, review / 1000
+    once = {"The first edit of a revision, which copies it": editor.save("lines", 1, {"name": "Ny"})}
+    pk = Draft.objects.get().pk
+    editor.query = f"?draft={pk}"
+    turns = [dict(saves(editor, turn)) for turn in range(ROUNDS)]
+    times = {name: median(each[name] for each in turns) for name in turns[0]}
+    once["Loading the draft in another worker"] = (
+        timed(lambda: revisions.load(Draft.objects.get().revision))[0] / 1000
+    )
+    for name in ("The draft's page after an edit, with every check", "The draft's page again"):
+        milliseconds, page = timed(lambda: editor.client.get(reverse("register:draft", args=[pk])))
+        assert page.status_code == 200
+        once[name] = milliseconds / 1000
+    return (
+        [[name, f"{seconds:.2f}", verdict(seconds, TARGET)] for name, seconds in times.items()],
+        [[name, f"{seconds:.1f}"] for name, seconds in once.items()],
+    )
 
 
 def run(installations: Installations) -> None:
@@ -122,10 +124,6 @@ def run(installations: Installations) -> None:
     with opened(sqlite_in(folder)) as installation:
         installation.call(prepare)
     with opened(sqlite_in(folder)) as installation:
-        rows, first, review = installation.call(measure)
-    print_table(["Save", "Warm, s", "Cold, s", "Target"], rows)
-    once = [
-        ["The first edit, which copies the revision", f"{first:.1f}"],
-        ["The draft's page", f"{review:.1f}"],
-    ]
-    print_table(["Once", "s"], once)
+        each_time, once = installation.call(measure)
+    print_table(["Save", "s", "Target"], each_time)
+    print_table(["Other work", "s"], once)

@@ -3,7 +3,7 @@
 Rows are numbered from 1, without a header.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -20,14 +20,18 @@ from stations.values import as_text
 
 def table_cells(dataset: Dataset, table: str) -> list[list[str]]:
     """One list of texts a row, in the order of `TABLES[table].columns`."""
-    columns = [_texts(column, getattr(dataset, table)) for column in TABLES[table].columns]
-    return list(map(list, zip(*columns, strict=True)))
+    return list(map(list, table_texts(dataset, table)))
+
+
+def table_texts(dataset: Dataset, table: str) -> Iterator[tuple[str, ...]]:
+    """As `table_cells`, one row at a time."""
+    return zip(*(_texts(column, getattr(dataset, table)) for column in TABLES[table].columns), strict=True)
 
 
 def _texts(column: Column, rows: Sequence[Any]) -> Iterable[str]:
     values = list(map(attrgetter(column.attribute), rows))
-    if column.kind in ("id", "name", "choice"):
-        return ("" if value is None else str(value) for value in values)
+    if set(map(type, values)) == {str}:
+        return values
     texts = {value: as_text(column, value) for value in set(values)}
     return map(texts.__getitem__, values)
 

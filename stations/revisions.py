@@ -1,8 +1,8 @@
 """Storing, loading and publishing revisions of the network."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, starmap
 from typing import Any
 
 from django.db import connection, transaction
@@ -134,22 +134,31 @@ def load(revision: Revision) -> Dataset:
     """The network as it was stored, in the same order, with one query a table."""
     tables = {}
     for table, (model, row_type, paths) in STORED.items():
-        columns = {column.attribute: column for column in TABLES[table].columns}
+        columns = TABLES[table].columns
         stored = model.objects.filter(revision=revision).order_by("pk")
-        found = zip(*stored.values_list(*(paths.get(name, name) for name in columns)), strict=True)
-        values = list(map(_plain, columns.values(), found))
-        tables[table] = tuple(map(row_type, *values)) if values else ()
+        found = stored.values_list(
+            *(paths.get(each.attribute, each.attribute) for each in columns)
+        ).iterator()
+        for index, column in enumerate(columns):
+            if plain := _plain(column):
+                found = _converted(found, index, plain)
+        tables[table] = tuple(starmap(row_type, found))
     return Dataset(**tables)
 
 
-def _plain(column: Column, values: Iterable[Any]) -> Iterable[Any]:
-    if column.refers_to:
-        return (value or "" for value in values)
+def _plain(column: Column) -> Callable[[Any], Any] | None:
+    """For a column that the database gives otherwise than a row holds it."""
+    if column.refers_to and column.optional:
+        return lambda value: value or ""
     if column.kind == "decimal":
-        return (Decimal(f"{value.normalize():f}") for value in values)
+        return lambda value: Decimal(f"{value.normalize():f}")
     if column.kind == "points":
-        return (tuple((points, side) for points, side in value) for value in values)
-    return values
+        return lambda value: tuple(map(tuple, value))
+    return None
+
+
+def _converted(found: Iterable[Any], index: int, convert: Callable[[Any], Any]) -> Iterator[Any]:
+    return ((*values[:index], convert(values[index]), *values[index + 1 :]) for values in found)
 
 
 @transaction.atomic

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from django.db import transaction
 from django.db.models import Q
@@ -19,8 +20,9 @@ from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS
 from stations import revisions
 from stations.changes import Changes, changed
+from stations.copying import copy_as_draft
 from stations.dataset import Dataset
-from stations.editing import table_cells
+from stations.editing import table_texts
 from stations.models import Revision
 from stations.problems import Problem
 from stations.rewriting import rewrite_draft
@@ -34,7 +36,7 @@ OPEN_DRAFTS = Draft.objects.filter(revision__number=None).select_related("revisi
 
 def data_digest(dataset: Dataset) -> str:
     """The layout's tables and columns count only when filled in, so the digests in the record stay true."""
-    tables = {name: table_cells(dataset, name) for name in TABLES}
+    tables = {name: list(table_texts(dataset, name)) for name in TABLES}
     tables["intervals"] = [cells if any(cells[-2:]) else cells[:-2] for cells in tables["intervals"]]
     return ledger.digest_of(
         {name: rows for name, rows in tables.items() if rows or name not in LAYOUT_TABLES}
@@ -53,13 +55,13 @@ def new_draft(
 ) -> Draft:
     """Store a checked network. The slow part comes before the writers' lock is taken."""
     digest = data_digest(dataset)
-    revision = revisions.store_draft(
-        dataset=dataset,
-        created_by=actor,
-        note=note,
-        braking_source=braking_source,
-        based_on=revisions.current(),
+    is_copy = copy_of is not None and not copy_of.is_draft and dataset is railway_of(copy_of).dataset
+    store = (
+        partial(copy_as_draft, revision=copy_of)
+        if is_copy
+        else partial(revisions.store_draft, dataset=dataset)
     )
+    revision = store(created_by=actor, note=note, braking_source=braking_source, based_on=revisions.current())
     makers, by_command = _unapproved_makers(copy_of)
     with ledger.writing():
         draft = Draft.objects.create(

@@ -33,6 +33,7 @@ from stations.models import Revision
 from stations.problems import Problem
 from stations.tables import TABLES
 from stations.trials import Typed, is_small, try_edits
+from stations.values import row_text
 
 Edits = dict[str, dict[str, list[str]]]
 """Table → row number → cells. A deleted row has none."""
@@ -63,6 +64,17 @@ def rows_of(dataset: Dataset, table: str, edits: Edits) -> list[list[str]]:
     return rows
 
 
+def row_at(dataset: Dataset, table: str, edits: Edits, number: int) -> list[str] | None:
+    """One of `rows_of`, or None if there is no such number."""
+    rows = getattr(dataset, table)
+    stored = row_text(TABLES[table].columns, rows[number - 1]) if 0 < number <= len(rows) else None
+    return edits.get(table, {}).get(str(number), stored)
+
+
+def row_numbers(dataset: Dataset, table: str, edits: Edits) -> range:
+    return range(1, max([len(getattr(dataset, table)), *map(int, edits.get(table, ()))]) + 1)
+
+
 def numbered(edits: Edits) -> Typed:
     return {table: {int(number): cells for number, cells in rows.items()} for table, rows in edits.items()}
 
@@ -91,15 +103,15 @@ def edit_row(
         raise Conflict("not_current", _("Only the current revision and drafts can be edited."))
     dataset, held = railway_of(revision).dataset, draft.unfinished if draft else {}
     typed = _typed(table, cells, adding=row is None)
-    rows = rows_of(dataset, table, held) if row is not None else []
     seen = seen if seen_cells is None else ledger.digest_of(seen_cells)
-    if row is not None and not (0 < row <= len(rows) and ledger.digest_of(rows[row - 1]) == seen):
-        row = _find_again(TABLES[table], rows, seen_cells, draft)
+    shown = None if row is None else row_at(dataset, table, held, row)
+    if row is not None and (shown is None or ledger.digest_of(shown) != seen):
+        row = _find_again(TABLES[table], rows_of(dataset, table, held), seen_cells, draft)
     if row and table == "made_up" and row <= len(dataset.made_up):
         message = _("The mark of made-up data cannot be changed or removed. Import real data instead.")
         raise Invalid("made_up", message)
-    last = max([len(getattr(dataset, table)), *map(int, held.get(table, ()))])
-    number, before = (row, rows[row - 1]) if row else (last + 1, [])
+    number = row or row_numbers(dataset, table, held).stop
+    before = row_at(dataset, table, held, number) or []
     edits = held | {table: held.get(table, {}) | {str(number): typed}}
     trial = try_edits(dataset, numbered(edits), whole=is_small(dataset))
     if trial.errors and not hold:

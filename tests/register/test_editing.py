@@ -1,5 +1,6 @@
 import pytest
 
+from laplan.plans.network.current import railway_of
 from laplan.plans.record import ledger
 from laplan.register import drafts, editing
 from laplan.register.models import Draft
@@ -79,3 +80,14 @@ def test_an_edit_keeps_what_was_not_read_but_not_the_source_of_an_edited_table(p
     last = len(renamed().braking)
     metres = str(renamed().braking[-1].metres + 1)
     assert edit(people.admin, draft, "braking", last, metres=metres).revision.braking_source == ""
+
+
+def test_whoever_read_the_draft_before_an_edit_neither_overwrites_it_nor_loads_a_mixture(people, straight):
+    stale = draft_of(people.admin, renamed())
+    for name in "ABCDE":  # More than a process keeps.
+        edit(people.planner, stale, "lines", 1, name=name)
+    saving = drafts.changing(stale, actor=people.admin, dataset=renamed(), changes={}, warnings=())
+    with refused("edited_meanwhile"), saving:
+        pass
+    assert railway_of(stale.revision).dataset.lines[0].name == "E"
+    assert stale.revision.uid == drafts.still_open(stale).revision.uid

@@ -8,6 +8,7 @@ import pytest
 from django.urls import reverse
 
 from laplan.plans.network.current import railway_of
+from laplan.plans.network.route_names import route_name
 from laplan.register import drafts, publishing
 from laplan.register.models import Draft
 from laplan.register.review import Review
@@ -137,3 +138,13 @@ def test_the_api_gives_the_tables_of_the_layout(api):
     assert (row["km"], row["to_km"], row["points"]) == ("7.130", "22.000", {"J": "right"})
     assert api.technician.rows("register/signals/", signal="U1.1")[0]["direction"] == "up"
     assert api.technician.rows("register/intervals/", speed=90)[0]["interval"] == "40-1-5100"
+
+
+def test_routes_are_named_in_words_and_in_a_large_network_later(admin, monkeypatch):
+    name = route_name(railway_of(publish(with_layout())), "U1.1-U3")
+    address = reverse("register:table", args=["routes"])
+    assert name in admin.get(address).text
+    assert name in admin.get(reverse("register:group", args=["40-1-4400"])).text
+    monkeypatch.setattr(trials, "WHOLE_UP_TO", 100)
+    assert name not in admin.get(address).text
+    assert name in admin.get(address, HTTP_HX_REQUEST="true").text

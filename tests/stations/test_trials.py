@@ -7,6 +7,7 @@ import pytest
 
 from stations import revisions
 from stations.changes import changed
+from stations.copying import copy_as_draft
 from stations.editing import apply_edits, table_cells
 from stations.messages import structure
 from stations.nearby import nearby
@@ -117,3 +118,10 @@ def test_the_last_row_of_a_needed_table_stays(clean):
     assert places(try_edits(one, {"lines": {1: []}}, whole=False).errors) == [
         ("empty_table", "lines", None, "")
     ]
+
+
+def test_a_copy_has_rows_of_its_own(db):
+    first = revisions.store_draft(dataset=with_layout())
+    copy = copy_as_draft(revision=first, created_by=None, note="", braking_source="", based_on=None)
+    revisions.discard_draft(first)
+    assert (repr(revisions.load(copy)), copy.has_braking) == (repr(with_layout()), True)

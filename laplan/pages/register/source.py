@@ -14,6 +14,7 @@ from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_wording import prefer_revision
 from laplan.register.deriving import has_layout
 from laplan.register.drafts import OPEN_DRAFTS
+from laplan.register.editing import Edits
 from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS
 from stations.models import Revision
@@ -29,6 +30,10 @@ class Source:
     @cached_property
     def railway(self) -> Railway:
         return railway_of(self.revision)
+
+    @property
+    def held(self) -> Edits:
+        return self.draft.unfinished if self.draft else {}
 
     @property
     def has_layout(self) -> bool:

@@ -19,7 +19,7 @@ from laplan.pages.once import makes_something
 from laplan.pages.register.browsing import matches
 from laplan.pages.register.source import Source, row_or_404, with_source
 from laplan.plans.network.route_names import route_name
-from laplan.register.editing import RowChanged, RowsRefused, edit_row, rows_of
+from laplan.register.editing import RowChanged, RowsRefused, edit_row, row_at, row_numbers, rows_of
 from laplan.register.roles import DRAFTERS
 from stations.columns import Column, Table
 from stations.records import DERIVED
@@ -42,25 +42,33 @@ def shown(column: Column, text: str) -> str:
     return text.replace(".", formats.get_format("DECIMAL_SEPARATOR")) if column.is_number else text
 
 
-def _rows(source: Source, table: Table) -> list[list[str]]:
-    return rows_of(source.railway.dataset, table.name, source.draft.unfinished if source.draft else {})
+def _numbers(source: Source, table: Table, query: str) -> list[int]:
+    """Of the rows that are not deleted, and fit the search."""
+    stored = source.railway.dataset, table.name, source.held
+    if query:
+        forms_of = {query, query.replace(",", ".")}
+        rows = enumerate(rows_of(*stored), 1)
+        return [number for number, cells in rows if any(matches(each, *cells) for each in forms_of)]
+    deleted = {int(number) for number, cells in source.held.get(table.name, {}).items() if not cells}
+    return [number for number in row_numbers(*stored) if number not in deleted]
 
 
 @require_safe
 @with_source
 def table(request: Request, source: Source, name: str) -> HttpResponse:
     table, query = row_or_404(TABLES, name), request.GET.get("q", "").strip()
-    held = source.draft.unfinished.get(name, {}) if source.draft else {}
-    rows = [(number, cells) for number, cells in enumerate(_rows(source, table), 1) if cells]
-    if query:
-        rows = [row for row in rows if matches(query, *row[1]) or matches(query.replace(",", "."), *row[1])]
-    page = paginate(request, rows)
+    dataset, held = source.railway.dataset, source.held.get(name, {})
+    page = paginate(request, _numbers(source, table, query))
+    rows = [(number, row_at(dataset, name, source.held, number) or []) for number in page]
+    # The first route to be named costs a large network a second, so the page does not wait for that.
+    names_later = name in DERIVED and not is_small(dataset) and not request.htmx
     context = {
         "source": source,
         "tab": "tables",
         "table": table,
-        "tables": [(each, len(getattr(source.railway.dataset, each.name))) for each in TABLES.values()],
+        "tables": [(each, len(getattr(dataset, each.name))) for each in TABLES.values()],
         "editable": source.may_edit and name != "made_up",
+        "names_later": names_later,
         "query": query,
         "page": page,
         "rows": [
@@ -68,9 +76,9 @@ def table(request: Request, source: Source, name: str) -> HttpResponse:
                 number,
                 str(number) in held,
                 _cells(table, cells, linked=str(number) not in held),
-                _route(source, table, cells),
+                "" if names_later else _route(source, table, cells),
             )
-            for number, cells in page
+            for number, cells in rows
         ],
     }
     return render(request, "register/table.html", context)
@@ -127,12 +135,11 @@ def _widget(column: Column) -> forms.Widget:
 @with_source
 @makes_something
 def row(request: Request, source: Source, name: str, number: int | None = None) -> HttpResponse:
-    table, cells = row_or_404(TABLES, name), []
-    if number is not None:
-        rows = _rows(source, table)
-        if not 0 < number <= len(rows) and request.method != "POST":
-            raise Http404
-        cells = rows[number - 1] if 0 < number <= len(rows) else []
+    table = row_or_404(TABLES, name)
+    stored = [] if number is None else row_at(source.railway.dataset, name, source.held, number)
+    if stored is None and request.method != "POST":
+        raise Http404
+    cells = stored or []
     form = RowForm(posted(request), table=table, cells=cells)
     if number is None:
         form.initial |= {column: request.GET[column] for column in table.by_name if column in request.GET}
