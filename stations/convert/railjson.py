@@ -21,7 +21,16 @@ from stations.convert.graph import (
     Station,
     lettered,
 )
-from stations.convert.source import by_id, look_up, metres, names_of, number, on_edge, permille
+from stations.convert.source import (
+    by_id,
+    look_up,
+    metres,
+    names_of,
+    number,
+    on_edge,
+    permille,
+    unless_outside,
+)
 from stations.formats.csv_text import decode
 from stations.formats.sheets import TooLarge, Unreadable
 from stations.formats.xml_text import ELEMENTS, NESTING
@@ -115,8 +124,12 @@ class _Reader:
         }
         for key, each in self._all("signals").items():
             names = names_of(each.extension("sncf", "label"), key, key)
-            graph.signals.append(Signal(names, *self._place(each), each.word("direction", DIRECTIONS)))
-        self.detectors = {key: self._place(each) for key, each in self._all("detectors").items()}
+            with unless_outside(graph, key):
+                graph.signals.append(Signal(names, *self._place(each), each.word("direction", DIRECTIONS)))
+        self.detectors: dict[str, tuple[Edge, int]] = {}
+        for key, each in self._all("detectors").items():
+            with unless_outside(graph, key):
+                self.detectors[key] = self._place(each)
         graph.detectors += self.detectors.values()
         for key, each in self._all("operational_points").items():
             names = names_of(each.extension("sncf", "trigram"), key, key)

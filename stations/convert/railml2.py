@@ -14,6 +14,7 @@ from stations.convert.source import (
     metres,
     names_of,
     permille,
+    unless_outside,
     unread_kinds,
     within,
 )
@@ -156,15 +157,17 @@ class _Track:
             elif not directions:
                 self.graph.notes["signals_without_direction"].append(names[-1])
             else:
-                for forwards in directions:
-                    signal = Signal(names, *self.on_edge(self.place(element), forwards), forwards)
-                    self.graph.signals.append(signal)
-                    found[element.get("id", "")] = signal
+                with unless_outside(self.graph, names[-1]):
+                    for forwards in directions:
+                        signal = Signal(names, *self.on_edge(self.place(element), forwards), forwards)
+                        self.graph.signals.append(signal)
+                        found[element.get("id", "")] = signal
         return found
 
     def read_detectors_and_slopes(self) -> None:
         for element in self.element.iter("trainDetector", "trackCircuitBorder"):
-            self.graph.detectors.append(self.on_edge(self.place(element)))
+            with unless_outside(self.graph, _names(element)[-1]):
+                self.graph.detectors.append(self.on_edge(self.place(element)))
         changes = []
         for element in self.element.iter("gradientChange"):
             if element.get("dir") == "down":
@@ -199,7 +202,8 @@ def _stations(root: Element, graph: Graph, tracks: list[_Track]) -> None:
         for each in track.element.iter("crossSection"):
             sections[each.get("ocpRef")].append(track.on_edge(track.place(each)))
         for each in track.element.iterfind(".//signal[@ocpStationRef]"):
-            signals[each.get("ocpStationRef")].append(track.on_edge(track.place(each)))
+            with unless_outside(graph, _names(each)[-1]):
+                signals[each.get("ocpStationRef")].append(track.on_edge(track.place(each)))
     for ocp in root.iter("ocp"):
         key = attribute(ocp, "id")
         own = [by_id[each.get("ref")] for each in ocp.iter("trackRef") if each.get("ref") in by_id]

@@ -31,6 +31,7 @@ from stations.convert.source import (
     names_of,
     on_edge,
     permille,
+    unless_outside,
     unread_kinds,
 )
 from stations.formats.sheets import Unreadable
@@ -78,7 +79,7 @@ class _Reader:
         self._ends()
         self._signals()
         for each in root.iter("trainDetectionElement"):
-            if spot := self._spot(each):
+            if spot := self._spot_if_inside(each):
                 self.graph.detectors.append(spot[:2])
         self._gradients()
         self._stations()
@@ -239,6 +240,11 @@ class _Reader:
         self.graph.notes["without_place"].append(_names(element)[-1])
         return None
 
+    def _spot_if_inside(self, element: Element) -> tuple[Edge, int, str] | None:
+        with unless_outside(self.graph, _names(element)[-1]):
+            return self._spot(element)
+        return None
+
     def _place(self, edge: Edge, element: Element, pos: str, coordinate: str, share: str) -> int | None:
         if element.get(pos):
             return on_edge(edge, measure(element, pos), describe(element))[1]
@@ -260,7 +266,7 @@ class _Reader:
             key, names = element.get("id", ""), _names(element)
             if not _is_main(element, interlocked.get(key)):
                 self.graph.notes["other_signals"].append(names[-1])
-            elif spot := self._spot(element):
+            elif spot := self._spot_if_inside(element):
                 directions = {"normal": [True], "reverse": [False], "both": [True, False]}.get(spot[2], [])
                 if not directions:
                     self.graph.notes["signals_without_direction"].append(names[-1])

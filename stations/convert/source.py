@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from decimal import ROUND_HALF_UP, Decimal
 from typing import TypeVar
 
 from django.utils.functional import lazy
 from django.utils.translation import pgettext
 
-from stations.convert.graph import Edge, Names
+from stations.convert.graph import Edge, Graph, Names
 from stations.formats.sheets import Unreadable
 from stations.formats.xml_text import Element, elements
 from stations.values import FARTHEST_KM, STEEPEST_PERMILLE
@@ -40,6 +41,17 @@ def within(place: int, length: int, where: str) -> int:
     if not -BEYOND_THE_END <= place <= length + BEYOND_THE_END:
         raise Unreadable("outside_track", where=where, place=place, length=length)
     return min(max(place, 0), length)
+
+
+@contextmanager
+def unless_outside(graph: Graph, name: str) -> Iterator[None]:
+    """A signal or detector beyond its track's end is left out and listed. That loses no way."""
+    try:
+        yield
+    except Unreadable as error:
+        if error.code != "outside_track":
+            raise
+        graph.notes["beyond_the_end"].append(name)
 
 
 def on_edge(edge: Edge, place: Decimal, where: str) -> tuple[Edge, int]:

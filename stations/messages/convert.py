@@ -117,6 +117,10 @@ LEFT_OUT = {
         _("Tracks with no gradient for all or part of their length: %(names)s."),
         _("Plans of type B and C need them."),
     ),
+    "beyond_the_end": (
+        _("Left out: signals and detectors that lie beyond the end of their track: %(names)s."),
+        _("Check their places and the track's length."),
+    ),
     "without_place": (_("Left out: things with no place on a track: %(names)s."), CHECK_DRAWINGS),
     "signals_without_direction": (_("Left out: signals with no direction: %(names)s."), CHECK_DRAWINGS),
     "signals_merged": (

@@ -174,6 +174,20 @@ def test_a_signal_just_after_points_or_at_an_end():
     assert {("West", "U2", 501, "V1=right"), ("U2", "East", 1499, "V2=left")} < set(ways(conversion.dataset))
 
 
+@pytest.mark.parametrize(
+    ("name", "old", "new", "listed"),
+    [
+        ("loop2.railml", 'pos="850"', 'pos="1850"', ["s6", "d6"]),
+        ("loop3.railml", 'pos="150"', 'pos="-150"', ["sU2", "dU2"]),
+        ("loop.json", '"position": 150', '"position": 1150', ["U2", "dU2"]),
+    ],
+)
+def test_a_signal_beyond_its_track_is_listed_and_no_way_is_lost(name, old, new, listed):
+    conversion = converted(text_of(name, (old, new)))
+    assert noted(conversion)["beyond_the_end"] == listed
+    assert ("A", "East", 1700, "V1=right V2=left") in ways(conversion.dataset)
+
+
 def test_a_one_way_relation_is_kept_both_ways_and_listed():
     conversion = converted(
         text_of("loop3.railml", ('positionOnB="1" navigability="Both"', 'positionOnB="1" navigability="AB"'))

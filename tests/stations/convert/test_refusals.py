@@ -57,7 +57,7 @@ def test_files_that_are_something_else(data, code):
         ("loop2.railml", 'ref="c3"', 'ref="c9"', "unknown_reference", '"c9"'),
         ("loop2.railml", 'id="c4"', 'id="c1"', "id_twice", '"c1"'),
         ("loop2.railml", ' orientation="incoming"', "", "bad_word", 'id="c4"'),
-        ("loop2.railml", 'pos="850" dir', 'pos="1850" dir', "outside_track", 'id="s6"'),
+        ("loop2.railml", '"V2" pos="1500"', '"V2" pos="2500"', "outside_track", 'id="sw2"'),
         ("loop2.railml", 'pos="2000"', 'pos="1e999"', "bad_number", "1e999"),
         ("loop2.railml", 'pos="2000"', 'pos="2,000"', "bad_number", "2,000"),
         ("loop2.railml", 'pos="2000"', 'pos="-5"', "no_track_length", 'id="main"'),
