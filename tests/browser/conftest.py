@@ -70,7 +70,7 @@ def open_page(browser, live_server, transactional_db):
             locale={"en": "en-GB", "da": "da-DK"}[language],
             timezone_id=settings.TIME_ZONE,
             service_workers=service_workers,
-            **options,
+            **{"color_scheme": os.environ.get("LAPLAN_SCHEME", "light"), **options},
         )
         contexts.append(context)
         context.set_default_timeout(20_000)

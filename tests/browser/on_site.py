@@ -10,6 +10,8 @@ SMALL_TARGETS = """() => [...document.querySelectorAll("main :is(a, button, inpu
     .filter((each) => Math.min(each.offsetWidth, each.offsetHeight) < 48)
     .map((each) => each.outerHTML.slice(0, 120))"""
 UNSENT = "laplan.outbox.view.reports.length"
+STORED = """async () => (await caches.has("laplan-pages"))
+    ? (await (await caches.open("laplan-pages")).keys()).map((each) => new URL(each.url).pathname) : []"""
 
 expect.set_options(timeout=20_000)
 
@@ -30,6 +32,11 @@ def wait_until(page, condition):
 def wait_until_sent(page):
     page.evaluate("laplan.device.ready.then(laplan.outbox.send)")
     wait_until(page, f"{UNSENT} === 0")
+
+
+def wait_until_stored(page, path):
+    stored = f"(await ({STORED})()).includes({path!r})"
+    wait_until(page, f"async () => {stored} && !!navigator.serviceWorker.controller")
 
 
 def tap_switches(page, position):

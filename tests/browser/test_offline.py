@@ -13,6 +13,7 @@ from laplan.plans.models import Deviation, Event, FieldReport, State
 from laplan.plans.onsite.positions import recorded_position, recorded_positions
 from laplan.plans.services import conditions, planning, raising
 from tests.browser.on_site import (
+    STORED,
     UNSENT,
     assert_fit_for_gloves,
     find,
@@ -25,24 +26,23 @@ from tests.browser.on_site import (
     tap_switches,
     wait_until,
     wait_until_sent,
+    wait_until_stored,
 )
 from tests.plans.support import added, la, lift, make, open_alerts, secure
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
 
-STORED = """async () => (await caches.has("laplan-pages"))
-    ? (await (await caches.open("laplan-pages")).keys()).map((each) => new URL(each.url).pathname) : []"""
+STORED_FOR = """async () => (await (await caches.open("laplan-pages")).matchAll())
+    .map((each) => each.headers.get("X-Keep-On-Device"))"""
 
 
 @pytest.fixture
 def open_plan(open_page, crew):
-    """Opens a plan, and waits until the device holds it, its relay house and the list of both."""
+    """Opens a plan, and waits until the device holds it, and the page of its last group."""
 
     def open_plan(plan):
         page = open_page(crew.technician, "tablet", f"/field/plans/{plan.pk}/", service_workers="allow")
-        wait_until(
-            page, f"async () => (await ({STORED})()).length === 3 && !!navigator.serviceWorker.controller"
-        )
+        wait_until_stored(page, f"/field/groups/{plan.groups.last().relay_group}/")
         return page
 
     return open_plan
@@ -92,7 +92,7 @@ def test_the_network_is_cut_halfway_through_a_relay_house(open_plan, crew):
     page.goto(f"/field/plans/{plan.pk}/sign/")
     expect(page.get_by_text("The page that you asked for needs a connection")).to_be_visible()
     assert_fit_for_gloves(page)
-    page.locator("#stored-pages").get_by_role("link", name=plan.number).click()
+    page.locator("#stored-pages").get_by_role("link", name=f"Switch plan {plan.number}").click()
     expect(page.get_by_text("Signing needs a connection")).to_be_visible()
     assert len(recorded_positions()) == 2
 
@@ -191,7 +191,7 @@ def test_a_queue_outlives_the_session_and_waits_for_its_owner(open_plan, crew):
 
     log_in(page, "planner")
     expect(page.get_by_text(f"Unsent reports by {crew.technician.name}")).to_be_visible()
-    assert f"/field/plans/{plan.pk}/" not in page.evaluate(STORED)
+    assert str(crew.technician.pk) not in page.evaluate(STORED_FOR)
     log_out(page)
     page.wait_for_url("**/login/")
     assert not FieldReport.objects.exists()

@@ -15,30 +15,36 @@ from django.views.decorators.http import require_safe
 from laplan.accounts.models import Role
 from laplan.pages.common import Request
 
+STATIC = settings.ASSET_DIR / "static"
 ASSETS = (
-    "css/laplan.css",
-    "css/field.css",
-    "css/testing.css",
     "django_htmx/htmx-2.min.js",
     "fonts/ibm-plex-sans.woff2",
     "icons/laplan.svg",
     "js/laplan.js",
-    "js/field/outbox.js",
-    "js/field/device.js",
-    "js/field/switches.js",
-    "js/field/second-look.js",
-    "js/field/position.js",
-    "js/field/readings.js",
-    "js/field/work.js",
+    *sorted(
+        path.relative_to(STATIC).as_posix()
+        for pattern in ("css/*.css", "js/field/*.js")
+        for path in STATIC.glob(pattern)
+    ),
 )
 
 
+def is_for_storing(request: Request) -> bool:
+    """The service worker asks for it, and nobody is looking."""
+    return "X-For-Storing" in request.headers
+
+
 def render_for_device(request: Request, template: str, context: dict[str, Any]) -> HttpResponse:
-    """Render a page that the service worker may keep. One with a passing message on it is not kept."""
-    keep = request.user.has_role(Role.TECHNICIAN) and not get_messages(request)
-    response = render(request, template, context)
+    """Render a page that the service worker may keep. One with a passing message on it is not kept.
+
+    A page that is fetched only to be stored leaves the messages for the next that is shown.
+    """
+    unseen = is_for_storing(request)
+    keep = request.user.has_role(Role.TECHNICIAN) and (unseen or not get_messages(request))
+    response = render(request, template, {**context, "messages": ()} if unseen else context)
     if keep:
         response["X-Keep-On-Device"] = str(request.user.pk)
+        response["X-Shown-Event"] = str(request.shown_event)
     return response
 
 
@@ -52,6 +58,10 @@ def device(request: Request) -> HttpResponse:
 @cache_control(no_cache=True)
 def service_worker(request: Request) -> HttpResponse:
     """Served from the root so that it covers every page. It changes, and so is renewed, with any asset."""
-    setup = {"assets": [static(name) for name in ASSETS], "device": reverse("field:device")}
-    source = (settings.ASSET_DIR / "static/js/field/worker.js").read_text(encoding="utf-8")
+    setup = {
+        "assets": [static(name) for name in ASSETS],
+        "device": reverse("field:device"),
+        "waiting": reverse("field:waiting"),
+    }
+    source = (STATIC / "js/field/worker.js").read_text(encoding="utf-8")
     return HttpResponse(f"const SETUP = {json.dumps(setup)};\n{source}", content_type="text/javascript")

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.field import device, houses, news, work
+from laplan.pages.field import deliveries, device, houses, news, waiting, work
 
 app_name = "field"
 
@@ -12,7 +12,8 @@ urlpatterns = [
     path("field/logbooks/<path:house>/", houses.logbook, name="logbook"),
     path("field/groups/<path:group>/", houses.group, name="group"),
     path("field/news/", news.news, name="news"),
-    path("field/reports/", work.report, name="report"),
+    path("field/reports/", deliveries.deliver, name="report"),
+    path("field/waiting/", waiting.waiting, name="waiting"),
     path("field/plans/<int:pk>/", work.work, name="plan"),
     path("field/plans/<int:pk>/state/", work.state, name="state"),
     path("field/plans/<int:pk>/sign/", work.sign, name="sign"),

@@ -17,7 +17,7 @@ from laplan.accounts.models import Role
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
 from laplan.pages.common import Request, errors_on, plan_or_404, posted, render_form, role_required
-from laplan.pages.field.device import render_for_device
+from laplan.pages.field.device import is_for_storing, render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.forms import ReportForm, SwitchingSignatureForm
 from laplan.pages.field.news import news_of
@@ -63,7 +63,7 @@ def work(request: Request, pk: int) -> HttpResponse:
     houses = {entry["relay_house"]: entry["relay_house_name"] for entry in plan.content["groups"]}
     context = {
         **heading(plan),
-        "state": work_state(plan, check=False),
+        "state": work_state(plan, check=is_for_storing(request)),
         "houses": houses.items(),
         "old_copies": old_copies_of(request, plan),
     }

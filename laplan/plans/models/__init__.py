@@ -10,6 +10,7 @@ from laplan.plans.models.field import (
 )
 from laplan.plans.models.notices import Alert, AlertKind, Notification, NotificationKind
 from laplan.plans.models.plans import Claim, Part, Plan, PlanCondition, PlanType, State
+from laplan.plans.models.queued import QueuedReadings
 from laplan.plans.models.record import Edition, Event, PlanVersion, Signature, SignatureKind
 from laplan.plans.models.reports import FieldReport, ReportKind, ReportOutcome, Sighting
 
@@ -34,6 +35,7 @@ __all__ = [
     "PlanType",
     "PlanVersion",
     "PointLock",
+    "QueuedReadings",
     "RecordedPosition",
     "ReportKind",
     "ReportOutcome",

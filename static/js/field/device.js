@@ -4,6 +4,7 @@
 
   const PAGES = "laplan-pages";
   const OWNER = "laplan-owner";
+  const STORE_AGAIN_MS = 120000;
 
   const { outbox } = laplan;
   const { setup, view } = outbox;
@@ -118,33 +119,72 @@
     document.getElementById("not-stored").hidden = [setup.device, "/"].includes(location.pathname);
     document.getElementById("no-worker").hidden = "serviceWorker" in navigator;
     const cache = await window.caches?.open(PAGES);
-    for (const request of [...((await cache?.keys()) ?? [])].reverse()) {
-      if (new URL(request.url).pathname === setup.device) continue;
-      const html = await (await cache.match(request, { ignoreVary: true })).text();
+    const items = [];
+    for (const request of (await cache?.keys()) ?? []) {
+      const html = await (await cache.match(request, { ignoreVary: true }))?.text();
+      if (!html || new URL(request.url).pathname === setup.device) continue;
       const link = Object.assign(document.createElement("a"), { href: request.url });
       const title = html.match(/<title>(.*?) · Laplan<\/title>/s)[1];
       link.textContent = new DOMParser().parseFromString(title, "text/html").body.textContent;
       link.append(Object.assign(document.createElement("small"), {
         textContent: age(Number(html.match(/data-stored-at="(\d+)"/)[1])),
       }));
-      list.append(item(link));
+      items.push(item(link));
     }
-    document.getElementById("pages-empty").hidden = list.children.length > 0;
+    items.sort((one, other) => one.textContent.localeCompare(other.textContent, language, { numeric: true }));
+    const under = (part) => items.filter((each) => each.firstChild.pathname.includes(part));
+    const [plans, groups] = [under("/plans/"), under("/groups/")];
+    list.replaceChildren(...plans, ...items.filter((each) => !plans.includes(each) && !groups.includes(each)));
+    const more = write(document.getElementById("stored-groups"), { count: groups.length });
+    more.querySelector("ul").replaceChildren(...groups);
+    more.hidden = !groups.length;
+    document.getElementById("pages-empty").hidden = items.length > 0;
   }
 
-  // Besides the pages that are opened, keep those that they name, and the one that lists them all.
+  // `waiting` is the worker's word on the pages that waiting work needs: null if it could not ask or was cut off.
+  function renderWaiting(waiting) {
+    const line = document.getElementById("waiting-pages");
+    if (!line) return;
+    const state = !waiting ? "unknown" : waiting.lacking ? "lacking" : "stored";
+    line.textContent = fill(line.dataset[state], waiting ?? {});
+    line.className = `notice ${state === "stored" ? "ok" : "warn"}`;
+    line.hidden = waiting?.count === 0;
+    renderStoredPages();
+  }
+
+  // The worker keeps a page as it is opened, but not the first one, nor one with a passing message on it.
+  // It also keeps the pages that this one names, and those that waiting work needs.
   async function keepPages() {
-    if (!("serviceWorker" in navigator) || storedAt) return;
-    if (!(await navigator.serviceWorker.register(setup.worker).catch(() => null))) return;
-    const firstVisit = !navigator.serviceWorker.controller;
-    const { active } = await navigator.serviceWorker.ready;
-    const keep = Array.from(document.querySelectorAll("a[data-keep]"), (link) => link.href);
-    if (firstVisit || !(await caches.match(location.href, { cacheName: PAGES, ignoreVary: true }))) {
-      if (document.querySelector("[data-kept]")) keep.push(location.href);
+    if (!("serviceWorker" in navigator)) return;
+    if (!storedAt && !(await navigator.serviceWorker.register(setup.worker).catch(() => null))) return;
+    const missed = !navigator.serviceWorker.controller || document.querySelector("main > .notice[role=status]");
+    const registration = await navigator.serviceWorker.ready;
+    const keep = [];
+    for (const { href } of document.querySelectorAll("a[data-keep]")) {
+      if (!(await caches.match(href, { cacheName: PAGES, ignoreVary: true }))) keep.push(href);
     }
-    if (keep.length || !(await caches.match(setup.device, { cacheName: PAGES, ignoreVary: true }))) {
-      active.postMessage({ keep: [...keep, setup.device] });
+    const here = location.href.split("#")[0];
+    const lacking = missed || !(await caches.match(here, { cacheName: PAGES, ignoreVary: true }));
+    if (lacking && document.querySelector("[data-kept]")) keep.unshift(here);
+
+    let askedAt = 0; // Until the worker has answered.
+    function ask(named = []) {
+      if (!navigator.onLine || localStorage.getItem(OWNER) !== setup.user || Date.now() - askedAt < STORE_AGAIN_MS) return;
+      askedAt = Date.now();
+      registration.active.postMessage({ keep: named, user: setup.user });
     }
+    navigator.serviceWorker.onmessage = ({ data }) => {
+      askedAt = 0;
+      renderWaiting(data.waiting);
+    };
+    navigator.serviceWorker.oncontrollerchange = () => {
+      askedAt = 0; // A new release's worker has taken over.
+      ask();
+    };
+    ask(storedAt ? [] : keep);
+    setInterval(() => document.hidden || ask(), STORE_AGAIN_MS);
+    addEventListener("online", () => ask());
+    document.addEventListener("visibilitychange", () => document.hidden || ask());
   }
 
   async function logOut(form) {

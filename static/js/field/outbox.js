@@ -7,7 +7,6 @@
   const GIVE_UP_MS = 20000;
   const RETRY_MS = 10000;
   const CATCH_UP_MS = 2000;
-  const STORES = ["reports", "notices", "plans"];
   // The device's own record lies among the notices. A store of its own would need a new version of the database,
   // which an open tab of an earlier release blocks, and which that release's stored pages cannot open.
   const DEVICE = "this device";
@@ -22,41 +21,30 @@
     reports: [], others: [], notices: [], plans: [],
     seenEvent: 0,
     recorded: {}, // Group → the server's last word on it.
+    sent: {}, // Group → the position in this device's last report that was recorded, and when.
   };
   const randomId = () => Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join("-");
   const announce = () => listeners.forEach((listener) => listener(view));
 
-  let opening;
-  function database() {
-    return (opening ??= new Promise((resolve, reject) => {
-      const request = indexedDB.open("laplan", 1);
-      request.onupgradeneeded = () => {
-        request.result.createObjectStore("reports", { keyPath: "order", autoIncrement: true });
-        request.result.createObjectStore("notices", { keyPath: "key" });
-        request.result.createObjectStore("plans", { keyPath: "plan" });
-      };
-      request.onsuccess = () => resolve(request.result);
-      request.onerror = () => reject(request.error);
-    }));
-  }
+  let held = { reports: [], notices: [] }; // Everyone's, as last read.
 
-  // Make a change, and read everything back, in one transaction.
+  // If the browser has cleared the database, what this page remembers goes back into the new one. A report that
+  // another tab has sent meanwhile does no harm. The device gets a new id, for that tab may have counted further.
+  laplan.database.hooks.created = ({ reports, notices }) => {
+    for (const report of held.reports) reports.put(report);
+    for (const each of held.notices) notices.put(each.key === DEVICE ? { ...each, id: randomId(), sequence: 0 } : each);
+  };
+  laplan.database.hooks.closed = () => held.reports.length && send();
+
   async function transact(change) {
-    const transaction = (await database()).transaction(STORES, "readwrite", { durability: "strict" });
-    const stores = Object.fromEntries(STORES.map((name) => [name, transaction.objectStore(name)]));
-    const finished = new Promise((resolve, reject) => {
-      transaction.oncomplete = resolve;
-      transaction.onabort = () => reject(transaction.error);
-    });
-    await change?.(stores);
-    const reads = STORES.map((name) => stores[name].getAll());
-    await finished;
-    const [reports, notices, plans] = reads.map((read) => read.result);
+    held = await laplan.database.transact(change);
+    const { reports, notices, plans } = held;
     const mine = (each) => each.user === setup.user;
-    const { seenEvent = 0, recorded = {} } = notices.find((each) => each.key === DEVICE) ?? {};
+    const { seenEvent = 0, recorded = {}, sent = {} } = notices.find((each) => each.key === DEVICE) ?? {};
     Object.assign(view, {
       seenEvent,
       recorded,
+      sent,
       reports: reports.filter(mine),
       others: reports.filter((each) => !mine(each)),
       notices: notices.filter(mine),
@@ -85,6 +73,14 @@
       for (const [group, word] of Object.entries(recorded)) {
         if (!(device.recorded[group]?.asOf > word.asOf)) device.recorded[group] = word;
       }
+    });
+  }
+
+  function putSent(stores, { relay_group: group, position }, { outcome, recorded }) {
+    if (!position || !recorded?.[group]) return undefined;
+    return changeDevice(stores, (device) => {
+      const stands = ["applied", "stray"].includes(outcome);
+      device.sent = { ...device.sent, [group]: stands ? { position, asOf: recorded[group].asOf } : undefined };
     });
   }
 
@@ -143,6 +139,7 @@
         stores.reports.delete(report.order);
         if (outcome !== "applied" || warning) stores.notices.put({ ...report, outcome, message, unreadable });
         await putNews(stores, reply);
+        await putSent(stores, fields, reply.answer);
         if (work) await putPlan(stores, work, Date.now());
       });
       setContact("online");
@@ -174,25 +171,26 @@
   // Resolves to the last one's key once they are safe on the device, or to null if they could not be stored.
   async function add(...entries) {
     await catchingUp;
-    let key;
+    const keys = entries.map(randomId);
     try {
-      await transact((stores) => changeDevice(stores, (device) => {
-        for (const { fields, label } of entries) {
-          key = randomId();
+      await transact(async (stores) => {
+        // A connection that was lost may have stored them before it could say so.
+        const { target } = await new Promise((resolve) => { stores.reports.getAll().onsuccess = resolve; });
+        if (target.result.some((report) => report.key === keys[0])) return;
+        await changeDevice(stores, (device) => entries.forEach(({ fields, label }, index) => {
           device.sequence += 1;
           stores.reports.add({
-            key, user: setup.user, name: setup.name, madeAt: Date.now(), label,
+            key: keys[index], user: setup.user, name: setup.name, madeAt: Date.now(), label,
             fields: { ...fields, device: device.id, sequence: device.sequence, seen_event: device.seenEvent },
           });
-        }
-      }));
+        }));
+      });
     } catch {
       laplan.toast(setup.noStorage);
       return null;
     }
-    navigator.storage?.persist?.();
     send();
-    return key;
+    return keys.at(-1);
   }
 
   async function refreshPlan(url) {
@@ -213,14 +211,15 @@
   // Reports stay, and so do the answers that have not been read: both wait for the one who made them.
   const forgetPlans = () => transact((stores) => {
     stores.plans.clear();
-    return changeDevice(stores, (device) => { device.recorded = {}; });
+    return changeDevice(stores, (device) => Object.assign(device, { recorded: {}, sent: {} }));
   });
 
   function start() {
     const lastEvent = document.querySelector("meta[name=laplan-last-event]")?.content;
     if (lastEvent && !setup.storedAt) keepNews({ answer: { lastEvent: Number(lastEvent) } }).catch(() => {});
-    tabs.onmessage = () => transact();
+    tabs.onmessage = () => transact().catch(() => {});
     addEventListener("online", send);
+    document.addEventListener("visibilitychange", () => document.hidden || (view.reports.length && send()));
     addEventListener("offline", () => setContact("offline"));
     setInterval(() => view.reports.length && !waiting && send(), RETRY_MS);
     return send();
