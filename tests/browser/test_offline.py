@@ -88,7 +88,7 @@ def test_the_network_is_cut_halfway_through_a_relay_house(open_plan, crew):
     tap_switches(page, "N-M")
     page.get_by_role("button", name="Report N-M").click()
     stand_by(page, "N-M")
-    expect(page.get_by_text("not yet sent")).to_be_visible()
+    expect(page.get_by_text("but not yet sent")).to_be_visible()
     page.goto(f"/field/plans/{plan.pk}/sign/")
     expect(page.get_by_text("The page that you asked for needs a connection")).to_be_visible()
     assert_fit_for_gloves(page)
