@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 MOVED_MODULES = {
+    "demo.braking": "stations.convert.braking",
     "operations.archive": "plans.search",
     "operations.board": "operations.overview.board",
     "operations.exports": "operations.overview.exports",
@@ -132,7 +133,8 @@ class _Forwarder(Loader):
         return getattr(self._successor(), name)
 
     def _successor(self) -> ModuleType:
-        return import_module(f"laplan.{MOVED_MODULES[self.name]}")
+        moved = MOVED_MODULES[self.name]
+        return import_module(moved if moved.startswith("stations.") else f"laplan.{moved}")
 
 
 class _Finder(MetaPathFinder):

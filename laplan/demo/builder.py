@@ -8,9 +8,9 @@ from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
-from laplan.demo.braking import made_up_braking
 from laplan.hkt.model import Codings, Metres
 from stations import dataset as rows
+from stations.convert.braking import made_up_braking
 
 SHELVES = 6
 TURNOUT_SPEED = 60

@@ -9,10 +9,10 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from laplan.demo.braking import BRAKING_SOURCE
 from laplan.demo.builder import Builder, Equipment, Leg, Spot, signal
 from laplan.demo.layout import with_layout
 from laplan.hkt.model import Codings, Metres
+from stations.convert.braking import BRAKING_SOURCE
 from stations.dataset import Dataset, LineRow, NonRouteRow, StationRow, TransitionRow
 
 __all__ = ["BRAKING_SOURCE", "BRANCH", "MAIN", "build_copy", "training_network"]

@@ -5,14 +5,15 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.database import CASES
 from tests.plans.support import added, secure
+from tests.stations.convert.support import FILES
 
 
 @pytest.fixture
 def imported(api, inline_tasks, django_capture_on_commit_callbacks):
-    def start(files):
+    def start(files, **more):
         parts = [SimpleUploadedFile(name, content) for name, content in files.items()]
         with django_capture_on_commit_callbacks(execute=True):
-            started = api.admin.upload("imports/", 202, files=parts, note="Ny")
+            started = api.admin.upload("imports/", 202, files=parts, note="Ny", **more)
         return api.admin.get(f"imports/{started['id']}/")
 
     return start
@@ -57,3 +58,12 @@ def test_an_export_imports_as_the_same_and_a_copy_is_published(api, bilag1, impo
 
     path = f"drafts/{api.admin.post('drafts/', 201, revision=1)['id']}/"
     assert api.admin.post(f"{path}publish/", digest=api.admin.get(path)["digest"])["number"] == 2
+
+
+def test_railml_becomes_a_training_draft_or_a_workbook(api, imported):
+    files = {"loop.railml": (FILES / "loop2.railml").read_bytes()}
+    plain, training = imported(files), imported(files, training="true")
+    assert [problem["code"] for problem in plain["problems"]] == ["needs_completing"]
+    assert api.admin.get(f"imports/{plain['id']}/workbook/").content.startswith(b"PK")
+    assert training["draft"] and "not_read" in [warning["code"] for warning in training["warnings"]]
+    api.admin.get(f"imports/{training['id']}/workbook/", 404)

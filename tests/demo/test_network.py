@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import pytest
 
-from laplan.demo.braking import made_up_braking
 from laplan.demo.builder import section_number
 from laplan.demo.network import BRANCH, MAIN, training_network
 from laplan.demo.synthetic import crossovers_in_a_row, merged, network_of
 from laplan.hkt.model import Position
 from laplan.plans.network.railway import build_network
 from stations.checks import check
+from stations.convert.braking import made_up_braking
 from stations.editing import apply_edits
 from tests.diagrams.railways import condition, planned, railway
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
+from django.http import Http404, HttpResponse
 from rest_framework import serializers
 from rest_framework.parsers import MultiPartParser
 from rest_framework.serializers import BooleanField, CharField, DateTimeField, IntegerField, ListField
 
 from laplan.api.plans.answers import RefusalSerializer
 from laplan.api.protocol.fields import Body, Choice, Flag, Password, Reference, Seen, Text
-from laplan.api.protocol.views import Endpoint, call
+from laplan.api.protocol.views import WORKBOOK, Endpoint, call, file_response
 from laplan.api.register.problems import Problems, ProblemSerializer
 from laplan.api.register.revisions import MadeUp, RevisionSerializer
 from laplan.plans.network.route_wording import prefer_revision
@@ -24,9 +25,12 @@ READERS = (*DRAFTERS, *APPROVERS)
 
 
 class NetworkFiles(Body):
-    files = ListField(child=serializers.FileField(), help_text="One workbook or zip, or the CSV files.")
+    files = ListField(
+        child=serializers.FileField(), help_text="One workbook, zip, railML or RailJSON file, or CSV files."
+    )
     note = Text(required=False)
     braking_source = Text(required=False)
+    training = BooleanField(required=False, help_text="Make up what railML or RailJSON lacks.")
 
 
 class Copy(Body):
@@ -147,6 +151,14 @@ class Imports(Endpoint):
     def retrieve(self, upload: Upload) -> Upload:
         """How far an import has come."""
         return uploads.upload_status(upload.pk)
+
+    @call("get", roles=DRAFTERS, answer=(WORKBOOK,))
+    def workbook(self, upload: Upload) -> HttpResponse:
+        """The tables to complete, after an import of railML or RailJSON has failed for lack of them."""
+        download = uploads.converted_workbook(upload)
+        if download is None:
+            raise Http404
+        return file_response(download.content, download.content_type, download.filename)
 
 
 class Drafts(Endpoint):
