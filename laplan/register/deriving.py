@@ -101,7 +101,7 @@ def derive_routes(
     """The unfinished changes enter the draft with the new routes."""
     require_role(actor, *DRAFTERS)
     draft = still_open(draft)
-    require_seen(seen_event, edits_of(draft))  # `changing` refuses an edit that is later still.
+    require_seen(seen_event, edits_of(draft))
     new = new_routes(draft)
     if new.errors:
         raise RowsRefused(new.errors, 0)
@@ -112,6 +112,7 @@ def derive_routes(
         return new
     before = {"data": draft.data_digest, "unfinished": draft.unfinished}
     with changing(draft, actor=actor, dataset=new.old, changes=new.changes, warnings=new.warnings) as draft:
+        require_seen(seen_event, edits_of(draft))
         counts = {
             name: {"added": len(found.added), "changed": len(found.changed), "removed": len(found.removed)}
             for name, found in new.difference.items()

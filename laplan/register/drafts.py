@@ -23,6 +23,7 @@ from stations.changes import Changes, changed
 from stations.copying import copy_as_draft
 from stations.dataset import Dataset
 from stations.editing import table_texts
+from stations.messages.convert import LEFT_OUT
 from stations.models import Revision
 from stations.problems import Problem
 from stations.rewriting import rewrite_draft
@@ -30,7 +31,7 @@ from stations.tables import TABLES
 
 LAYOUT_TABLES = ("signals", "connections", "non_routes", "made_up")
 DERIVED_EVENT = "revision_derived"
-NOT_READ = ("file_ignored", "column_ignored", "cell_ignored", "hidden_rows")
+NOT_READ = ("file_ignored", "column_ignored", "cell_ignored", "hidden_rows", *LEFT_OUT)
 OPEN_DRAFTS = Draft.objects.filter(revision__number=None).select_related("revision")
 
 
