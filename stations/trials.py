@@ -57,7 +57,7 @@ def try_edits(dataset: Dataset, edits: Typed, *, whole: bool) -> Trial:
     part = None if whole else _part(dataset, typed)
     records = _records(dataset, part)
     for name, rows in typed.items():
-        merged = {record.number: record for record in records[name]} | rows
+        merged = {**{record.number: record for record in records[name]}, **rows}
         records[name] = [record for _number, record in sorted(merged.items()) if record]
     reading = _assembled(records, report, whole=whole)
     before = {name: dict(enumerate(getattr(dataset, name), 1)) for name in TABLES}

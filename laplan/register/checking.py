@@ -5,7 +5,6 @@ from weakref import WeakKeyDictionary
 
 from laplan.plans.network.railway import Railway
 from laplan.register import problems
-from stations import slips
 from stations.trials import check_stored
 
 
@@ -41,6 +40,6 @@ def faults_of(railway: Railway) -> list[Fault]:
     if railway not in _faults:
         _faults[railway] = [
             Fault(problems.stored([each.problem])[0], each.is_error, sorted(each.intervals))
-            for each in slips.faults(railway.dataset)
+            for each in railway.survey.faults()
         ]
     return _faults[railway]

@@ -56,12 +56,9 @@ def new_draft(
 ) -> Draft:
     """Store a checked network. The slow part comes before the writers' lock is taken."""
     digest = data_digest(dataset)
-    is_copy = copy_of is not None and not copy_of.is_draft and dataset is railway_of(copy_of).dataset
-    store = (
-        partial(copy_as_draft, revision=copy_of)
-        if is_copy
-        else partial(revisions.store_draft, dataset=dataset)
-    )
+    store = partial(revisions.store_draft, dataset=dataset)
+    if copy_of and not copy_of.is_draft and dataset is railway_of(copy_of).dataset:
+        store = partial(copy_as_draft, revision=copy_of)
     revision = store(created_by=actor, note=note, braking_source=braking_source, based_on=revisions.current())
     makers, by_command = _unapproved_makers(copy_of)
     with ledger.writing():

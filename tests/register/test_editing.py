@@ -91,3 +91,8 @@ def test_whoever_read_the_draft_before_an_edit_neither_overwrites_it_nor_loads_a
         pass
     assert railway_of(stale.revision).dataset.lines[0].name == "E"
     assert stale.revision.uid == drafts.still_open(stale).revision.uid
+
+
+def test_a_network_has_the_digest_that_the_released_version_gave_it():
+    released = "d418b696161222c566e414d28508e3c18dadf0d8ac8cdfca1b7a2d3761a48225"
+    assert drafts.data_digest(case_dataset("junction")) == released

@@ -201,7 +201,9 @@ def difference(request: Request, pk: int, name: str) -> HttpResponse:
         "source": Source(draft.revision, draft, is_current=False, may_edit=False),
         "table": found.table,
         "page": page,
-        "lines": [changes.cells_of(found.table, *line, review.old_railway, review.railway) for line in page],
+        "lines": [
+            changes.cells_of(found.table, old, new, review.old_railway, review.railway) for old, new in page
+        ],
         "spot": spot,
     }
     return render(request, "register/difference.html", context)

@@ -142,7 +142,7 @@ def row(request: Request, source: Source, name: str, number: int | None = None) 
     cells = stored or []
     form = RowForm(posted(request), table=table, cells=cells)
     if number is None:
-        form.initial |= {column: request.GET[column] for column in table.by_name if column in request.GET}
+        form.initial.update({each: request.GET[each] for each in table.by_name if each in request.GET})
     context = {"source": source, "table": table, "number": number, "form": form}
     context["shapes_routes"] = name in SHAPING_ROUTES and source.has_layout
     context["deleting"] = "delete" in request.POST
