@@ -1,5 +1,9 @@
 "use strict";
 
+const dark = matchMedia("screen and (prefers-color-scheme: dark)");
+dark.onchange = () => document.documentElement.classList.toggle("dark-mode", dark.matches); // Swagger UI's own.
+dark.onchange();
+
 const calls = document.getElementById("calls");
 SwaggerUIBundle({
   domNode: calls,

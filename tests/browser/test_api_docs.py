@@ -9,7 +9,7 @@ pytestmark = pytest.mark.browser
 
 def test_a_call_can_be_made_from_the_docs_page(open_page, people):
     """Script errors and breaches of the content security policy fail it."""
-    page = open_page(people.planner, "tablet", path="/api/v1/docs/")
+    page = open_page(people.planner, "tablet", path="/api/v1/docs/", color_scheme="dark")
     page.get_by_role("button", name="Authorize", exact=True).click()
     page.locator(".modal-ux input").fill(f"Token {issue_token(user=people.validator)[1]}")
     page.get_by_role("button", name="Apply credentials").click()

@@ -76,6 +76,8 @@ class _Changes:
         for plan, group in PlanGroup.objects.filter(plan__in=plans).values_list("plan", "relay_group"):
             if directory.house_of(group):
                 self.groups[plan].append(group)
+        papers = Plan.objects.filter(pk__in=plans, latest__content__has_key="paper")
+        self.on_paper = set(papers.values_list("pk", flat=True))
         self.floor = (
             Event.objects.filter(action__in=CONCERN_EVERY_PAGE).aggregate(last=Max("number"))["last"] or 0
         )
@@ -101,6 +103,7 @@ class _Changes:
             reverse(name, args=[plan]): max(self.of_plan.get(plan, 0), self._last(self.groups[plan]))
             for plan in plans
             for name in ("field:plan", "testing:sheet")
+            if plan not in self.on_paper
         }
         groups = {group: self.directory.house_of(group) for plan in plans for group in self.groups[plan]}
         for house in dict.fromkeys(groups.values()):

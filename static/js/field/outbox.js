@@ -215,8 +215,9 @@
   });
 
   function start() {
+    // A page that was stored ahead may be all that the device knows of the record.
     const lastEvent = document.querySelector("meta[name=laplan-last-event]")?.content;
-    if (lastEvent && !setup.storedAt) keepNews({ answer: { lastEvent: Number(lastEvent) } }).catch(() => {});
+    if (lastEvent) keepNews({ answer: { lastEvent: Number(lastEvent) } }).catch(() => {});
     tabs.onmessage = () => transact().catch(() => {});
     addEventListener("online", send);
     document.addEventListener("visibilitychange", () => document.hidden || (view.reports.length && send()));

@@ -18,7 +18,7 @@
   const isTooHigh = (route) => tapped(route).some((input) => input.dataset.verdict === "failed");
   const isWhole = (route) => tapped(route).length === route.querySelectorAll(".reading").length;
   const nameOf = (route) => route.dataset.routeName ?? route.dataset.route;
-  const roundShown = () => Number(document.querySelector("#readings [name=round]").value);
+  const shown = (name) => Number(document.querySelector(`#readings [name=${name}]`).value);
 
   // Taps may outlast the page, as the sheet keeps them. What they came after must last as long.
   const memory = `laplan-read-after ${outbox.setup.user} ${plan}`;
@@ -28,7 +28,7 @@
   document.addEventListener("change", ({ target }) => {
     const route = target.closest(ROUTES);
     if (!route || (begun.has(route.dataset.route) && tapped(route).length > 1)) return;
-    begun.set(route.dataset.route, { round: roundShown(), read_after: view.seenEvent });
+    begun.set(route.dataset.route, { round: shown("round"), read_after: Math.max(view.seenEvent, shown("seen_event")) });
     remember();
   });
 
@@ -36,7 +36,7 @@
     const readings = tapped(route).map((input) => [input.closest("[data-interval]").dataset.interval, input.value]);
     const fields = {
       kind: "readings", plan, route: route.dataset.route, readings: JSON.stringify(Object.fromEntries(readings)),
-      too_high: isTooHigh(route), ...(begun.get(route.dataset.route) ?? { round: roundShown(), read_after: 0 }),
+      too_high: isTooHigh(route), ...(begun.get(route.dataset.route) ?? { round: shown("round"), read_after: 0 }),
     };
     const values = { route: nameOf(route), number: texts.number, readings: readings.map((pair) => pair.join(" ")).join(", ") };
     return { fields, label: device.fill(texts.label, values) };

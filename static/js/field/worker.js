@@ -58,10 +58,10 @@ async function storeWaiting(cache, user) {
   return { count: Object.keys(list.store).length - 1 + list.leftOut, lacking };
 }
 
-// A server that is away or in trouble ends the round. The next one goes on from there.
+// A server that is away or overloaded ends the round. The next one goes on from there.
 async function fetchToKeep(cache, url, notes) {
   const response = await fetch(url, { headers: { "X-For-Storing": "yes" }, signal: AbortSignal.timeout(FETCH_MS) });
-  if (response.status >= 500) throw new Error(`${response.status} from ${url}`);
+  if (response.status > 500) throw new Error(`${response.status} from ${url}`);
   return keep(cache, url, response, notes);
 }
 
