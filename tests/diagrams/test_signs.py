@@ -12,7 +12,7 @@ from laplan.hkt.model import Position
 from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_names import route_name
 from tests.diagrams.railways import condition, intervals, of_class, parse, planned, railway, texts, yard
-from tests.diagrams.reading import numbers, rails, rows, track_at
+from tests.diagrams.reading import links, numbers, rails, rows, track_at
 
 BOTH = pytest.mark.parametrize("name", ["layout", "with a layout"])
 
@@ -36,6 +36,17 @@ def test_each_signal_stands_on_its_track_on_the_right_of_its_trains_and_faces_th
     assert found == {
         row.signal: (row.track, row.direction) for row in signals if row.line == "40" and row.direction
     }
+
+
+def test_a_signal_at_the_place_of_a_branch_stands_before_it():
+    [row] = rows(track_diagram(railway("junction"), window=Window("20", 900000, 900300)))
+    lamps = {
+        (each.get("data-signal"), float(each.find("circle").get("cx"))) for each in of_class(row, "signal")
+    }
+    branches = [x for link in links(row) for x, _ in link][-4:]
+    assert all(x + 4 < min(branches) for name, x in lamps if name.endswith(".5f"))
+    assert all(x - 4 > max(branches) for name, x in lamps if name.endswith(".5b"))
+    assert {"10.1.5f", "10.1.5b"} <= dict(lamps).keys()
 
 
 def lies(row):

@@ -165,7 +165,7 @@ class Furniture:
                 feet = [foot.place for slant in slants for foot in slant.feet if foot.band is band]
                 if any(abs(foot - place) <= 1.5 * COLUMN for foot in feet):
                     # At the very place of a link, it stands before it.
-                    place = band.within(strip.along(row.m) - towards * (COLUMN + SIGNAL_COLUMN))
+                    place = band.within(strip.along(row.m) - towards * (COLUMN + 3 * SIGNAL_COLUMN))
                 if left < place + towards * SIGNAL_COLUMN / 2 < right:
                     self.signals.append(Signal(row.signal, band, place, towards))
             elif is_buffer:

@@ -89,7 +89,7 @@ def speed_chart(
         )
     if journey.leaves > LONGEST_AREA:
         entries.append((None, gettext("The La area is drawn shortened")))
-    key, height = symbols.key(entries, 4, width, chart.bottom + 4)
+    key, height = symbols.key(entries, 4, width, chart.bottom)
     told = ", ".join(str(run.value) for run in planned if run.value)
     description = gettext("Planned information") + f": {told or '–'}"
     title = gettext("Speed chart") + f": {path.label}. {routes}"
@@ -133,7 +133,7 @@ class _Chart:
             yield svg.rect(left, TOP, right - left, BASE - TOP, svg.WASH, class_="tail")
             yield svg.path(f"M{left:.1f} {TOP - 3}v6m0 -3H{right:.1f}m0 -3v6", svg.MUTED)
             cut = self.last < leaves + TRAIN_LENGTH
-            yield svg.text((left + right) / 2, TOP + 12, "" if cut else f"{TRAIN_LENGTH} m", "middle")
+            yield svg.text((left + right) / 2, TOP + 10.5, "" if cut else f"{TRAIN_LENGTH} m", "middle")
         left, right = self.edges(0, leaves)
         top = self.y(min(condition.speed, TOP_SPEED))
         yield svg.rect(
@@ -232,7 +232,7 @@ class _Chart:
                 yield svg.text(x, BASE + 15, str(metres), "middle", fill=svg.MUTED)
         yield svg.path("".join(marks), svg.MUTED)
         yield svg.text(4, BASE + 15, "m", fill=svg.MUTED)
-        self.bottom = BASE + 21
+        self.bottom = BASE + 19
 
     def km(self) -> Iterator[Markup]:
         """The area's ends, and round km where there is room. A double stroke marks a jump in the km."""
@@ -258,7 +258,7 @@ class _Chart:
                 )
         yield svg.path("".join(marks), svg.MUTED, 0.8)
         yield svg.text(4, top + 14, "km", fill=svg.MUTED)
-        self.bottom = top + 20
+        self.bottom = top + 18
 
     def intervals(self, railway: Railway) -> Iterator[Markup]:
         """A number that is wider than its interval goes on one of two lines beneath, if there is room."""
@@ -288,8 +288,8 @@ class _Chart:
         top = self.bottom + 2
         drops = (0 if fall == UNKNOWN else float(fall) * (end - start) / 1000 for start, end, fall in falls)
         depths = list(accumulate(drops, initial=0.0))
-        highest, per_metre = min(depths), 20 / max(10, max(depths) - min(depths))
-        yield svg.text(4, top + 33, gettext("Fall ‰"), fill=svg.MUTED)
+        highest, per_metre = min(depths), 12 / max(10, max(depths) - min(depths))
+        yield svg.text(4, top + 25, gettext("Fall ‰"), fill=svg.MUTED)
         for (start, end, fall), before, after in zip(falls, depths, depths[1:], strict=False):
             one, other = self.x(start), self.x(end)
             label = (
@@ -303,12 +303,12 @@ class _Chart:
                     (other, top + (after - highest) * per_metre),
                 ]
                 yield svg.path(
-                    svg.through([*ground, (other, top + 23), (one, top + 23)]) + "z", svg.FAINT, 0.6, svg.WASH
+                    svg.through([*ground, (other, top + 15), (one, top + 15)]) + "z", svg.FAINT, 0.6, svg.WASH
                 )
                 yield svg.path(svg.through(ground), svg.MUTED, 1.4)
             if svg.text_width(label, 9) < abs(other - one):
-                yield svg.text((one + other) / 2, top + 33, label, "middle", font_size=9)
-        self.bottom = top + 36
+                yield svg.text((one + other) / 2, top + 25, label, "middle", font_size=9)
+        self.bottom = top + 28
 
     def _drawn(self, distance: float) -> float:
         distance, leaves = max(self.first, min(distance, self.last)), self.journey.leaves

@@ -56,9 +56,9 @@ class Row:
         points = [signs.padlock(stage, each) for each in locked]
         points += [signs.points(stage, each, None, button=buttons) for each in switches if each not in locked]
         laid = [self._lay(piece, level) for level, on_rail in stage.rails for piece in on_rail]
-        points += [signs.points(stage, each, locks[each.name], button=buttons) for each in locked]
         crowded = any(each.piece.crowded for each in laid)
         labels = [*(signs.signal_sign(stage, each, optional=crowded) for each in signals), *self._ends()]
+        points += [signs.points(stage, each, locks[each.name], button=buttons) for each in locked]
         ruled = {strip for strips in rulers for strip in strips}
         km = [
             each for strip in stage.pieces for each in captions.km_labels(stage, strip, ruled=strip in ruled)

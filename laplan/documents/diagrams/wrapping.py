@@ -9,7 +9,7 @@ from laplan.documents.diagrams.pieces import PADDING, TURNED_WIDTH, Area, Piece
 from laplan.documents.diagrams.scale import Need, Range, Scale, longest_free
 from laplan.hkt.model import Position
 
-AREA_WIDTH, SPUR_WIDTH = 10, 24
+AREA_WIDTH, SPUR_WIDTH = 24, 24
 
 AMONG_SWITCHED, BY_POINTS = 1.5, 0.5
 """How awkward it is to end a row there. One more row counts 1."""
