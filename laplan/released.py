@@ -52,6 +52,7 @@ MOVED_NAMES = {
         "LineIndex": "documents.diagrams.index:LineIndex",
         "MEETS": "documents.diagrams.chainage:MEETS",
         "POINTS_NEAR": "documents.diagrams.joins:POINTS_NEAR",
+        **{name: f"retired:{name}" for name in ("laid_parts", "panels_for")},
     },
     "documents.diagrams.track": {
         "AREA_WIDTH": "documents.diagrams.wrapping:AREA_WIDTH",

@@ -1,7 +1,7 @@
 """Released names that Laplan itself has no use for. Only `released.py` leads here."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -12,6 +12,8 @@ from django.utils import timezone
 from laplan import crosscheck
 from laplan.accounts.models import Role, User
 from laplan.assurance.switches import findings_on
+from laplan.documents.diagrams.layout import merged_windows, panels_around, stretches_in
+from laplan.documents.diagrams.strips import Panel, Window
 from laplan.hkt.model import Network, Position, Request
 from laplan.hkt.switches import lowest
 from laplan.plans import turns
@@ -19,6 +21,7 @@ from laplan.plans.evidence import assessments, facts_about
 from laplan.plans.evidence.successors import has_taken_over, successors_among
 from laplan.plans.models import Alert, AlertKind, Condition, Part, Plan, PlanGroup, PointLock, State
 from laplan.plans.network.current import current_railway
+from laplan.plans.network.railway import Railway
 from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.services.raising import why_held_down
@@ -48,6 +51,14 @@ CHANGES_LA_LIST = {
     "change_period",
 }
 TIME_ON_THE_WAY = timedelta(minutes=2)
+
+
+def laid_parts(railway: Railway, window: Window) -> list[Window]:
+    return merged_windows([stretch.window for stretch in stretches_in(railway, window)])
+
+
+def panels_for(railway: Railway, windows: Sequence[Window]) -> list[Panel]:
+    return panels_around(railway, [each for window in windows for each in stretches_in(railway, window)])
 
 
 def rows_with(model: type[Model], column: str, among: Collection[str | int], *wanted: str) -> list[Any]:

@@ -12,7 +12,7 @@ from laplan.hkt.model import Position
 from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_names import route_name
 from tests.diagrams.railways import condition, intervals, of_class, parse, planned, railway, texts, yard
-from tests.diagrams.reading import links, numbers, rails, rows, track_at
+from tests.diagrams.reading import numbers, rails, rows, track_at
 
 BOTH = pytest.mark.parametrize("name", ["layout", "with a layout"])
 
@@ -43,7 +43,7 @@ def test_a_signal_at_the_place_of_a_branch_stands_before_it():
     lamps = {
         (each.get("data-signal"), float(each.find("circle").get("cx"))) for each in of_class(row, "signal")
     }
-    branches = [x for link in links(row) for x, _ in link][-4:]
+    branches = [x for each in of_class(row, "link") if not each.get("data-name") for x in numbers(each)[::2]]
     assert all(x + 4 < min(branches) for name, x in lamps if name.endswith(".5f"))
     assert all(x - 4 > max(branches) for name, x in lamps if name.endswith(".5b"))
     assert {"10.1.5f", "10.1.5b"} <= dict(lamps).keys()

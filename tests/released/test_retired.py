@@ -8,6 +8,7 @@ from laplan.hkt.model import Position
 from laplan.plans.models import Alert, Condition, RecordedPosition, State
 from laplan.plans.network.current import current_railway
 from laplan.plans.services import conditions, deviations, planning
+from tests.diagrams.railways import railway
 from tests.plans.promises.support import revise
 from tests.plans.support import added, la, lift, secure
 from tests.register.support import steeper
@@ -64,3 +65,10 @@ def test_on_a_change_and_its_lifting(people, crew, straight):
     )
     revise(people, steeper())
     assert old("plans.protection").needs_held_down(lifting, "U110", Position.N_H).group == "U110"
+
+
+def test_the_panels_of_a_track_diagram():
+    layout, on = old("documents.diagrams.layout"), railway("bilag1")
+    assert layout.laid_parts(on, layout.Window("81", 0, 1500)) == [("81", 400, 1500)]
+    [panel] = layout.panels_for(on, [layout.Window("81", 0, 1500)])
+    assert list(panel.links.values()) == ["01"]

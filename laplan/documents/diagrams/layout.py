@@ -63,7 +63,7 @@ def stretches_for(network: Network, conditions: Sequence[Condition], groups: Ite
 
 def windows_for(network: Network, conditions: Sequence[Condition], groups: Iterable[str]) -> list[Window]:
     """The same by line and km."""
-    return _merged([stretch.window for stretch in stretches_for(network, conditions, groups)])
+    return merged_windows([stretch.window for stretch in stretches_for(network, conditions, groups)])
 
 
 def stretches_in(railway: Railway, window: Window, tracks: Collection[str] = ()) -> list[Stretch]:
@@ -78,22 +78,13 @@ def stretches_in(railway: Railway, window: Window, tracks: Collection[str] = ())
     return [each for each in laid if chainages[each.track] in meant] or laid
 
 
-def laid_parts(railway: Railway, window: Window) -> list[Window]:
-    """The parts of a window that have track, so that a jump in the km takes no room."""
-    return _merged([stretch.window for stretch in stretches_in(railway, window)])
-
-
-def panels_for(railway: Railway, windows: Sequence[Window]) -> list[Panel]:
-    return panels_around(railway, [each for window in windows for each in stretches_in(railway, window)])
-
-
 def panels_around(railway: Railway, stretches: Iterable[Stretch]) -> list[Panel]:
     """A panel for each part of a line. One that branches off an earlier one is drawn in with it."""
     index, on_axis = index_of(railway), []
     for track, window in stretches:
         if chainage := index.plan(window.line).chainages.get(track):
             on_axis.append(Window(window.line, *sorted(map(chainage.along, window[1:]))))
-    waiting, panels = _merged(on_axis), []
+    waiting, panels = merged_windows(on_axis), []
     while waiting:
         parts = [_Part(railway, waiting.pop(0), Chainage()).with_whole_links()]
         for part in parts:
@@ -141,7 +132,9 @@ class _Part:
         for track in index.tracks[line]:
             low, high = sorted(map(index.plan(line).chainages[track].km, self.window[1:]))
             laid = intervals_between(self.railway.network, line, track, low, high)
-            runs = _merged([Window(line, max(low, each.low), min(high, each.high)) for each in laid], gap=0)
+            runs = merged_windows(
+                [Window(line, max(low, each.low), min(high, each.high)) for each in laid], gap=0
+            )
             yield from (Strip(run, *self.chainage(track), track) for run in runs)
 
 
@@ -165,7 +158,7 @@ def _branch(parts: Sequence[_Part], part: _Part, near: End, link: Link, waiting:
     window = Window(far.line, min(meetings) - OTHER_LINE, max(meetings) + OTHER_LINE)
     if wanted := next((each for each in waiting if Strip(each).holds(far.line, on_line.m)), None):
         waiting.remove(wanted)
-        [window] = _merged([window, wanted])
+        [window] = merged_windows([window, wanted])
     return [_Part(part.railway, window, axis)]
 
 
@@ -180,7 +173,7 @@ def _panel(railway: Railway, parts: Sequence[_Part]) -> Panel:
     return bent_to_meet(Panel(strips, names, joins))
 
 
-def _merged(windows: Sequence[Window], gap: Metres = SAME_PANEL) -> list[Window]:
+def merged_windows(windows: Sequence[Window], gap: Metres = SAME_PANEL) -> list[Window]:
     """Those near each other as one, in the order in which they are first met."""
     merged: list[tuple[int, Window]] = []
     for number, window in sorted(enumerate(windows), key=lambda each: each[1]):

@@ -148,8 +148,8 @@ class _Drawing:
         self, furniture: Furniture, pieces: Sequence[Piece], areas: Sequence[Area], ways: Sequence[Way]
     ) -> Iterator[float]:
         """The places of all that the plan says something about."""
-        for each in (*areas, *(piece for piece in pieces if piece.position)):
-            yield from (each.low, each.high)
+        yield from (place for area in areas for place in (area.low, area.high))
+        yield from (place for piece in pieces if piece.position for place in (piece.low, piece.high))
         for switch in furniture.switches:
             if switch.name in self.exceptions.locked:
                 yield from (place + by for place in switch.places for by in (-1, 1))
