@@ -11,7 +11,18 @@ from pathlib import Path
 from benchmarks.installations import Installations
 from benchmarks.timing import CPU_CLOCK
 
-BENCHMARKS = ["planning", "pages", "pdf", "background", "load", "memory", "time_lost", "importing", "editing"]
+BENCHMARKS = [
+    "planning",
+    "pages",
+    "pdf",
+    "background",
+    "load",
+    "memory",
+    "time_lost",
+    "importing",
+    "deriving",
+    "editing",
+]
 
 
 def machine() -> str:

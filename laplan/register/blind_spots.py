@@ -98,6 +98,17 @@ BLIND_SPOTS = (
         {"connections": "points", "routes": "points"},
     ),
     BlindSpot(
+        "layout",
+        _("A signal or connection that is missing or misplaced, or track that is wrongly one-way"),
+        TRACK_PLAN,
+        {
+            "signals": "track km direction",
+            "connections": "track to_track direction to_direction metres",
+            "intervals": "direction",
+        },
+        removals=True,
+    ),
+    BlindSpot(
         "ends",
         _("An end or a km jump that is not real"),
         TRACK_PLAN,

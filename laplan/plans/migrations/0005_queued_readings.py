@@ -6,32 +6,65 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('plans', '0004_evidence_from_the_record'),
+        ("plans", "0004_evidence_from_the_record"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='QueuedReadings',
+            name="QueuedReadings",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.CharField(max_length=100)),
-                ('route', models.TextField()),
-                ('readings', models.JSONField(help_text='Interval → what the indicator showed.')),
-                ('round', models.PositiveIntegerField(help_text="The plan's switching round when they were read.")),
-                ('made_at', models.DateTimeField()),
-                ('received_at', models.DateTimeField()),
-                ('outcome', models.CharField(blank=True, choices=[('passed', 'Passed'), ('failed', 'Failed'), ('inconclusive', 'Inconclusive')], help_text='Empty if no test.', max_length=12)),
-                ('reason', models.TextField(blank=True, help_text='Why they are no test.')),
-                ('alerted', models.BooleanField(default=False, help_text='One was too high.')),
-                ('plan', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='plans.plan')),
-                ('reported_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=100)),
+                ("route", models.TextField()),
+                ("readings", models.JSONField(help_text="Interval → what the indicator showed.")),
+                (
+                    "round",
+                    models.PositiveIntegerField(help_text="The plan's switching round when they were read."),
+                ),
+                ("made_at", models.DateTimeField()),
+                ("received_at", models.DateTimeField()),
+                (
+                    "outcome",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("passed", "Passed"),
+                            ("failed", "Failed"),
+                            ("inconclusive", "Inconclusive"),
+                        ],
+                        help_text="Empty if no test.",
+                        max_length=12,
+                    ),
+                ),
+                ("reason", models.TextField(blank=True, help_text="Why they are no test.")),
+                ("alerted", models.BooleanField(default=False, help_text="One was too high.")),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="plans.plan"
+                    ),
+                ),
+                (
+                    "reported_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
-                'ordering': ['pk'],
-                'constraints': [models.UniqueConstraint(fields=('reported_by', 'key'), name='readings_delivered_once')],
+                "ordering": ["pk"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("reported_by", "key"), name="readings_delivered_once")
+                ],
             },
         ),
     ]
