@@ -32,15 +32,16 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_lanes.clear)
 
 
-def enqueue(task: Task, *args: Any, here: bool = False) -> None:
+def enqueue(task: Task, *args: Any, here: bool = False, lane: str = "") -> None:
     """Run the task once the transaction has committed. The caller neither waits for it nor fails with it.
 
-    `here` keeps it from the broker. It is for a short task that no catch-up would make good.
+    `here` keeps it from the broker. It is for a short task that no catch-up would make good, or that
+    must not wait for a broker. In this process, a `lane` is a thread that it shares with no other work.
     """
     if settings.BACKGROUND_TASKS == "inline":
         transaction.on_commit(lambda: task(*args))
     elif settings.BACKGROUND_TASKS == "on":
-        transaction.on_commit(lambda: _hand_over(task, args, here), robust=True)
+        transaction.on_commit(lambda: _hand_over(task, args, here, lane), robust=True)
 
 
 def drain() -> None:
@@ -70,15 +71,15 @@ def start_schedule() -> threading.Event:
     return stop
 
 
-def _hand_over(task: Task, args: tuple[Any, ...], here: bool) -> None:
+def _hand_over(task: Task, args: tuple[Any, ...], here: bool, lane: str) -> None:
     if settings.CELERY_BROKER_URL and not here:
         _submit("broker", _publish, task.name, args)
     else:
-        _run_here(task.name, args)
+        _run_here(task.name, args, lane)
 
 
-def _run_here(name: str, args: tuple[Any, ...]) -> Future[None]:
-    return _submit(name.rpartition(".")[0], _run, name, args)
+def _run_here(name: str, args: tuple[Any, ...], lane: str = "") -> Future[None]:
+    return _submit(lane or name.rpartition(".")[0], _run, name, args)
 
 
 def _submit(lane: str, work: Callable[..., None], *args: Any) -> Future[None]:

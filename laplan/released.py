@@ -65,6 +65,10 @@ MOVED_NAMES = {
     },
     "documents.parts.history": {"STATEMENTS": "retired:STATEMENTS"},
     "operations.apps": {"CHANGES_LA_LIST": "retired:CHANGES_LA_LIST"},
+    "operations.mail": {
+        name: f"operations.notifications.outbox:{name}"
+        for name in ("RETRY_AFTER", "ROUND_SECONDS", "ROUND_SIZE")
+    },
     "operations.board": {"hidden_from": "plans.onsite.blind:hidden_from"},
     "operations.history": {"Standing": "operations.overview.history:LastReport"},
     "operations.la_list.rows": {"lasts_until": "retired:lasts_until"},

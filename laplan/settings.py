@@ -1,5 +1,7 @@
 """Settings, from environment variables. docs/operation.md lists them."""
 
+import os
+import re
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -188,6 +190,13 @@ else:
 BACKGROUND_TASKS = "on"  # Tests use "inline" and "off".
 # A La that is on its way to protection alarms after so long without progress.
 ALARM_AFTER_MINUTES = env.int("LAPLAN_ALARM_AFTER_MINUTES", default=15)
+# Apprise URLs, by the variable that holds them. Its name ends in their level.
+ALARM_URLS = {
+    name: [url for url in re.split(r",?\s+|,(?=\w+://)", urls) if url]
+    for name, urls in os.environ.items()
+    if name.startswith("LAPLAN_ALARM_URL")
+}
+ESCALATE_AFTER_MINUTES = env.float("LAPLAN_ESCALATE_AFTER_MINUTES", default=5)
 SCHEDULE_SECONDS = env.float("LAPLAN_SCHEDULE_SECONDS", default=30)
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 5}
@@ -229,6 +238,8 @@ LOGGING = {
     "loggers": {
         "laplan": {"level": env.str("LAPLAN_LOG_LEVEL", default="WARNING" if DEMO else "INFO").upper()},
         "waitress.queue": {"level": "ERROR"},
+        # These quote the URLs that alarms go to, and with them their secrets.
+        **{name: {"level": "CRITICAL", "propagate": False} for name in ("apprise", "urllib3")},
     },
 }
 

@@ -78,6 +78,9 @@ OTHERS = [
     ("technician", "reports/", "field:report"),
     ("stationmaster", "driver-reports/", None),
     ("coordinator", "alerts/1/close/", "board:close"),
+    ("coordinator", "alarms/1/acknowledge/", "board:acknowledge_alarms"),
+    ("coordinator", "handovers/", "board:hand_over"),
+    ("coordinator", "handovers/1/acknowledge/", "board:take_over"),
     ("coordinator", "paper-plans/", "register:existing"),
     ("coordinator", "paper-plans/preview/", None),
     ("coordinator", "la-list/issue/", "lalist:day"),
@@ -100,7 +103,7 @@ KEPT_OF_A_STRAY_REPORT = {"FieldReport", "FieldReport_events", "Event", "Alert",
 # Whoever says how a switch stands is recorded, even when the plan refuses the step.
 KEPT_OF_A_SIGHTING = {"Sighting", "Event"}
 # The replaced plan's readings are too high for its successor, and are kept as a driver's report.
-KEPT_OF_A_HIGH_READING = {"Event", "Alert", "Notification", "Edition"}
+KEPT_OF_A_HIGH_READING = {"Event", "Alert", "Alarm", "Notification", "Edition"}
 
 
 def expected(situation, action, role):
@@ -247,7 +250,7 @@ def test_a_refused_step_with_another_position_is_kept_from_a_technician_alone(ac
     subject = Subject(fresh(build("accepted", crew)))
     subject.to_find = subject.to_switch = (subject.rows[0].relay_group, "N-H")
     doors = [(role, kind(getattr(people, role))) for kind in (Api, Pages) for role in ROLES]
-    follows, before = {"RecordedPosition", "Deviation", "Alert", "Notification"}, everything()
+    follows, before = {"RecordedPosition", "Deviation", "Alert", "Alarm", "Notification"}, everything()
     for role, door in doors:
         with undone(before) as changed:
             status = door.act(action, subject)

@@ -2,7 +2,7 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from laplan.api import conditions, description, documents, events, notices, positions, tokens
-from laplan.api.operations import board, la_list, locks, transitions
+from laplan.api.operations import alarms, board, handovers, la_list, locks, transitions
 from laplan.api.plans.paper import PaperPlans
 from laplan.api.plans.views import Plans
 from laplan.api.protocol.views import Endpoint
@@ -18,6 +18,8 @@ ENDPOINTS: dict[str, type[Endpoint]] = {
     "reports": positions.Reports,
     "deviations": positions.Deviations,
     "alerts": notices.Alerts,
+    "alarms": alarms.Alarms,
+    "handovers": handovers.Handovers,
     "notifications": notices.Notifications,
     "events": events.Events,
     "documents": documents.Documents,
@@ -54,5 +56,6 @@ urlpatterns = [
     ),
     path("board/", board.Board.as_view({"get": "state"}, basename="board"), name="board"),
     path("inbox/", board.Board.as_view({"get": "waiting"}, basename="inbox"), name="inbox"),
+    path("scheduler/", alarms.Scheduler.as_view({"get": "state"}, basename="scheduler"), name="scheduler"),
     *router.urls,
 ]

@@ -18,6 +18,7 @@ from laplan import folders
 from laplan.documents import keys
 from laplan.hosting import database
 from laplan.hosting.secret import key_problems
+from laplan.operations.alarms.receivers import setting_problems
 
 logger = logging.getLogger(__name__)
 
@@ -33,7 +34,7 @@ DEMO_REFUSED = (
 
 
 def check_web() -> None:
-    if problems := key_problems():
+    if problems := key_problems() + setting_problems():
         raise ImproperlyConfigured(" ".join(["Laplan will not start.", *problems]))
     if warning := _expiry_warning():
         logger.warning(warning)
@@ -71,6 +72,7 @@ def check_deployment(**_arguments: Any) -> list[checks.CheckMessage]:
     found: list[checks.CheckMessage] = [checks.Error(text, id="hosting.E001") for text in key_problems()]
     if not found and (warning := _expiry_warning()):
         found.append(checks.Warning(warning, id="hosting.W001"))
+    found += [checks.Error(text, id="hosting.E003") for text in setting_problems()]
     if settings.DEMO:
         found.append(checks.Error(DEMO_REFUSED, id="hosting.E002"))
     return found
@@ -79,7 +81,7 @@ def check_deployment(**_arguments: Any) -> list[checks.CheckMessage]:
 @signals.worker_init.connect
 @signals.beat_init.connect
 def check_celery(**_signal: Any) -> None:
-    problems = key_problems()
+    problems = key_problems() + setting_problems()
     if not settings.CELERY_BROKER_URL:
         problems.append(
             "CELERY_BROKER_URL is not set. Without a broker the web server runs the tasks itself."

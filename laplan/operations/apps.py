@@ -17,6 +17,9 @@ ACTIONS = {
     "transition_agreement": _("Agreement with the traffic controller"),
     "transition_level_2": _("Word that the La is handled in level 2"),
     "transition_announced": _("Word to the traffic controller that the La is announced"),
+    "acknowledge_alarm": _("Alarm acknowledged"),
+    "hand_over_shift": _("Shift handed over"),
+    "take_over_shift": _("Shift handover acknowledged"),
 }
 
 
@@ -34,6 +37,7 @@ class OperationsConfig(AppConfig):
         la_numbers.register(numbers_at)
         watch.SOURCES.append(lock_concerns)
         signals.notified.connect(_mail_notifications)
+        signals.watched.connect(_follow_with_alarms)
         signals.recorded.connect(_correct_la_lists)
         signals.edition_issued.connect(_correct_la_lists)
 
@@ -43,6 +47,12 @@ def _correct_la_lists(edition: Any = None, **_rest: Any) -> None:
     from laplan.operations.la_list.corrections import correct_issued_lists
 
     correct_issued_lists(edition.issued_at if edition else None)
+
+
+def _follow_with_alarms(assessed: Any, **_rest: Any) -> None:
+    from laplan.operations.alarms.raising import follow
+
+    follow(assessed)
 
 
 def _mail_notifications(**_rest: Any) -> None:

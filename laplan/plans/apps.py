@@ -18,9 +18,12 @@ class PlansConfig(AppConfig):
 
 
 def _keep_watch(**_rest: Any) -> None:
+    from laplan.plans.signals import watched
     from laplan.plans.watch import Watch
 
-    Watch(timezone.now()).store()
+    watch = Watch(timezone.now())
+    watch.store()
+    watched.send(Watch, assessed=watch.assessed)
 
 
 def _record_account_change(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
@@ -21,6 +22,7 @@ from laplan.plans.signals import notified
 from laplan.plans.texts import Text, text
 from laplan.plans.turns import Task, Turn, turns_of
 
+ALERT = "alert:"
 WAITS = {
     Task.VALIDATE: gettext_noop("Plan %(number)s waits for validation."),
     Task.LOCKS: gettext_noop("Plan %(number)s counts on locked points. Confirm that they are locked."),
@@ -116,8 +118,12 @@ def raise_alert(
     ledger.record(
         actor=actor, action="alert", plan=plan, subject=str(alert.pk), after={"kind": kind, "text": words}
     )
-    notify(people_in(Role.COORDINATOR), NotificationKind.ALERT, words, plan=plan)
+    notify(people_in(Role.COORDINATOR), NotificationKind.ALERT, words, plan=plan, key=f"{ALERT}{alert.pk}")
     return alert
+
+
+def notifications_of(alerts: Iterable[int]) -> QuerySet[Notification]:
+    return Notification.objects.exclude(key="").filter(key__in=[f"{ALERT}{pk}" for pk in alerts])
 
 
 def close_alerts(alerts: Iterable[Alert], *, actor: User | None, note: str = "") -> None:

@@ -8,5 +8,8 @@ edition_issued = Signal()
 notified = Signal()
 """Notifications have been stored: e-mail is due."""
 
+watched = Signal()
+"""With `assessed`: the alerts are up to date, and the write is about to commit."""
+
 recorded = Signal()
 """Events have been recorded, and the write is about to commit: bring up to date what follows from them."""

@@ -14,6 +14,7 @@
   let heardAt = Date.now();
   let askedAt = heardAt;
   let asking = false;
+  let askAgain = false;
   let trouble = "";
 
   const notes = (node) => [...(node.querySelectorAll?.("input[name=note]") ?? [])];
@@ -95,7 +96,28 @@
       clearTimeout(timer);
       asking = false;
       showContact();
+      if (askAgain) refreshNow();
     }
+  }
+
+  // An answer that is already on its way may be from before what was just done.
+  function refreshNow() {
+    askAgain = asking;
+    refresh();
+  }
+
+  // The page stays, since a browser may block sound anew on each page that it loads.
+  async function acknowledge(event) {
+    const { target: form, submitter } = event;
+    if (!form.closest("#alarms")) return;
+    event.preventDefault();
+    const body = new FormData(form);
+    body.set(submitter.name, submitter.value);
+    const request = { method: "POST", body, redirect: "manual", headers: { "HX-Request": "true" } };
+    const signal = AbortSignal.timeout(PATIENCE_MS);
+    const response = await fetch(form.action, { ...request, signal }).catch(() => null);
+    window.laplan.toast(response?.type === "opaqueredirect" ? "" : form.dataset.failed);
+    refreshNow();
   }
 
   // Age alone is enough, so a computer that wakes from sleep never passes an old picture off as new.
@@ -111,13 +133,18 @@
     board.classList.toggle("is-stale", Boolean(state));
     fresh.hidden = Boolean(state);
     fresh.querySelector("[data-clock]").textContent = live.dataset.clock;
-    document.title = state ? `⚠ ${title}` : title;
+    const grey = state || live.classList.contains("is-stopped");
+    document.title = window.laplan.alarms.keepUp() + (grey ? `⚠ ${title}` : title);
   }
 
-  setInterval(() => {
+  function tick() {
     if (Math.abs(Date.now() - askedAt) >= EVERY_MS) refresh();
     showContact();
-  }, 1000);
+  }
+
+  setInterval(tick, 1000);
+  new Worker(board.dataset.ticker).addEventListener("message", () => document.hidden && tick());
+  board.addEventListener("submit", acknowledge);
   addEventListener("online", refresh);
   addEventListener("offline", refresh);
   document.addEventListener("visibilitychange", () => document.hidden || refresh());

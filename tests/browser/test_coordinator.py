@@ -2,6 +2,7 @@ import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
+from laplan.operations.tasks import tick
 from laplan.plans.models import Alert, State
 from laplan.plans.services import alerts, deviations
 from tests.browser.checks import assert_sound
@@ -131,3 +132,48 @@ def test_a_note_outlives_its_alert(open_page, crew):
     note.fill("")
     refresh(page)
     expect(page.locator("#alerts")).to_have_count(0)
+
+
+WATCH_THE_BROWSER = """
+    window.sirens = new Set();
+    for (const name of ["start", "stop"]) {
+        const own = AudioBufferSourceNode.prototype[name];
+        AudioBufferSourceNode.prototype[name] = function () {
+            if (this.loop) sirens[name === "start" ? "add" : "delete"](this);
+            return own.call(this);
+        };
+    }
+    window.AudioContext = class extends AudioContext {
+        constructor() { super(); this.suspend(); }  // As a browser does until the page is tapped.
+    };
+    window.Notification = class {
+        static permission = "granted";  // The headless browser has no notifications of its own.
+        static open = new Set();
+        constructor(title, { body }) { this.body = body; Notification.open.add(this); }
+        close() { Notification.open.delete(this); }
+    };
+"""
+WAKING = "[[...sirens].map((each) => each.context.state), Notification.open.size, document.title]"
+
+
+def test_an_alarm_wakes_until_it_is_acknowledged(open_page, crew):
+    secure(crew)
+    tick()
+    page = open_board(open_page, crew.coordinator, "desktop")
+    page.add_init_script(WATCH_THE_BROWSER)
+    page.goto("/board/")
+    muted = page.get_by_text("The browser blocks sound until you tap the page.")
+    expect(muted).to_be_visible()
+    page.get_by_role("button", name="Turn the sound on").click()
+    expect(muted).to_be_hidden()
+    assert page.evaluate(WAKING) == [[], 0, "Board · Laplan"]
+
+    deviations.report_position(actor=crew.technician, relay_group="U120", position="N-H")
+    refresh(page)
+    alarming = "🔴 TRAINING ALARM (1) · Board · Laplan"
+    expect(page).to_have_title(alarming)
+    assert page.evaluate(WAKING) == [["running"], 1, alarming]
+    assert_sound(page)
+    page.get_by_role("button", name="Acknowledge the alarm").click()
+    expect(page.get_by_text("is still not protected")).to_be_visible()
+    assert page.evaluate(WAKING) == [[], 0, "Board · Laplan"]

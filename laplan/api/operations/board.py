@@ -63,7 +63,7 @@ class BoardSerializer(serializers.Serializer):
 class TaskSerializer(serializers.Serializer):
     kind = Choice(inbox.Kind)
     urgency = IntegerField(help_text="0 is a danger, 1 now, 2 soon and 3 later.")
-    target = IntegerField(help_text="The id of the plan, alert, La, deviation or lock to act on.")
+    target = IntegerField(help_text="The id of the plan, alert, La, deviation, lock or handover to act on.")
     at = DateTimeField()
     plan = IntegerField(source="plan.pk", allow_null=True)
     detail = CharField()

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from laplan.accounts.models import Role, User
 from laplan.assurance.assessment import Assessment
 from laplan.assurance.missing import Code
+from laplan.operations.handover.services import waiting_handovers
 from laplan.operations.locks.concerns import failed_locks, fault_of
 from laplan.operations.locks.inspections import NOTICE, WEEK, schedule
 from laplan.operations.notifications.reminders import SOON, lapse_text, lapsing_approvals
@@ -77,6 +78,7 @@ class Kind(StrEnum):
     CHANGE = auto()
     ACKNOWLEDGE = auto()
     FAILED_LOCK = auto()
+    HANDOVER = auto()
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Item:
     kind: Kind
     urgency: Urgency
     target: int
-    """The id of what is acted on: a plan, or the alert, La, deviation, lock, person or register draft."""
+    """The id of what is acted on: a plan, or the alert, La, deviation, lock, handover, person or draft."""
     at: datetime
     """Among the equally urgent, the earliest comes first."""
     plan: Plan | None = None
@@ -123,6 +125,7 @@ def waiting_for(
     sources = (
         ((Role.COORDINATOR,), work.alerts),
         ((Role.COORDINATOR,), work.to_acknowledge),
+        ((Role.COORDINATOR,), work.handovers),
         (PLANNERS, work.deviations),
         ((Role.STATION_MASTER,), work.transitions),
         ((Role.TECHNICIAN, Role.STATION_MASTER), work.inspections),
@@ -257,6 +260,10 @@ class _Work:
                     detail=say_as_of(alert.text, alert.raised_at),
                     red=board.is_about_unprotected(alert, all_la),
                 )
+
+    def handovers(self) -> Iterator[Item]:
+        for each in waiting_handovers().exclude(username=self.user.username):
+            yield Item(Kind.HANDOVER, Urgency.NOW, each.pk, each.at, detail=each.name)
 
     def deviations(self) -> Iterator[Item]:
         for each in Deviation.objects.filter(is_open=True):

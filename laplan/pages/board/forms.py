@@ -2,14 +2,25 @@ from datetime import date, datetime
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from laplan.errors import Invalid
 from laplan.pages.fields import DateField, KmField, LocalDateTimeField
 from laplan.plans.inputs import LONGEST_TEXT
 from laplan.plans.models import PlanType, State
 
+MOST_IDS = 500
 ALL = [("", _("All"))]
+
+
+def listed_ids(data: QueryDict) -> list[str]:
+    """The rows that an acknowledging button names."""
+    ids = [each for listed in data.getlist("ids") for each in listed.split()]
+    if len(ids) > MOST_IDS or not all(each.isascii() and each.isdecimal() and len(each) < 16 for each in ids):
+        raise Invalid("invalid_request", _("Choose the notifications from the list."))
+    return ids
 
 
 class ClosingForm(forms.Form):

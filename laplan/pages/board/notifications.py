@@ -3,12 +3,11 @@
 from django.conf import settings
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from laplan.accounts.models import Role
-from laplan.errors import Invalid
 from laplan.operations.overview import board
+from laplan.pages.board.forms import listed_ids
 from laplan.pages.common import Request, paginate, role_required
 from laplan.plans.models import Notification
 from laplan.plans.services import alerts
@@ -35,8 +34,6 @@ def not_reached(request: Request) -> HttpResponse:
 @require_POST
 def acknowledge(request: Request) -> HttpResponse:
     """Only those that were shown: one that has come since stays unacknowledged."""
-    ids = [each for listed in request.POST.getlist("ids") for each in listed.split()]
-    if len(ids) > 100 or not all(each.isascii() and each.isdecimal() and len(each) < 16 for each in ids):
-        raise Invalid("invalid_request", _("Choose the notifications from the list."))
+    ids = listed_ids(request.POST)
     alerts.acknowledge(actor=request.user, notifications=Notification.objects.filter(pk__in=ids))
     return redirect("board:board" if "board" in request.POST else "board:notifications")

@@ -11,20 +11,26 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
-from laplan.accounts.models import Role
+from laplan.accounts.models import Role, User
+from laplan.operations.alarms import raising
+from laplan.operations.alarms.receivers import receivers
+from laplan.operations.handover.services import waiting_handovers
 from laplan.operations.locks.inspections import inspections_due
 from laplan.operations.overview import board
+from laplan.operations.scheduler import scheduler_at
+from laplan.pages.board.alarms import alarms_on_board
 from laplan.pages.board.forms import ClosingForm
 from laplan.pages.board.picture import counts_of, figures_of
 from laplan.pages.board.rows import AlertRow, alert_rows, la_rows, switched_rows
 from laplan.pages.common import Request, current_revision, errors_on, posted, render_form, role_required
 from laplan.pages.missing import Reader
-from laplan.plans.models import Alert
+from laplan.plans.models import Alert, NotificationKind
 from laplan.plans.services.alerts import close_alert
 from laplan.plans.turns import assess_announced, turns_of
 from laplan.plans.workflow import PLANNERS
 
-NOTIFICATIONS_SHOWN = 4
+NEWS_SHOWN = 4
+"""Besides every notification of an alert."""
 
 
 @require_safe
@@ -40,12 +46,20 @@ def refresh(request: Request) -> HttpResponse:
 
 
 def _live(request: Request) -> dict[str, Any]:
+    """While the scheduler is stopped, an open board raises the alarms that time brings in its place."""
     user, now, reader = request.user, timezone.now(), Reader(request.user)
     assessed = assess_announced(now)
     turns = turns_of({la.holder for la in assessed}, now, assessed)
     all_la, switched = board.all_la(now, assessed), board.switched_groups(reader.hidden)
-    may_close = user.has_role(Role.COORDINATOR)
+    may_close, scheduler = user.has_role(Role.COORDINATOR), scheduler_at(now)
+    if scheduler.stopped:
+        raising.keep_time(now, assessed)
     return {
+        **alarms_on_board(),
+        **_to_acknowledge(user),
+        "scheduler": scheduler,
+        "sends_alarms": bool(receivers()),
+        "handovers": waiting_handovers() if may_close else (),
         "now": now,
         "may_close": may_close,
         "may_plan": user.has_role(*PLANNERS),
@@ -59,7 +73,15 @@ def _live(request: Request) -> dict[str, Any]:
         "switched_count": sum(len(each.groups) for each in switched),
         "hidden": reader.hidden,
         "not_reached": board.not_reached().exclude(recipient=user).count() if may_close else 0,
-        "notifications": board.to_acknowledge(user).values("pk", "text", "created_at")[:NOTIFICATIONS_SHOWN],
+    }
+
+
+def _to_acknowledge(user: User) -> dict[str, Any]:
+    waiting = board.to_acknowledge(user).values("pk", "text", "created_at")
+    news = waiting.exclude(kind=NotificationKind.ALERT)
+    return {
+        "notifications": [*waiting.filter(kind=NotificationKind.ALERT), *news[:NEWS_SHOWN]],
+        "not_shown": max(news.count() - NEWS_SHOWN, 0),
     }
 
 

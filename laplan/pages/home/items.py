@@ -22,6 +22,7 @@ OFFERS = {
     Kind.APPROVAL: Offer(
         _("A validator approval is about to lapse"), _("Open the person"), "accounts:person"
     ),
+    Kind.HANDOVER: Offer(_("Shift handover"), _("Read the handover"), "board:take_over"),
     Kind.REGISTER: Offer(_("Draft of the register"), _("Review the draft"), "register:draft"),
 }
 BARRED = Offer(_("Lifting to switch later"), _("See the plan"), "field:plan")

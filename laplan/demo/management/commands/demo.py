@@ -11,6 +11,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from laplan import background
 from laplan.celery import app
 from laplan.demo import installation, people
+from laplan.operations.alarms.receivers import setting_problems
 from stations.problems import NetworkRefused
 from stations.reading import read_network
 
@@ -26,6 +27,8 @@ class Command(BaseCommand):
         parser.add_argument("--network", type=Path, help="a folder, zip or workbook to use, with no plans")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if problems := setting_problems():
+            raise CommandError(" ".join(problems), returncode=2)
         try:
             network = read_network(options["network"]) if options["network"] else None
             listener = _reserve(options["port"])

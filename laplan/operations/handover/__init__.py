@@ -1,0 +1,1 @@
+"""The shift handover: what one coordinator leaves to the next."""
