@@ -22,7 +22,6 @@ LINKS: list[tuple[str, Promise | str, tuple[Role, ...]]] = [
     ("lalist:day", _("La list"), (PLANNER, STATION_MASTER, COORDINATOR)),
     ("locks:list", _("Locked points"), (STATION_MASTER,)),
     ("board:archive", _("Archive"), (COORDINATOR,)),
-    ("board:hand_over", _("Shift handover"), (COORDINATOR,)),
     ("accounts:people", _("People"), (ADMIN,)),
     ("register:index", _("Register"), (VALIDATOR, ADMIN)),
     ("register:revisions", _("Revisions"), (ADMIN,)),
@@ -30,7 +29,7 @@ LINKS: list[tuple[str, Promise | str, tuple[Role, ...]]] = [
     ("api:docs", _("API"), ()),
 ]
 # Links that are of no use to anyone but their own roles.
-OWN_ROLES_ONLY = {"plans:new", "testing:stations", "accounts:people", "board:hand_over"}
+OWN_ROLES_ONLY = {"plans:new", "testing:stations", "accounts:people"}
 
 
 @dataclass(frozen=True)

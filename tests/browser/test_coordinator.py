@@ -2,6 +2,8 @@ import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
+from laplan.documents.diagrams import svg
+from laplan.operations.models import SchedulerRun
 from laplan.operations.tasks import tick
 from laplan.plans.models import Alert, State
 from laplan.plans.services import alerts, deviations
@@ -177,3 +179,10 @@ def test_an_alarm_wakes_until_it_is_acknowledged(open_page, crew):
     page.get_by_role("button", name="Acknowledge the alarm").click()
     expect(page.get_by_text("is still not protected")).to_be_visible()
     assert page.evaluate(WAKING) == [[], 0, "Board · Laplan"]
+
+    SchedulerRun.objects.update(at=hours(-1))
+    refresh(page)
+    expect(page.get_by_text("The scheduler has stopped.")).to_be_visible()
+    for red in ("[data-status=unprotected]", f".lines svg > rect[fill='{svg.RED}']"):
+        expect(page.locator(red).first).to_have_css("filter", "none")
+    expect(page.locator("#fresh")).to_have_css("filter", "grayscale(1)")

@@ -26,8 +26,9 @@ def column(data, query):
 
 
 def contents(data):
+    """Without the time of the scheduler's last run, which moves on while the demo is up."""
     with closing(sqlite3.connect(data / "laplan.sqlite3")) as database:
-        return list(database.iterdump())
+        return [line for line in database.iterdump() if not ("INSERT" in line and "schedulerrun" in line)]
 
 
 def keys_in(data):

@@ -25,7 +25,7 @@ def test_a_handover_is_frozen_and_its_receiver_sees_what_has_changed(crew, strai
     soon = make(crew, la(track="2", starts=hours(3)), to=State.READY)
     refusal = client.post("/handover/", form)
     assert refusal.status_code == 409
-    assert f"New or changed: Due within 12 hours · Planned · {added(soon)}" in refusal.text
+    assert f"New or changed: Due now or within 12 hours · Planned · {added(soon)}" in refusal.text
     assert "Bcc: other@example.org</textarea>" in refusal.text
     address = client.post("/handover/", form | {"shown": shown(refusal.text)})["Location"]
     assert client.post(address).status_code == 403
@@ -42,8 +42,9 @@ def test_a_handover_is_frozen_and_its_receiver_sees_what_has_changed(crew, strai
     assert all(
         each in changes for each in ("is-unprotected", "Nobody has acknowledged the alarm", "Ringet op")
     )
-    assert section(refusal.text, "in_force") == section(read, "in_force")
-    assert f"{condition} (30 km/h" in section(read, "in_force") and "is-secured" in section(read, "in_force")
+    handed_over = section(refusal.text, "in_force")
+    assert all(each in handed_over for each in (f"{condition} (30 km/h", "is-secured", "Changed since"))
+    assert "Changed since" not in section(read, "in_force")
 
     assert client.post(address, {"shown": shown(refusal.text)}).status_code == 302
     assert Event.objects.get(action="take_over_shift").username == "relief"

@@ -14,10 +14,9 @@ from laplan.operations.alarms import sending
 from laplan.operations.alarms.services import alerts_about, note_notifications_read
 from laplan.operations.models import Alarm, AlarmMessage
 from laplan.plans import notices
-from laplan.plans.evidence import words_for
 from laplan.plans.models import Alert, AlertKind, Condition
 from laplan.plans.record import ledger
-from laplan.plans.texts import Text, text
+from laplan.plans.texts import Text, stored, text
 from laplan.plans.turns import assess_announced
 from laplan.plans.watch import NOT_PROTECTED, Watch
 
@@ -57,11 +56,11 @@ def _standing() -> dict[int, Alarm]:
 
 
 def _dangers(la: Condition, assessment: Assessment) -> dict[str, Text]:
-    """In words, by name. Each group within its reach that was found higher is a danger of its own."""
+    """By name, in few words. Each group within its reach that was found higher is a danger of its own."""
     dangerous = (each for each in assessment.missing if each.dangerous)
     found_higher = alerts_about(la).filter(kind=AlertKind.FOUND_HIGHER)
     return {
-        **{name: words_for(each) for each in dangerous for name in _names(each)},
+        **{name: stored(each.message) for each in dangerous for name in _names(each)},
         **{f"alert {alert.pk}": alert.text for alert in found_higher},
     }
 

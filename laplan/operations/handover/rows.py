@@ -34,13 +34,14 @@ from laplan.plans.models import (
     State,
 )
 from laplan.plans.texts import Text, text
-from laplan.plans.turns import assess_announced, turns_of
+from laplan.plans.turns import Task, assess_announced, turns_of
 
 AHEAD = timedelta(hours=12)
 GROUPS_AMISS = {
     Why.IN_DOUBT: IN_DOUBT,
     Why.STRAY: gettext_noop("No La needs these groups, which are not in N-H: %(names)s."),
 }
+WAITS = notices.WAITS | {Task.GO_ON_SWITCHING: gettext_noop("Plan %(number)s is being switched.")}
 LOCKED = {
     "left": gettext_noop("Points %(points)s are locked to the left."),
     "right": gettext_noop("Points %(points)s are locked to the right."),
@@ -50,7 +51,7 @@ LOCKED = {
 class Section(models.TextChoices):
     AMISS = "amiss", _("Amiss")
     IN_FORCE = "in_force", _("In force now")
-    DUE = "due", _("Due within 12 hours")
+    DUE = "due", _("Due now or within 12 hours")
 
 
 class About(models.TextChoices):
@@ -95,8 +96,8 @@ def rows_at(now: datetime) -> list[Row]:
     all_la, waits = board.all_la(now, assessed), defaultdict(list)
     for turns in turns_of(Plan.objects.unfinished(), now, assessed).values():
         for turn in turns:
-            if turn.task in notices.WAITS:
-                waits[turn.plan].append(text(notices.WAITS[turn.task], number=turn.plan.number))
+            if turn.task in WAITS:
+                waits[turn.plan].append(text(WAITS[turn.task], number=turn.plan.number))
     return [*_amiss(all_la, now), *_in_force(all_la), *_due(all_la, waits, now)]
 
 
@@ -160,14 +161,15 @@ def _due(all_la: list[La], waits: dict[Plan, list[Text]], now: datetime) -> Iter
     planned = Condition.objects.filter(state=ConditionState.PLANNED, starts__lte=now + AHEAD)
     starting = list(planned.filter(Q(pk__in=by_id) | Q(ends=None) | Q(ends__gt=now)).select_related("holder"))
     for each in starting:
-        words = text(gettext_noop("%(condition)s: start %(when)s."), **_at(each, each.starts))
+        words = text(gettext_noop("Start: %(when)s."), when=when(each.starts))
         unsigned = text(gettext_noop("Plan %(number)s is not signed."), number=each.holder.number)
         steps = [unsigned] if each.holder.state == State.DRAFT else waits.get(each.holder, [])
-        dated.append((each.starts, row(Section.DUE, About.LA, each.pk, words, *steps, la=by_id.get(each.pk))))
+        name, signed = notices.describe(each), by_id.get(each.pk)
+        dated.append((each.starts, row(Section.DUE, About.LA, each.pk, name, words, *steps, la=signed)))
     for la in all_la:
         if (each := la.condition).state == ConditionState.IN_FORCE and each.ends and each.ends <= now + AHEAD:
-            words = text(gettext_noop("%(condition)s: end %(when)s."), **_at(each, each.ends))
-            dated.append((each.ends, row(Section.DUE, About.LA, each.pk, words, la=la)))
+            words = text(gettext_noop("End: %(when)s."), when=when(each.ends))
+            dated.append((each.ends, row(Section.DUE, About.LA, each.pk, _name(la), words, la=la)))
     for due in inspections_due(now, within=AHEAD):
         dated.append((due.due_at, row(Section.DUE, About.LOCK, due.lock.pk, due.text)))
     yield from (found for _time, found in sorted(dated, key=lambda pair: (pair[0], key_of(pair[1]))))
@@ -180,7 +182,3 @@ def _due(all_la: list[La], waits: dict[Plan, list[Text]], now: datetime) -> Iter
 
 def _name(la: La) -> Text:
     return notices.describe(la.condition)
-
-
-def _at(condition: Condition, moment: datetime) -> dict[str, Text | str]:
-    return {"condition": notices.describe(condition), "when": when(moment)}

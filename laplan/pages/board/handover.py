@@ -39,6 +39,8 @@ class Line:
     row: Row
     before: Row | None = None
     change: str = ""
+    outdated: bool = False
+    """It was handed over so, and has changed since."""
 
     @property
     def url(self) -> str:
@@ -102,13 +104,15 @@ def receive(request: Request, pk: int) -> HttpResponse:
         "own": handover.username == request.user.username,
         "shown": marks_of(rows),
         "changes": [_line_of(each) for each in changes],
-        "sections": _sections(handover.after["rows"]),
+        "sections": _sections(handover.after["rows"], changes),
     }
     return render_form(request, "board/take_over.html", context)
 
 
-def _sections(rows: Sequence[Row]) -> list[tuple[Section, list[Line]]]:
-    return [(section, [Line(row) for row in rows if row["section"] == section]) for section in Section]
+def _sections(rows: Sequence[Row], changes: Sequence[Change] = ()) -> list[tuple[Section, list[Line]]]:
+    outdated = [each["before"] for each in changes]
+    lines = [Line(row, outdated=row in outdated) for row in rows]
+    return [(section, [line for line in lines if line.row["section"] == section]) for section in Section]
 
 
 def _line_of(change: Change) -> Line:
