@@ -25,7 +25,7 @@ else:
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 LANGUAGE_CODE = "en"
-ALARM_URLS: dict[str, list[str]] = {}
+ALARM_URLS = {}
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 LOGGING["handlers"] = {"stderr": {"class": "logging.NullHandler"}}  # pytest shows the log of a failed test.
 WHITENOISE_AUTOREFRESH = True  # Otherwise each test's client lists every static file.

@@ -95,6 +95,7 @@ OTHERS = [
     ("admin planner", "drafts/", "register:copy"),
     ("admin planner", "drafts/1/publish/", "register:publish"),
     ("admin planner", "drafts/1/discard/", "register:discard"),
+    ("admin planner", "drafts/1/derive-routes/", None),
     ("validator coordinator", "drafts/1/approve/", "register:approve"),
 ]
 OPEN_TO_ALL = {"token/", "tokens/1/revoke/", "notifications/1/acknowledge/", "documents/verify/"}

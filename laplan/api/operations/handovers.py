@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import F
 from django.utils import timezone
 from django_filters import FilterSet
 from rest_framework import serializers
@@ -73,9 +74,13 @@ class HandoverFilter(FilterSet):
 
 
 class Handovers(Reads):
-    """Shift handovers, newest first. They are for coordinators."""
+    """Shift handovers, newest first.
 
-    queryset = services.handovers()
+    Roles: coordinator.
+    """
+
+    queryset = services.handovers().annotate(id=F("number"))
+    lookup_field = "id"
     serializer_class = ShiftHandoverSerializer
     filterset_class = HandoverFilter
 
@@ -83,7 +88,7 @@ class Handovers(Reads):
         super().initial(request, *arguments, **path)
         require_role(self.user, *COORDINATORS)
 
-    @call("get", answer=ShiftPreviewSerializer, detail=False)
+    @call("get", roles=COORDINATORS, answer=ShiftPreviewSerializer, detail=False)
     def preview(self) -> dict[str, object]:
         """What is amiss, in force and due now."""
         rows = rows_at(timezone.now())
@@ -94,7 +99,7 @@ class Handovers(Reads):
         """Hand the shift over."""
         return services.handovers().get(pk=services.hand_over(actor=self.user, **body).pk)
 
-    @call("get", answer=ShiftChangesSerializer)
+    @call("get", roles=COORDINATORS, answer=ShiftChangesSerializer)
     def changes(self, handover: Event) -> dict[str, object]:
         """What has changed since a handover: until now, or until it was acknowledged."""
         if receipt := services.receipt_of(handover):
