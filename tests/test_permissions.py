@@ -76,6 +76,8 @@ OTHERS = [
     ("planner coordinator", "deviations/1/record-cause/", "plans:cause"),
     ("technician", "positions/", "field:report"),
     ("technician", "reports/", "field:report"),
+    ("technician", "exchanges/", "field:report"),
+    ("technician", "exchanges/set/", "field:report"),
     ("stationmaster", "driver-reports/", None),
     ("coordinator", "alerts/1/close/", "board:close"),
     ("coordinator", "alarms/1/acknowledge/", "board:acknowledge_alarms"),

@@ -25,7 +25,7 @@ from laplan.api.protocol.views import Endpoint, Reads, call
 from laplan.hkt.model import Position
 from laplan.plans.models import Deviation, FieldReport, Outcome, Plan, ReportKind, ReportOutcome, Resolution
 from laplan.plans.onsite.positions import recorded_positions
-from laplan.plans.services import deviations, driver_reports, reports
+from laplan.plans.services import deviations, driver_reports, exchange, reports
 from laplan.plans.workflow import PLANNERS
 
 POSITIONS = {"type": "object", "additionalProperties": {"type": "string", "enum": list(map(str, Position))}}
@@ -65,6 +65,24 @@ class QueuedReport(Sighting):
     )
 
 
+class Exchange(Body):
+    relay_group = Name()
+    found = PositionField(help_text="How the new group's switches stand, now that it is in.")
+    remark = Text(required=False)
+
+
+class NewGroupSet(Body):
+    relay_group = Name()
+    set = PositionField()
+    labelled = Flag(help_text="The label is on or, for N-H, off.")
+    logged = Flag()
+
+
+class NewGroupSerializer(serializers.Serializer):
+    relay_group = serializers.CharField()
+    set = PositionField(help_text="The position that the new group must have.")
+
+
 class DriverReport(Body):
     route = Name()
     interval = Name()
@@ -100,7 +118,9 @@ class ReportSerializer(serializers.Serializer):
     made_at = serializers.DateTimeField()
     received_at = serializers.DateTimeField()
     outcome = Choice(ReportOutcome)
-    set = PositionField(source="target", allow_blank=True, help_text="After a `found` that was applied.")
+    set = PositionField(
+        source="target", allow_blank=True, help_text="After a `found` or `exchange` that was applied."
+    )
     code = serializers.CharField(help_text="Of the refusal that made it stray.")
     message = serializers.SerializerMethodField()
 
@@ -118,6 +138,19 @@ class Positions(Endpoint):
     def report(self, **body: Any) -> dict[str, object]:
         """Report how a group stands, outside any plan."""
         return {**body, "deviation": deviations.report_position(actor=self.user, **body)}
+
+
+class Exchanges(Endpoint):
+    @call("post", roles=(Role.TECHNICIAN,), body=Exchange, answer=NewGroupSerializer, detail=False)
+    def report(self, **body: Any) -> dict[str, object]:
+        """A relay group has been exchanged (Note 11.3-1). Its routes must be tested again."""
+        return {**body, "set": exchange.report_exchange(actor=self.user, **body)}
+
+    @call("post", roles=(Role.TECHNICIAN,), body=NewGroupSet, answer=NewGroupSerializer, detail=False)
+    def finish(self, **body: Any) -> dict[str, object]:
+        """The new group is set, labelled and written in the logbook."""
+        position = exchange.report_new_group_set(actor=self.user, position=body.pop("set"), **body)
+        return {**body, "set": position}
 
 
 class DriverReports(Endpoint):

@@ -54,6 +54,14 @@ urlpatterns = [
         positions.DriverReports.as_view({"post": "report"}, basename="driver-reports"),
         name="driver-reports",
     ),
+    path(
+        "exchanges/", positions.Exchanges.as_view({"post": "report"}, basename="exchanges"), name="exchanges"
+    ),
+    path(
+        "exchanges/set/",
+        positions.Exchanges.as_view({"post": "finish"}, basename="exchanges"),
+        name="exchanges-set",
+    ),
     path("board/", board.Board.as_view({"get": "state"}, basename="board"), name="board"),
     path("inbox/", board.Board.as_view({"get": "waiting"}, basename="inbox"), name="inbox"),
     path("scheduler/", alarms.Scheduler.as_view({"get": "state"}, basename="scheduler"), name="scheduler"),

@@ -97,6 +97,8 @@ class Site:
     positions: Mapping[str, Position] = field(default_factory=dict)
     """The newest sighting of each group that is not in N-H. For a group in doubt, the higher one."""
     in_doubt: frozenset[str] = frozenset()
+    due: Mapping[str, Position] = field(default_factory=dict)
+    """Exchanged groups that are still to be set, each with the position that it is to have."""
     unsighted: frozenset[str] = frozenset()
     """Groups that nobody has looked at since a backup was restored."""
     moves: Mapping[str, Sequence[Move]] = field(default_factory=dict)

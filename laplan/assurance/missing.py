@@ -16,6 +16,7 @@ class Code(StrEnum):
     NOT_CALCULABLE = auto()
     IN_DOUBT = auto()
     NOT_SIGHTED = auto()
+    EXCHANGED = auto()
     READING_TOO_HIGH = auto()
     UNTESTED = auto()
     LOCK_FAILED = auto()

@@ -19,6 +19,7 @@ PASSING = gettext_noop("Groups are being turned, and a train may meet La, normal
 NOT_CALCULABLE = gettext_noop("It cannot be calculated on the current revision. Its groups are held down.")
 RAISED = gettext_noop("These groups stand higher than they were set for it: %(names)s.")
 IN_DOUBT = gettext_noop("The reports on these groups disagree, and their order is unknown: %(names)s.")
+EXCHANGED = gettext_noop("These groups have been exchanged, and the new ones are still to be set: %(names)s.")
 NOT_SIGHTED = gettext_noop("Nobody has looked at these groups since a backup was restored: %(names)s.")
 
 
@@ -26,7 +27,7 @@ def missing_from_switches(facts: Facts) -> Iterator[Missing]:
     positions = _positions(facts)
     findings = findings_on(facts, positions)
     broken = [each for each in findings if each.kind != Kind.REFUSED]
-    mend = Mend.CARRY_OUT if _plan_will_mend(facts) else Mend.FOLLOW_UP
+    mend = _mend(facts, positions)
     if facts.stage == Stage.SWITCHING and broken and all(each.kind == Kind.SEQUENCE for each in broken):
         yield Missing(Code.PASSING_SEQUENCE, Message(PASSING), mend)
     elif broken:
@@ -37,6 +38,8 @@ def missing_from_switches(facts: Facts) -> Iterator[Missing]:
         steep = facts.needs.too_steep
         yield Missing(Code.NOT_CALCULABLE, Message(NOT_CALCULABLE), Mend.CHANGE, (), refusal, steep)
     yield from about(facts.reach & facts.site.in_doubt, Code.IN_DOUBT, IN_DOUBT, Mend.LOOK)
+    if not (broken and mend == Mend.LOOK):  # Else the failed check has said it.
+        yield from about(_to_set(facts), Code.EXCHANGED, EXCHANGED, Mend.LOOK)
     if facts.accepted:
         yield from about(facts.groups & facts.site.unsighted, Code.NOT_SIGHTED, NOT_SIGHTED, Mend.LOOK)
 
@@ -90,8 +93,18 @@ def _positions(facts: Facts) -> dict[str, Position]:
     return positions
 
 
-def _plan_will_mend(facts: Facts) -> bool:
-    return facts.stage != Stage.ACCEPTED and not outlook(facts)
+def _to_set(facts: Facts) -> dict[str, Position]:
+    """The exchanged groups within reach that are switched, or are to be."""
+    site = facts.site
+    near = facts.reach & site.due.keys()
+    return {g: site.due[g] for g in near if site.due[g] != Position.N_H or g in site.positions}
+
+
+def _mend(facts: Facts, positions: Mapping[str, Position]) -> Mend:
+    if facts.stage != Stage.ACCEPTED and not outlook(facts):
+        return Mend.CARRY_OUT
+    to_set = _to_set(facts)
+    return Mend.LOOK if to_set and not findings_on(facts, {**positions, **to_set}) else Mend.FOLLOW_UP
 
 
 def _check_fails(facts: Facts, broken: list[Finding], mend: Mend) -> Missing:
@@ -100,4 +113,7 @@ def _check_fails(facts: Facts, broken: list[Finding], mend: Mend) -> Missing:
     (routine,) = about(groups, Code.CHECK_FAILS, NOT_SWITCHED, mend, dangerous=True)
     if mend == Mend.CARRY_OUT and not facts.accepted:
         return routine
+    if mend == Mend.LOOK:
+        (unset,) = about(_to_set(facts), Code.CHECK_FAILS, EXCHANGED, mend, dangerous=True)
+        return unset
     return replace(routine, message=Message(CHECK_FAILS), cause=broken[0].message)

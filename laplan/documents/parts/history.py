@@ -66,6 +66,8 @@ def _details(event: EventEntry) -> str:
     match event["action"]:
         case "found" | event_names.POSITION | event_names.RAISE_UNREPORTED | "confirmed_by_phone":
             return f"{subject} i {after['position']}"
+        case event_names.EXCHANGE | event_names.EXCHANGE_SET:
+            parts = [f"{subject} i {after['position']}", after["remark"]]
         case "correction":
             return f"meldingen om {subject} i {event['before']['position']} er trukket tilbage"
         case event_names.COORDINATOR_TOLD:

@@ -7,6 +7,7 @@ from laplan.documents.parts.wording import listed, period, side, when
 from laplan.documents.snapshot import Snapshot
 from laplan.hkt.model import Position
 from laplan.plans.models import Part, Resolution, State
+from laplan.plans.record.event_names import EXCHANGE, EXCHANGE_SET
 from laplan.plans.sorting import natural
 from laplan.plans.texts import route_in_sentence
 from laplan.plans.versions.editions import DeviationEntry
@@ -35,6 +36,7 @@ def remarks(snapshot: Snapshot) -> Iterator[Remark]:
             yield "Rettelse", _correction(snapshot, entry)
         else:
             yield "Afvigelse", _deviation(snapshot, entry)
+    yield from _exchanges(snapshot)
     yield from _conditions(snapshot)
 
 
@@ -90,6 +92,17 @@ def _placed(snapshot: Snapshot, group: str) -> str:
 def _correction(snapshot: Snapshot, entry: DeviationEntry) -> str:
     group = _placed(snapshot, entry["relay_group"])
     return f"{group} blev meldt fundet i {entry['found']}. Teknikeren har trukket meldingen tilbage."
+
+
+def _exchanges(snapshot: Snapshot) -> Iterator[Remark]:
+    last = {e["subject"]: e for e in snapshot.events if e["action"] in (EXCHANGE, EXCHANGE_SET)}
+    for group, event in last.items():
+        done = "er sat i" if event["action"] == EXCHANGE_SET else "stod i"
+        new = f"Den nye gruppe {done} {event['after']['position']} ({event['name']}, {when(event['at'])})"
+        yield (
+            "Relægruppe udvekslet",
+            f"{_placed(snapshot, group)}. {new}. Tidligere afprøvninger tæller ikke.",
+        )
 
 
 def _deviation(snapshot: Snapshot, entry: DeviationEntry) -> str:

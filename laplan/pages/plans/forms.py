@@ -93,6 +93,11 @@ class CauseForm(forms.Form):
         label=_("What is to happen?"), widget=forms.RadioSelect, choices=Resolution.choices
     )
 
+    def for_a_group_put_back(self) -> None:
+        """There is nothing left to decide."""
+        self.fields["resolution"].widget = forms.HiddenInput()
+        self.initial = {**self.initial, "resolution": Resolution.GO_BACK}
+
 
 class PeriodForm(forms.Form):
     starts = LocalDateTimeField(label=_("Starts"))

@@ -139,6 +139,8 @@ def cause(request: Request, pk: int) -> HttpResponse:
         plan_id = deviation.note_on_id or deviation.plan_id
         back = reverse("plans:detail", args=[plan_id]) if plan_id else reverse("plans:lift")
     form = CauseForm(posted(request), initial={"cause": deviation.cause})
+    if deviation.put_back_at:
+        form.for_a_group_put_back()
     if form.is_valid():
         with errors_on(form):
             deviations.record_cause(

@@ -227,5 +227,6 @@ class _PlanRecord:
             if row.switched_at is None or (self.until and row.switched_at > self.until):
                 after = Position(row.target or row.planned)
                 settled = row.target or plan.is_lifting
-                left[row.relay_group] = after if settled else lowest(site.position(row.relay_group), after)
+                stands = lowest(site.position(row.relay_group), site.due.get(row.relay_group, Position.N_H))
+                left[row.relay_group] = after if settled else lowest(stands, after)
         return left

@@ -19,7 +19,7 @@ from laplan.plans.record import event_names as kinds
 from laplan.plans.workflow import Action
 
 READINGS = (Action.READINGS, kinds.DRIVER_REPORT)
-DOUBTS_ON_GROUPS = (kinds.UNRECORDED_REPORT, kinds.RAISE_UNREPORTED)
+DOUBTS_ON_GROUPS = (kinds.UNRECORDED_REPORT, kinds.RAISE_UNREPORTED, kinds.EXCHANGE, kinds.EXCHANGE_SET)
 COLUMNS = ("number", "action", "subject", "before", "after", "plan", "plan__latest__revision__uid")
 
 
@@ -44,8 +44,9 @@ def site_of(network: Network, groups: Collection[str], until: datetime | None) -
         readings[reading.spot.route].append(reading)
     return Site(
         network=network,
-        positions={group: Position(each) for group, each, _lower in standing if each != Position.N_H},
-        in_doubt=frozenset(group for group, _position, lower in standing if lower),
+        positions={group: Position(each) for group, each, *_rest in standing if each != Position.N_H},
+        in_doubt=frozenset(group for group, _position, lower, _due in standing if lower),
+        due={group: Position(due) for group, *_rest, due in standing if due},
         unsighted=_unsighted(groups, events[kinds.RESTORED], until),
         moves=_moves(events[kinds.POSITION]),
         readings=readings,
@@ -69,12 +70,12 @@ def _oldest_in_force(until: datetime | None) -> datetime | None:
     return conditions.aggregate(first=Min("in_force_at"))["first"]
 
 
-def _positions(groups: Collection[str], until: datetime | None) -> list[tuple[str, str, str]]:
+def _positions(groups: Collection[str], until: datetime | None) -> list[tuple[str, str, str, str]]:
     if until is None:
         rows = RecordedPosition.objects.filter(relay_group__in=groups)
-        return list(rows.values_list("relay_group", "position", "lower"))
+        return list(rows.values_list("relay_group", "position", "lower", "due"))
     last = Event.objects.until(until).filter(subject__in=groups).last_of_each(kinds.POSITION)
-    return [(each.subject, each.after["position"], each.after.get("lower", "")) for each in last]
+    return [(e.subject, e.after["position"], e.after.get("lower", ""), e.after.get("due", "")) for e in last]
 
 
 def _moves(events: list[Any]) -> dict[str, list[Move]]:

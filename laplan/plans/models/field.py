@@ -24,6 +24,13 @@ class RecordedPosition(models.Model):
         default="",
         help_text="While the group is in doubt: the lowest that it may stand in. `position` is the highest.",
     )
+    due = models.CharField(
+        max_length=4,
+        choices=POSITIONS,
+        blank=True,
+        default="",
+        help_text="From an exchange until the new group is set: the highest that it may be set to.",
+    )
     plan = models.ForeignKey(
         Plan, models.PROTECT, null=True, related_name="+", help_text="The plan that set it."
     )
@@ -122,6 +129,7 @@ class Deviation(models.Model):
         default=False, help_text="It is to stay, and the group has not been raised since."
     )
     withdrawn_at = models.DateTimeField(null=True, help_text="The technician corrected the finding.")
+    put_back_at = models.DateTimeField(null=True, help_text="The group was returned to `recorded`.")
 
     class Meta:
         ordering = ["pk"]

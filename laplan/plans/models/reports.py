@@ -12,6 +12,8 @@ class ReportKind(models.TextChoices):
     FOUND = "found"
     SWITCH = "switch"
     POSITION = "position"
+    EXCHANGE = "exchange"
+    EXCHANGE_SET = "exchange_set"
 
 
 class ReportOutcome(models.TextChoices):
@@ -26,7 +28,7 @@ class FieldReport(models.Model):
 
     reported_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     key = models.CharField(max_length=100)
-    kind = models.CharField(max_length=8, choices=ReportKind)
+    kind = models.CharField(max_length=12, choices=ReportKind)
     plan = models.ForeignKey(Plan, models.PROTECT, null=True, related_name="+")
     relay_group = models.TextField(db_index=True)
     position = models.CharField(max_length=4, choices=POSITIONS)

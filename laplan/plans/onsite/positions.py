@@ -33,6 +33,18 @@ def recorded_position(group: str) -> Position:
     return Position(next(iter(found), Position.N_H))
 
 
+def plan_that_set(group: str, position: Position) -> Plan | None:
+    """The last plan that switched the group, if it left it in this position."""
+    last = Event.objects.filter(action=event_names.POSITION, subject=group, after__set=True).last()
+    return last.plan if last and last.after["position"] == position else None
+
+
+def positions_due(groups: Collection[str]) -> dict[str, Position]:
+    """For the exchanged groups that are still to be set."""
+    rows = _rows(groups).exclude(due="").values_list("relay_group", "due")
+    return {group: Position(due) for group, due in rows}
+
+
 def positions_to_keep(groups: Collection[str]) -> dict[str, Position]:
     """No lifting raises a group above a deviation that is to stay (§14), nor above the lower in a doubt."""
     keep = groups_in_doubt(groups)
@@ -51,24 +63,34 @@ def record_position(
     set_by_plan: bool,
     lower: Position | None = None,
     withdraws: Event | None = None,
+    cause: Plan | None = None,
+    due: Position | None = None,
+    ends: bool = False,
 ) -> None:
     """Store a technician's report. The plan worked on is the cause only if it set the position.
 
     `lower` leaves the group in doubt. `withdraws` is the event of a finding that this one corrects.
+    `cause` is the plan whose position the group has come back to.
+    `due` begins an exchange. It lasts until a plan switches the group, or a report `ends` it.
     """
+    stored = RecordedPosition.objects.filter(relay_group=group).values_list("position", "due")
+    before, was_due = stored.first() or (Position.N_H, "")
+    if was_due and not (due or ends or (set_by_plan and not withdraws)):
+        due = Position(was_due)
     told: dict[str, object] = {"lower": lower} if lower else {}
     told |= {"withdraws": withdraws.number} if withdraws else {}
-    before = recorded_position(group)
+    told |= {"due": due} if due else {}
     report = {
         "position": position,
         "lower": lower or "",
-        "plan": plan if set_by_plan else None,
+        "due": due or "",
+        "plan": plan if set_by_plan else cause,
         "reported_by": actor,
         "reported_at": timezone.now(),
     }
     if not RecordedPosition.objects.filter(relay_group=group).update(**report):
         RecordedPosition.objects.create(relay_group=group, **report)
-    passed = [each for each in Position if not no_higher(lower or position, each)]
+    passed = [each for each in Position if not no_higher(due or lower or position, each)]
     Deviation.objects.filter(relay_group=group, holds=True, found__in=passed).update(holds=False)
     ledger.record(
         actor=actor,
@@ -85,6 +107,6 @@ def aim(planned: Position, found: Position, *, may_raise: bool, keep: Position) 
     return lowest(keep if may_raise else found, planned)
 
 
-def deviates(found: Position, recorded: Position, *, set_by_this_plan: bool) -> bool:
-    """Anything but N-H is a deviation (§11.3), unless the plan itself left the group so."""
-    return found != recorded or not (found == Position.N_H or set_by_this_plan)
+def deviates(found: Position, recorded: Position, *, set_by_this_plan: bool, lifting: bool = False) -> bool:
+    """Anything but N-H is a deviation (§11.3), unless the plan left the group so or has come to lift it."""
+    return found != recorded or not (found == Position.N_H or set_by_this_plan or lifting)

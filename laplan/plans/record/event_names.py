@@ -4,6 +4,8 @@ from django.utils.translation import gettext_lazy as _
 
 POSITION = "position"
 UNRECORDED_REPORT = "unrecorded_report"
+EXCHANGE = "exchange"
+EXCHANGE_SET = "exchange_set"
 RAISE_UNREPORTED = "raise_unreported"
 DRIVER_REPORT = "driver_report"
 ROUTES_CHANGED = "routes_changed"
@@ -29,6 +31,8 @@ ACTIONS = {
     POSITION: _("Position recorded"),
     "report": _("Position reported outside a plan"),
     "correction": _("Finding corrected"),
+    EXCHANGE: _("Relay group exchanged"),
+    EXCHANGE_SET: _("New relay group set"),
     RAISE_UNREPORTED: _("A raise was ordered, and not reported before the plan was replaced"),
     DRIVER_REPORT: _("Reading reported by a driver"),
     ROUTES_CHANGED: _("Routes changed by a revision"),

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Position
-from laplan.hkt.switches import no_higher
+from laplan.hkt.switches import lowest, no_higher
 from laplan.plans.inputs import clean_position, clean_text
 from laplan.plans.models import (
     Deviation,
@@ -17,9 +17,10 @@ from laplan.plans.models import (
 )
 from laplan.plans.network.current import current_railway
 from laplan.plans.onsite import sightings
-from laplan.plans.onsite.positions import aim, positions_to_keep, recorded_position
+from laplan.plans.onsite.positions import aim, positions_due, positions_to_keep, recorded_position
 from laplan.plans.record import ledger
-from laplan.plans.services.findings import record_finding, withdraw_finding
+from laplan.plans.services.corrections import withdraw_finding
+from laplan.plans.services.findings import record_finding
 from laplan.plans.services.steps import acting, reopen
 from laplan.plans.unseen import require_seen
 from laplan.plans.versions.editions import refresh_digest
@@ -33,13 +34,17 @@ def report_position(
     require_role(actor, Role.TECHNICIAN)
     found, remark = clean_position(position, "position"), clean_text(remark, "remark")
     with ledger.writing():
-        if relay_group not in current_railway().relay_groups:
-            message = _("There is no relay group %(group)s.") % {"group": relay_group}
-            raise Invalid("invalid_request", message, field="relay_group")
+        require_group(relay_group)
         sightings.take_in(actor=actor, group=relay_group, position=found)
         if correction:
             withdraw_finding(actor=actor, group=relay_group)
         return record_finding(actor=actor, group=relay_group, found=found, remark=remark)
+
+
+def require_group(group: str) -> None:
+    if group not in current_railway().relay_groups:
+        message = _("There is no relay group %(group)s.") % {"group": group}
+        raise Invalid("invalid_request", message, field="relay_group")
 
 
 def note_deviations(*, actor: User, plan: Plan, digest: str, note: str = "") -> Plan:
@@ -72,7 +77,11 @@ def record_cause(
             raise Conflict("cause_known", _("The cause of this deviation is already recorded."))
         group, found = deviation.relay_group, Position(deviation.found)
         stay = resolution == Resolution.STAY
-        if stay and not no_higher(recorded_position(group), found):
+        if stay and deviation.put_back_at:
+            message = _("The group has been put back in %(recorded)s since, so %(found)s cannot stay.")
+            values = {"recorded": deviation.recorded, "found": found}
+            raise Invalid("cannot_stay", message % values, field="resolution")
+        if stay and not no_higher(positions_due([group]).get(group) or recorded_position(group), found):
             message = _("The group has been raised from %(found)s since, so that position cannot stay.")
             raise Invalid("cannot_stay", message % {"found": found}, field="resolution")
         before = {"cause": deviation.cause, "resolution": deviation.resolution}
@@ -109,4 +118,5 @@ def target_for(plan: Plan, row: PlanGroup, found: Position) -> Position:
     group = row.relay_group
     may_raise = plan.is_lifting and not Deviation.objects.filter(relay_group=group, is_open=True).exists()
     keep = positions_to_keep([group]).get(group, Position.N_H) if may_raise else Position.N_H
-    return aim(Position(row.planned), found, may_raise=may_raise, keep=keep)
+    ceiling = lowest(found, positions_due([group]).get(group, Position.N_H))
+    return aim(Position(row.planned), ceiling, may_raise=may_raise, keep=keep)

@@ -3,15 +3,28 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.utils import timezone
+from django.conf import settings
+from django.db.models import F
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import Role, User
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
-from laplan.hkt.switches import no_higher
+from laplan.hkt.switches import lowest, no_higher
 from laplan.plans import notices
-from laplan.plans.models import AlertKind, Deviation, Event, NotificationKind, Plan, RecordedPosition, State
+from laplan.plans.models import (
+    AlertKind,
+    Deviation,
+    Event,
+    NotificationKind,
+    Plan,
+    PlanGroup,
+    RecordedPosition,
+    Resolution,
+    State,
+)
 from laplan.plans.network.current import current_railway
 from laplan.plans.onsite import sightings
 from laplan.plans.onsite.positions import deviates, record_position, recorded_position
@@ -34,7 +47,10 @@ def sighted(actor: User, plan: Plan, group: str, position: Position, *, turned: 
         except ServiceError as error:
             refusal = error
             if known and not (turned and _record_unfinished_turn(actor, plan, group, position)):
-                record_finding(actor=actor, group=group, found=position, remark=error.message)
+                turned_on = plan if turned else None
+                record_finding(
+                    actor=actor, group=group, found=position, remark=error.message, turned_on=turned_on
+                )
     if refusal:
         raise refusal
 
@@ -49,8 +65,13 @@ def _record_unfinished_turn(actor: User, plan: Plan, group: str, position: Posit
     return True
 
 
-def record_finding(*, actor: User, group: str, found: Position, remark: str = "") -> Deviation | None:
-    """A position reported outside any plan's steps. One that is as recorded is only logged."""
+def record_finding(
+    *, actor: User, group: str, found: Position, remark: str = "", turned_on: Plan | None = None
+) -> Deviation | None:
+    """A position reported outside any plan's steps. One that is as recorded is only logged.
+
+    `turned_on` is the plan that the technician turned the group for, and that would not take the report.
+    """
     recorded = RecordedPosition.objects.filter(relay_group=group).first()
     before = recorded.position if recorded else Position.N_H
     after = {"position": found, "remark": remark}
@@ -58,18 +79,54 @@ def record_finding(*, actor: User, group: str, found: Position, remark: str = ""
     if found == before and not (recorded and recorded.lower):
         return None
     with sent_back(group, actor) as plan:
-        return note_finding(actor=actor, group=group, found=found, note_on=plan, remark=remark)
+        replaced = _replaced_meanwhile(turned_on, group, found, before=Position(before))
+        return note_finding(
+            actor=actor, group=group, found=found, note_on=plan, remark=remark, replaced=replaced
+        )
+
+
+def last_displacement(group: str) -> Deviation | None:
+    """The finding otherwise than recorded that the recorded position comes from, if it does."""
+    deviation = Deviation.objects.filter(relay_group=group).exclude(found=F("recorded")).last()
+    if deviation is None or deviation.withdrawn_at or deviation.put_back_at:
+        return None
+    kinds = (event_names.POSITION, event_names.EXCHANGE, event_names.EXCHANGE_SET)
+    last, *previous = Event.objects.filter(action__in=kinds, subject=group).order_by("-number")[:2]
+    if any(each.action != event_names.POSITION for each in (last, *previous)):
+        return None
+    told = last.before["position"], last.after["position"], last.after["set"]
+    return deviation if told == (deviation.recorded, deviation.found, False) else None
+
+
+def _replaced_meanwhile(plan: Plan | None, group: str, position: Position, before: Position) -> Plan | None:
+    """The plan, if it has been replaced and would have ordered this position for a group in `before`."""
+    rows = PlanGroup.objects.filter(plan=plan, plan__state=State.REPLACED, relay_group=group)
+    row = rows.select_related("plan__replaced_by").first() if plan else None
+    return row.plan if row and position in (row.after, lowest(Position(row.planned), before)) else None
 
 
 def record_doubt(
-    *, actor: User, group: str, found: Position, placing: sightings.Placing, remark: str
+    *,
+    actor: User,
+    group: str,
+    found: Position,
+    placing: sightings.Placing,
+    remark: str,
+    made_on: Plan | None = None,
 ) -> None:
-    """The check takes the higher position, and no plan raises the group above the lower."""
+    """The check takes the higher position, and no plan raises the group above the lower.
+
+    If the report was `made_on` a plan that is replaced, and is what that plan expected, the cause is known.
+    """
     before = recorded_position(group)
     after = {"position": found, "remark": remark}
     ledger.record(actor=actor, action="report", subject=group, before={"position": before}, after=after)
     with sent_back(group, actor) as plan:
-        deviation = _deviation(actor, group, before, found, note_on=plan, remark=remark, is_open=True)
+        as_it_was = Plan.objects.filter(state=State.REPLACED, groups__relay_group=group, groups__before=found)
+        replaced = made_on and (
+            _replaced_meanwhile(made_on, group, found, before) or as_it_was.filter(pk=made_on.pk).first()
+        )
+        deviation = _deviation(actor, group, before, found, note_on=plan, remark=remark, **_cause(replaced))
         record_position(
             actor=actor,
             group=group,
@@ -78,7 +135,7 @@ def record_doubt(
             set_by_plan=False,
             lower=placing.lower,
         )
-        _tell_of_open_cause(deviation, actor)
+        _tell_of_surprise(deviation, actor)
 
 
 @contextmanager
@@ -91,45 +148,6 @@ def sent_back(group: str, actor: User) -> Iterator[Plan | None]:
         refresh_digest(plan)
 
 
-def withdraw_finding(*, actor: User, group: str) -> None:
-    """The technician's last finding was a slip. Once the group is switched, only the cause goes."""
-    deviation = Deviation.objects.filter(relay_group=group).last()
-    changes = Event.objects.filter(action=event_names.POSITION, subject=group).order_by("-number")
-    last, previous = [*changes[:2], None, None][:2]
-    if deviation is None or deviation.reported_by != actor or deviation.withdrawn_at:
-        return
-    plan = deviation.plan
-    if deviation.found == deviation.recorded:
-        if plan and plan.groups.filter(relay_group=group, found=deviation.found, switched_at=None).exists():
-            with sent_back(group, actor):
-                _withdraw(deviation, actor)
-    elif last and last.after == {"position": deviation.found, "set": False}:
-        cause = previous.plan if previous and previous.after["set"] else None
-        with sent_back(group, actor):
-            _withdraw(deviation, actor)
-            record_position(
-                actor=actor,
-                group=group,
-                position=Position(deviation.recorded),
-                plan=cause,
-                set_by_plan=bool(cause),
-                withdraws=last,
-            )
-    elif deviation.is_open and plan and last and last.plan == plan and last.after["set"]:
-        deviation_on = deviation.note_on
-        _withdraw(deviation, actor)
-        if deviation_on:
-            refresh_digest(deviation_on)
-
-
-def _withdraw(deviation: Deviation, actor: User) -> None:
-    group, before = deviation.relay_group, {"position": deviation.found}
-    ledger.record(actor=actor, action="correction", plan=deviation.note_on, subject=group, before=before)
-    deviation.is_open = deviation.holds = False
-    deviation.note_on, deviation.withdrawn_at = None, timezone.now()
-    deviation.save()
-
-
 def note_finding(
     *,
     actor: User,
@@ -138,8 +156,12 @@ def note_finding(
     note_on: Plan | None,
     plan: Plan | None = None,
     remark: str = "",
+    replaced: Plan | None = None,
 ) -> Deviation | None:
-    """Take a found position into the record, with the deviation and the alert that it calls for."""
+    """Take a found position into the record, with the deviation and the alert that it calls for.
+
+    `replaced` is a plan that ordered the position, and was replaced before the report came.
+    """
     stored = RecordedPosition.objects.filter(relay_group=group).first()
     recorded = Position(stored.position) if stored else Position.N_H
     if stored and stored.lower and found in (stored.lower, recorded):
@@ -147,19 +169,33 @@ def note_finding(
         record_position(actor=actor, group=group, position=found, plan=plan, set_by_plan=False)
         return None
     cause_plan = stored.plan if stored else None
-    if not deviates(found, recorded, set_by_this_plan=cause_plan == plan):
+    if not deviates(
+        found, recorded, set_by_this_plan=cause_plan == plan, lifting=bool(plan and plan.is_lifting)
+    ):
         return None
     about = {"plan": plan, "note_on": note_on, "remark": remark}
     if found != recorded:
-        deviation = _deviation(actor, group, recorded, found, is_open=True, **about)
+        deviation = _deviation(actor, group, recorded, found, **about, **_cause(replaced))
         record_position(actor=actor, group=group, position=found, plan=plan, set_by_plan=False)
-        _tell_of_open_cause(deviation, actor)
+        _tell_of_surprise(deviation, actor)
         return deviation
+    if plan and plan.deviations.filter(relay_group=group, found=found, put_back_at=None).exists():
+        return None  # The group was sent back for this very finding.
     if plan:
         words = text(gettext_noop("Plan %(number)s has deviations for you to note."), number=plan.number)
         masters = notices.station_masters_of(plan)
         notices.notify(masters, NotificationKind.DEVIATION, words, plan=plan, key=f"deviations:{plan.pk}")
     return _deviation(actor, group, recorded, found, is_open=False, cause_plan=cause_plan, **about)
+
+
+def _cause(replaced: Plan | None) -> dict[str, object]:
+    """In the installation's language, like a cause that a planner writes."""
+    if replaced is None:
+        return {"is_open": True}
+    with translation.override(settings.LANGUAGE_CODE):
+        cause = _("The technician worked on plan %(old)s, and had not heard that plan %(new)s replaced it.")
+    cause %= {"old": replaced.number, "new": replaced.replaced_by and replaced.replaced_by.number}
+    return {"is_open": False, "cause_plan": replaced, "cause": cause, "resolution": Resolution.GO_BACK}
 
 
 def _deviation(actor: User, group: str, recorded: Position, found: Position, **more: object) -> Deviation:
@@ -177,26 +213,31 @@ def _deviation(actor: User, group: str, recorded: Position, found: Position, **m
     )
 
 
-def _tell_of_open_cause(deviation: Deviation, actor: User) -> None:
+def _tell_of_surprise(deviation: Deviation, actor: User) -> None:
     plan, group = deviation.note_on, deviation.relay_group
-    values = {
-        "message": deviation.message,
-        "group": group,
-        "found": deviation.found,
-        "recorded": deviation.recorded,
-    }
     recipients = notices.station_masters_of(plan) if plan else []
-    if no_higher(Position(deviation.found), Position(deviation.recorded)):
+    if not no_higher(Position(deviation.found), Position(deviation.recorded)):
+        _alert_to_higher(actor, group, deviation.found, deviation.recorded, plan)
+    elif deviation.is_open:
         recipients += notices.people_in(Role.COORDINATOR)
-    else:
+    if deviation.is_open:
         template = gettext_noop(
-            "Relay group %(group)s was found in %(found)s, but is recorded in %(recorded)s. "
-            "A La may have been unprotected."
+            "%(message)s. Relay group %(group)s is recorded in %(recorded)s, and the cause is open."
         )
-        notices.raise_alert(
-            AlertKind.FOUND_HIGHER, text(template, **values), actor=actor, plan=plan, relay_group=group
-        )
+        words = text(template, message=deviation.message, group=group, recorded=deviation.recorded)
+    else:
+        words = text(gettext_noop("%(message)s. %(cause)s"), message=deviation.message, cause=deviation.cause)
+    notices.notify(recipients, NotificationKind.DEVIATION, words, plan=plan, key=news_key(deviation))
+
+
+def news_key(deviation: Deviation) -> str:
+    return f"deviation:{deviation.pk}"
+
+
+def _alert_to_higher(actor: User, group: str, found: str, recorded: str, plan: Plan | None) -> None:
     template = gettext_noop(
-        "%(message)s. Relay group %(group)s is recorded in %(recorded)s, and the cause is open."
+        "Relay group %(group)s was found in %(found)s, but is recorded in %(recorded)s. "
+        "A La may have been unprotected."
     )
-    notices.notify(recipients, NotificationKind.DEVIATION, text(template, **values), plan=plan)
+    words = text(template, group=group, found=found, recorded=recorded)
+    notices.raise_alert(AlertKind.FOUND_HIGHER, words, actor=actor, plan=plan, relay_group=group)

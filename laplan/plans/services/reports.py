@@ -12,19 +12,32 @@ from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
 from laplan.plans import notices
 from laplan.plans.inputs import clean_position, clean_text
-from laplan.plans.models import Alert, AlertKind, Event, FieldReport, Plan, ReportKind, ReportOutcome
+from laplan.plans.models import (
+    Alert,
+    AlertKind,
+    Event,
+    FieldReport,
+    Plan,
+    PlanGroup,
+    ReportKind,
+    ReportOutcome,
+)
 from laplan.plans.network.current import current_railway
-from laplan.plans.onsite.positions import recorded_position
+from laplan.plans.onsite.positions import groups_in_doubt, recorded_position
 from laplan.plans.onsite.sightings import Origin, take_in
 from laplan.plans.record import event_names, ledger
-from laplan.plans.services.findings import record_doubt, record_finding, withdraw_finding
+from laplan.plans.services import exchange
+from laplan.plans.services.corrections import withdraw_finding
+from laplan.plans.services.findings import record_doubt, record_finding, sent_back
 from laplan.plans.services.switching import find, switch
 from laplan.plans.texts import text
 from laplan.plans.workflow import Action, require_role
 
 LONGEST_KEY = 100
-SIGHTINGS = (Action.FOUND, event_names.POSITION, "report")
+SIGHTINGS = (Action.FOUND, event_names.POSITION, "report", event_names.EXCHANGE, event_names.EXCHANGE_SET)
 """The events that tell how a group stood."""
+ON_A_PLAN = (ReportKind.FOUND, ReportKind.SWITCH)
+EXCHANGES = (ReportKind.EXCHANGE, ReportKind.EXCHANGE_SET)
 PHONE_EVENT = "confirmed_by_phone"
 ONE_BATCH = timedelta(minutes=10)
 """For so long, an open alert covers the same technician's further reports that do not fit the same plan."""
@@ -35,6 +48,14 @@ IN_DOUBT = gettext_noop(
 DOES_NOT_FIT = gettext_noop(
     "What %(name)s reports does not fit plan %(number)s, beginning with %(group)s. "
     "Every position is recorded as a field report, and each one that changed is an open deviation."
+)
+WAS_REPLACED = gettext_noop(
+    "%(name)s has worked on plan %(number)s after it was replaced, beginning with %(group)s. "
+    "Every position is recorded as a field report. See that they go on with the new plan."
+)
+SET_WRONGLY = gettext_noop(
+    "%(name)s has exchanged %(group)s and reports it in %(position)s, but the exchange is not finished. "
+    "Have the group set as its page shows."
 )
 
 
@@ -105,7 +126,7 @@ def explain(report: FieldReport) -> str:
     """What the technician is told."""
     values = {"group": report.relay_group, "position": report.position, "reason": report.reason}
     if report.outcome == ReportOutcome.APPLIED:
-        return _explain_applied(report) % values
+        return _explain_applied(report) % {**values, "target": report.target}
     if report.outcome == ReportOutcome.OVERTAKEN:
         message = _(
             "Your report of %(group)s in %(position)s came after a newer one that says otherwise. "
@@ -131,6 +152,11 @@ def is_higher(report: FieldReport) -> bool:
 
 
 def _explain_applied(report: FieldReport) -> str:
+    if report.kind == ReportKind.EXCHANGE:
+        return _("%(group)s is recorded as exchanged. Set the new group to %(target)s.")
+    if report.kind == ReportKind.EXCHANGE_SET:
+        recorded = _("The new %(group)s is recorded in %(position)s.")
+        return f"{recorded} {exchange.what_follows(report.relay_group)}".strip()
     if report.correction and _withdrew(report):
         sentences = [_("%(group)s is corrected to %(position)s.")]
     else:
@@ -164,7 +190,7 @@ def _clean_kind(kind: str, plan: Plan | None) -> str:
     if kind not in ReportKind.values:
         message = _("A report is one of these kinds: %(kinds)s.") % {"kinds": ", ".join(ReportKind.values)}
         raise Invalid("invalid_request", message, field="kind")
-    if plan is None and kind != ReportKind.POSITION:
+    if plan is None and kind in ON_A_PLAN:
         raise Invalid("invalid_request", _("Name the plan that the report belongs to."), field="plan")
     return kind
 
@@ -189,56 +215,83 @@ def _substance(report: FieldReport) -> tuple[object, ...]:
 
 def _take_in(report: FieldReport, origin: Origin, *, labelled: bool, logged: bool) -> None:
     actor, group, position = report.reported_by, report.relay_group, Position(report.position)
+    plan = report.plan if report.kind in ON_A_PLAN else None
     placing = take_in(
         actor=actor,
         group=group,
         position=position,
         origin=origin,
-        plan=None if report.kind == ReportKind.POSITION else report.plan,
+        plan=plan,
         answers_order=report.kind == ReportKind.SWITCH,
     )
-    if placing.is_newest and placing.lower != placing.higher:
+    in_doubt = placing.is_newest and placing.lower != placing.higher
+    overtaken = not placing.is_newest and {position, placing.lower, placing.higher} != {
+        recorded_position(group)
+    }
+    if (in_doubt or overtaken) and report.kind in EXCHANGES:
+        with sent_back(group, actor):
+            exchange.log_exchange(actor, group, position, report.remark)
+    if in_doubt:
         report.outcome = ReportOutcome.IN_DOUBT
-        record_doubt(actor=actor, group=group, found=position, placing=placing, remark=report.remark)
+        record_doubt(
+            actor=actor, group=group, found=position, placing=placing, remark=report.remark, made_on=plan
+        )
         _alert(report, IN_DOUBT)
-    elif not placing.is_newest and not position == placing.lower == placing.higher == recorded_position(
-        group
-    ):
+    elif overtaken:
         _set_aside(report)
-    else:
+    elif plan:
+        _apply_to_plan(report, plan, labelled=labelled, logged=logged)
+    elif report.kind == ReportKind.EXCHANGE:
+        report.target = exchange.exchange(actor, group, position, report.remark)
+    elif report.kind == ReportKind.EXCHANGE_SET:
         try:
-            _apply(report, labelled=labelled, logged=logged)
-        except ServiceError as refusal:
-            report.outcome, report.code, report.reason = ReportOutcome.STRAY, refusal.code, refusal.message
-            record_finding(actor=actor, group=group, found=position, remark=report.remark or refusal.message)
-            if not _batch_is_alerted(report):
-                _alert(report, DOES_NOT_FIT)
-
-
-def _apply(report: FieldReport, *, labelled: bool, logged: bool) -> None:
-    actor, plan, group, position = (
-        report.reported_by,
-        report.plan,
-        report.relay_group,
-        Position(report.position),
-    )
-    if plan is None or report.kind == ReportKind.POSITION:
+            exchange.finish(actor, group, position, labelled=labelled, logged=logged)
+        except Invalid as refusal:
+            _mark_stray(report, refusal)
+            _alert(report, SET_WRONGLY)
+    else:
         if report.correction:
             withdraw_finding(actor=actor, group=group)
         record_finding(actor=actor, group=group, found=position, remark=report.remark)
-    elif report.kind == ReportKind.SWITCH:
-        switch(actor, plan, group, position, labelled=labelled, logged=logged)
-    else:
-        try:
-            row = find(actor, plan, group, position)
-        except Conflict as refusal:
-            # Two who find the same agree, and either may go on to switch it.
-            agreeing = plan.groups.filter(relay_group=group, found=position)
-            if refusal.code != "already_found" or not agreeing.exists():
-                raise
-            row = agreeing.get()
+
+
+def _apply_to_plan(report: FieldReport, plan: Plan, *, labelled: bool, logged: bool) -> None:
+    actor, group, position = report.reported_by, report.relay_group, Position(report.position)
+    turned = report.kind == ReportKind.SWITCH
+    try:
+        if turned:
+            switch(actor, plan, group, position, labelled=labelled, logged=logged)
+        else:
+            report.target = find(actor, plan, group, position).target
+    except ServiceError as refusal:
+        if row := _agreeing(report, plan, refusal):
+            report.target = "" if turned else row.target
             record_finding(actor=actor, group=group, found=position, remark=report.remark)
-        report.target = row.target
+            return
+        _mark_stray(report, refusal)
+        remark, turned_on = report.remark or refusal.message, plan if turned else None
+        record_finding(actor=actor, group=group, found=position, remark=remark, turned_on=turned_on)
+        if not _batch_is_alerted(report):
+            _alert(report, WAS_REPLACED if refusal.code == "replaced" else DOES_NOT_FIT)
+
+
+def _agreeing(report: FieldReport, plan: Plan, refusal: ServiceError) -> PlanGroup | None:
+    """Two who find the same agree, and either may switch it. So does one who sees what a colleague set."""
+    group, position = report.relay_group, report.position
+    rows = plan.groups.filter(relay_group=group)
+    if refusal.code == "already_found":
+        return rows.filter(found=position).first()
+    if position != recorded_position(group) or groups_in_doubt([group]):
+        return None
+    return (
+        rows.filter(target=position, switched_by__isnull=False)
+        .exclude(switched_by=report.reported_by)
+        .first()
+    )
+
+
+def _mark_stray(report: FieldReport, refusal: ServiceError) -> None:
+    report.outcome, report.code, report.reason = ReportOutcome.STRAY, refusal.code, refusal.message
 
 
 def _keep_unknown(report: FieldReport) -> None:
@@ -259,7 +312,7 @@ def _batch_is_alerted(report: FieldReport) -> bool:
         raised_at__gte=report.received_at - ONE_BATCH,
     )
     return any(
-        words["text"] == DOES_NOT_FIT and words["values"]["name"] == report.reported_by.name
+        words["text"] in (DOES_NOT_FIT, WAS_REPLACED) and words["values"]["name"] == report.reported_by.name
         for words in recent.values_list("text", flat=True)
     )
 

@@ -77,13 +77,8 @@ def switch(
             _require_not_found(row)
         if not row.found:
             raise Conflict("not_found_yet", _("First enter the position in which you found the group."))
-        if turned_to != row.target:
-            message = _("The group must stand in %(target)s. Turn it there, then report again.")
-            raise Invalid("wrong_position", message % {"target": row.target}, field="set")
-        if not labelled:
-            raise Invalid("not_labelled", _("Put the label on, or take it off for N-H."), field="labelled")
-        if not logged:
-            raise Invalid("not_logged", _("Write the switching in the relay house logbook."), field="logged")
+        require_in_position(turned_to, row.after)
+        require_label_and_logbook(labelled=labelled, logged=logged)
         if not no_higher(turned_to, Position(row.found)) and (first := still_to_lower(plan.groups.all())):
             message = _("Groups are lowered before any is raised. First switch %(groups)s.")
             raise Conflict("lower_first", message % {"groups": ", ".join(first)})
@@ -92,6 +87,19 @@ def switch(
         row.save(update_fields=["switched_by", "switched_at"])
         record_position(actor=actor, group=relay_group, position=turned_to, plan=plan, set_by_plan=True)
     return plan
+
+
+def require_in_position(turned_to: Position, target: Position) -> None:
+    if turned_to != target:
+        message = _("The group must stand in %(target)s. Turn it there, then report again.")
+        raise Invalid("wrong_position", message % {"target": target}, field="set")
+
+
+def require_label_and_logbook(*, labelled: bool, logged: bool) -> None:
+    if not labelled:
+        raise Invalid("not_labelled", _("Put the label on, or take it off for N-H."), field="labelled")
+    if not logged:
+        raise Invalid("not_logged", _("Write the switching in the relay house logbook."), field="logged")
 
 
 def sign_switching(
