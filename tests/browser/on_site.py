@@ -39,14 +39,14 @@ def wait_until_stored(page, path):
     wait_until(page, f"async () => {stored} && !!navigator.serviceWorker.controller")
 
 
-def tap_switches(page, position):
+def tap_switches(page, position, form="#report-position"):
     for name, mark in zip(("switch25", "switch26"), position.split("-"), strict=True):
-        page.locator(f"[name={name}][value={mark}]").click()
+        page.locator(f"{form} [name={name}][value={mark}]").click()
 
 
 def find(page, position="N-H"):
-    tap_switches(page, position)
-    page.get_by_role("button", name=f"Found in {position}").click()
+    """The second tap makes the report."""
+    tap_switches(page, position, "#find")
 
 
 def stand_by(page, position):
@@ -64,8 +64,6 @@ def report_position(page, position):
 
 
 def finish_group(page):
-    page.locator("[name=labelled]").check()
-    page.locator("[name=logged]").check()
     page.get_by_role("button", name="It stands in").click()
     expect(page.locator("#set")).to_be_hidden()
 

@@ -234,7 +234,7 @@ def test_a_mis_tap_is_undone_and_a_finding_corrected_without_a_connection(open_p
     page.context.set_offline(True)
     find(page, "La-M")
     take_back(page)
-    expect(page.get_by_role("button", name="Tap both switches")).to_be_visible()
+    expect(page.locator("#find :checked")).to_have_count(0)
     assert page.evaluate(UNSENT) == 0
     find(page, "N-L")
     stand_by(page, "N-L")

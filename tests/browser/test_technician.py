@@ -35,10 +35,10 @@ def test_a_type_c_plan_from_the_first_switch_to_the_signed_copy(open_page, crew,
     first, *others = plan.groups.all()
     page = open_page(crew.technician, size, "/field/")
     page.get_by_role("link", name=plan.number).click()
-    expect(page.get_by_role("button", name="Tap both switches")).to_be_disabled()
+    expect(page.locator("#find")).to_be_visible()
     assert first.planned not in page.locator("main").inner_text()
 
-    tap_switches(page, "La-L")  # A slip of the glove, mended before it is sent.
+    page.locator("[name=switch25][value=La]").click()  # A slip of the glove, mended before it is sent.
     assert_fit_for_gloves(page)
     find(page, "N-M")
     stand_by(page, "N-M")

@@ -11,20 +11,22 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from laplan.hkt.model import Position
-from laplan.hkt.switches import nominal
+from laplan.hkt.switches import lowest, nominal
 from laplan.pages.common import Request, current_revision, paginate
+from laplan.pages.field.calls import whom_to_call
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.news import expectations
 from laplan.pages.field.state import WORKABLE
 from laplan.plans.models import Deviation, Event, Plan, PlanGroup, RecordedPosition
 from laplan.plans.onsite.blind import hidden_from
+from laplan.plans.onsite.due import position_due
 from laplan.plans.onsite.positions import groups_in_doubt, recorded_positions
-from laplan.plans.record.event_names import POSITION, UNRECORDED_REPORT, action_label
+from laplan.plans.record.event_names import EXCHANGE, EXCHANGE_SET, POSITION, UNRECORDED_REPORT, action_label
 from laplan.plans.services.reports import PHONE_EVENT
 
 WITHDRAWAL = "correction"
-LOGGED = (POSITION, "report", UNRECORDED_REPORT, WITHDRAWAL)
+LOGGED = (POSITION, "report", UNRECORDED_REPORT, WITHDRAWAL, EXCHANGE, EXCHANGE_SET)
 
 
 def _switched(groups: list[str]) -> dict[str, dict[str, Any]]:
@@ -100,17 +102,36 @@ def group(request: Request, group: str) -> HttpResponse:
         RecordedPosition.objects.filter(relay_group=group).select_related("plan", "reported_by").first()
     )
     waiting = [row for row in _waiting() if row["relay_group"] == group]
+    known, plan = expectations([group]), Plan.objects.claiming(group).last()
     context = {
         "house": directory.houses[house],
         "group": entry,
+        "to_call": whom_to_call(plan),
+        "exchange": _exchange_state(entry, recorded, plan, known["asOf"]),
         "recorded": recorded,
-        "expectations": expectations([group]),
+        "expectations": known,
         "position": recorded.position if recorded else Position.N_H.value,
         "plans": _plans(waiting),
         "unseen": group in hidden_from(request.user),
         "deviation": Deviation.objects.filter(relay_group=group, is_open=True).last(),
     }
     return render_for_device(request, "field/group.html", context)
+
+
+def _exchange_state(
+    entry: dict[str, str], recorded: RecordedPosition | None, plan: Plan | None, as_of: float
+) -> dict[str, object]:
+    """All that exchange.js needs to go on without a connection."""
+    return {
+        "group": entry["id"],
+        "place": entry["place"],
+        "asOf": as_of,
+        "due": position_due(entry["id"]),
+        "came": recorded.position if recorded and recorded.due else None,
+        "number": f" · {plan.number}" if plan else "",
+        "sends": {each: f"≤ La{nominal(each)}" for each in Position if each.is_la},
+        "lowest": {one: {other: lowest(one, other) for other in Position} for one in Position},
+    }
 
 
 @require_safe

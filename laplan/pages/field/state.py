@@ -6,13 +6,15 @@ from typing import Any
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
+from laplan.accounts.models import User
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
 from laplan.pages.templatetags.laplan import when
 from laplan.plans.models import Condition, Deviation, Outcome, Plan, PlanGroup, State
-from laplan.plans.onsite.offline_answers import Prospect, prospects
+from laplan.plans.onsite.offline_answers import Prospect, Why, prospects
 from laplan.plans.onsite.sheet import sent
 from laplan.plans.services.raising import raise_hindrance
 from laplan.plans.services.steps import require_ready_to_begin
@@ -21,12 +23,26 @@ from laplan.plans.services.testing import runs_sent_back
 from laplan.plans.versions.content import GroupEntry
 
 WORKABLE = (State.READY, State.SWITCHING)
+REASONS = {
+    Why.AS_PLANNED: gettext_lazy("It already stands as the plan needs it."),
+    Why.STILL_NEEDED: gettext_lazy("It stays switched, because a La that is not lifted still needs it."),
+    Why.NEVER_RAISED: gettext_lazy(
+        "It stood lower than planned, perhaps for another La, and only a lifting may raise a group (§11.3)."
+    ),
+    Why.OPEN_CAUSE: gettext_lazy(
+        "It has been found otherwise than recorded. "
+        "It is not raised until the coordinator or a planner has recorded the cause (§14)."
+    ),
+    Why.TO_STAY: gettext_lazy(
+        "It is held down for a deviation that is to stay, or for two reports that disagree."
+    ),
+}
 
 
 def work_state(plan: Plan, *, check: bool) -> dict[str, Any]:
     """With `check`, a plan that is not begun is calculated again, which takes longer than the rest."""
     now = timezone.now()
-    rows = list(plan.groups.all())
+    rows = list(plan.groups.select_related("found_by", "switched_by"))
     table = prospects(plan, rows)
     to_lower = set(still_to_lower(rows)) if plan.is_lifting else set()  # Only a lifting raises.
     entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}
@@ -43,6 +59,7 @@ def work_state(plan: Plan, *, check: bool) -> dict[str, Any]:
         "periods": periods_of(plan),
         "longAhead": is_long_ahead(plan, now),
         "failure": _failure(plan),
+        "reasons": {why: str(words) for why, words in REASONS.items()},
         "groups": [
             {
                 **_group(row, entries[row.relay_group], table[row.relay_group]),
@@ -79,6 +96,8 @@ def _group(row: PlanGroup, entry: GroupEntry, table: Mapping[Position, Prospect]
         "planned": row.planned,
         "found": row.found,
         "done": row.done,
+        "foundBy": _person(row.found_by),
+        "switchedBy": _person(row.switched_by),
         "last": not no_higher(Position(entry["after"]), Position(entry["before"])),
         "sends": {target: sent(entry, target) for target in {each.target for each in table.values()}},
         "ifFound": {
@@ -87,11 +106,16 @@ def _group(row: PlanGroup, entry: GroupEntry, table: Mapping[Position, Prospect]
                 "raises": each.raises,
                 "lowers": each.lowers,
                 "unexpected": each.unexpected,
+                "why": each.why,
                 "message": Deviation.words(sections, found) if each.deviates else "",
             }
             for found, each in table.items()
         },
     }
+
+
+def _person(user: User | None) -> dict[str, str] | None:
+    return {"id": str(user.pk), "name": user.name, "initials": user.initials} if user else None
 
 
 def _failure(plan: Plan) -> str:

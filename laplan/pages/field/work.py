@@ -17,6 +17,7 @@ from laplan.accounts.models import Role
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
 from laplan.pages.common import Request, errors_on, plan_or_404, posted, render_form, role_required
+from laplan.pages.field.calls import whom_to_call
 from laplan.pages.field.device import is_for_storing, render_for_device
 from laplan.pages.field.directory import directory_for
 from laplan.pages.field.forms import ReportForm, SwitchingSignatureForm
@@ -65,6 +66,7 @@ def work(request: Request, pk: int) -> HttpResponse:
         **heading(plan),
         "state": work_state(plan, check=is_for_storing(request)),
         "houses": houses.items(),
+        "to_call": whom_to_call(plan),
         "old_copies": old_copies_of(request, plan),
     }
     return render_for_device(request, "field/work.html", context)
@@ -124,7 +126,7 @@ def sign(request: Request, pk: int) -> HttpResponse:
             return redirect("testing:sheet", pk)
     offer_new_digest(form, plan)
     entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}
-    rows = [(row, entries[row.relay_group]) for row in plan.groups.select_related("switched_by")]
+    rows = [(row, entries[row.relay_group]) for row in plan.groups.select_related("found_by", "switched_by")]
     context = {
         **heading(plan),
         "form": form,

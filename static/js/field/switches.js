@@ -2,6 +2,8 @@
 (() => {
   "use strict";
 
+  const DOUBLE_TAP_MS = 400;
+
   function show(root, position) {
     const marks = position ? position.split("-") : ["", ""];
     root.querySelectorAll(".switch").forEach((each, index) => { each.dataset.at = marks[index]; });
@@ -32,10 +34,26 @@
     mirror(form);
   }
 
+  // An order to turn a group: the drawing, and whether its label goes on or comes off.
+  function order(root, target) {
+    for (const drawing of root.querySelectorAll(".drawn")) show(drawing, target);
+    for (const part of root.querySelectorAll("[data-label]")) part.hidden = (part.dataset.label === "off") !== (target === "N-H");
+  }
+
+  // Brings a new step into view, its button before all. The second half of a double tap must not answer it.
+  function present(card) {
+    card.scrollIntoView({ block: "nearest" });
+    const targets = [...card.querySelectorAll("button.large, .marks:has(input)")].filter((each) => each.offsetParent);
+    targets.at(-1)?.scrollIntoView({ block: "nearest" });
+    card.classList.add("settling");
+    clearTimeout(card.settling);
+    card.settling = setTimeout(() => card.classList.remove("settling"), DOUBLE_TAP_MS);
+  }
+
   for (const form of document.querySelectorAll("form[data-switches]")) {
     form.addEventListener("change", () => mirror(form));
     clear(form);
   }
 
-  laplan.switches = { show, chosen, clear, clearTaps };
+  laplan.switches = { show, chosen, clear, clearTaps, order, present };
 })();

@@ -12,8 +12,11 @@
   const element = (id) => document.getElementById(id);
   const root = element("work");
   const texts = root.dataset;
+  const sendFinding = element("find").querySelector("[data-chosen]");
   const embedded = JSON.parse(element("work-state").textContent);
   const loadedAt = Number(outbox.setup.storedAt) || Date.now();
+
+  const me = { id: outbox.setup.user, name: outbox.setup.name };
 
   let plan;
   let currentId;
@@ -24,7 +27,7 @@
   let raisedOnWord = false; // The current group's raise was first shown on that word alone.
   let aheadConfirmed = false;
   let ordered; // The group that the technician was last told to turn, until it is reported.
-  let shown = { step: "", list: "" };
+  let shown = { step: "", list: "", notices: 0 };
 
   function overlay() {
     const state = view.plans.find((each) => each.plan === embedded.plan) ?? { ...embedded, receivedAt: loadedAt };
@@ -33,9 +36,9 @@
       const group = { ...stored };
       for (const { kind, position } of unsent.filter((fields) => fields.relay_group === group.id)) {
         group.unsent = true;
-        if (kind === "found") group.found ||= position;
-        if (kind === "switch") Object.assign(group, { done: true, set: position });
-        if (kind === "position") Object.assign(group, { found: "", done: false, set: undefined });
+        if (kind === "found" && !group.found) Object.assign(group, { found: position, foundBy: me });
+        if (kind === "switch") Object.assign(group, { done: true, set: position, switchedBy: me });
+        if (kind === "position") Object.assign(group, { found: "", done: false, set: undefined, foundBy: null, switchedBy: null });
       }
       const prospect = group.ifFound[group.found];
       group.corrected = Boolean(group.found) && !prospect; // The table has no answer for the corrected position.
@@ -50,11 +53,27 @@
   const toRaise = (group) => (group.found ? group.raises : group.last);
   const mustWait = (group) => toRaise(group) && (plan.hindrance || plan.toLower.some((each) => each !== group));
 
+  const isOther = (person) => Boolean(person) && person.id !== me.id;
+  const peopleIn = (house) => plan.groups.filter((group) => group.house === house)
+    .flatMap((group) => [group.foundBy, group.switchedBy]).filter(Boolean);
+  const haveWorkedIn = (house) => peopleIn(house).some((person) => !isOther(person));
+  const colleaguesIn = (house, part) => [...new Set(peopleIn(house).filter(isOther).map((person) => person[part]))].join(", ");
+
+  // Stay in the house, and keep out of a colleague's house and a colleague's group for as long as there is other work.
   function next(after) {
     const left = plan.groups.filter((group) => !group.done);
     const free = left.filter((group) => !mustWait(group) && !group.corrected);
-    const near = free.find((group) => (after ? group.house === after.house : group.found));
-    return near ?? free[0] ?? left[0];
+    const untaken = free.filter((group) => !isOther(group.foundBy));
+    return untaken.find((group) => (after ? group.house === after.house : group.found))
+      ?? untaken.find((group) => haveWorkedIn(group.house))
+      ?? untaken.find((group) => !colleaguesIn(group.house, "id"))
+      ?? untaken[0] ?? free[0] ?? left[0];
+  }
+
+  function chooseHouse(house) {
+    const left = plan.groups.filter((group) => group.house === house && !group.done);
+    const group = next({ house });
+    choose(group?.house === house ? group : left[0] ?? plan.groups.find((each) => each.house === house), true);
   }
 
   function stepOf(group) {
@@ -75,15 +94,15 @@
     return confirmedHouse === group.house ? "set" : "phone";
   }
 
-  function choose(group) {
-    travelling = Boolean(group && current() && group.house !== current().house && !group.done);
+  function choose(group, arrived = false) {
+    travelling = Boolean(!arrived && group && current() && group.house !== current().house && !group.done);
     currentId = group?.id;
     correcting = raiseCleared = raisedOnWord = false;
     ordered = undefined;
     render();
     const heading = element(group ? "group-title" : "finished-title");
     heading.focus({ preventScroll: true });
-    heading.closest("section").scrollIntoView({ block: "nearest" });
+    switches.present(heading.closest("section"));
   }
 
   const current = () => plan.groups.find((group) => group.id === currentId);
@@ -91,8 +110,7 @@
   // A page that is opened between two relay houses also says so first.
   function resume() {
     const group = next();
-    const before = plan.groups[plan.groups.indexOf(group) - 1];
-    travelling = Boolean(before?.done && before.house !== group.house && !group.found);
+    travelling = Boolean(group && group.house !== plan.groups[0].house && !haveWorkedIn(group.house));
     currentId = group?.id;
   }
 
@@ -119,6 +137,7 @@
     if (group) renderGroup(group);
     renderRevoked(group);
     renderList();
+    shown.notices = view.notices.length;
   }
 
   // An order can be taken back while the switch is being turned, and the turn must still be reported.
@@ -137,6 +156,7 @@
     box.className = `notice ${obstacle.kind}`;
     device.write(box, obstacle);
     Object.assign(box.querySelector("a"), { href: obstacle.url ?? "", hidden: !obstacle.url });
+    element("obstacle-call").hidden = obstacle.kind === "ok";
   }
 
   function renderGroup(group) {
@@ -150,7 +170,10 @@
     const toLower = plan.toLower.map((each) => `${each.houseName} ${each.place}`).join(", ");
     const mayShowTarget = step === "set" || step === "done";
     device.write(card, {
-      ...group, toLower, number: texts.number, hindrance: plan.hindrance,
+      ...group, ...names(group), toLower, hindrance: plan.hindrance,
+      number: ` · ${texts.number}`,
+      colleagues: colleaguesIn(group.house, "name"),
+      reason: (mayShowTarget && plan.reasons?.[group.why]) || "",
       target: mayShowTarget ? target : "",
       planned: mayShowTarget ? group.planned : "",
       entry: mayShowTarget ? `${target}${sends ? ` (${sends})` : ""}` : "",
@@ -161,25 +184,49 @@
     element("turn").hidden = target === group.found;
     element("leave").hidden = target !== group.found;
     element("stays-lower").hidden = target === group.planned;
-    element("label-on").hidden = target === "N-H";
-    element("label-off").hidden = target !== "N-H";
-    switches.show(element("target"), mayShowTarget ? target : "");
+    element("why").hidden = step !== "set" || (target !== group.found && target === group.planned);
+    element("taken").hidden = !colleaguesIn(group.house, "id");
+    element("own-finding").hidden = isOther(group.foundBy);
+    element("their-finding").hidden = !isOther(group.foundBy);
+    element("their-switch").hidden = !isOther(group.switchedBy);
+    switches.order(card, mayShowTarget ? target : "");
 
     // Taps belong to one group and one instruction. They are cleared when either changes, and only then.
     const identity = [group.id, step, target].join(" ");
     if (identity === shown.step) return;
     const sameGroup = shown.group === group.id;
     shown = { ...shown, step: identity, group: group.id };
+    clearFinding();
+    if (!sameGroup) return;
+    element("group-title").focus({ preventScroll: true });
+    if (view.notices.length <= shown.notices) switches.present(card); // A new notice at the top comes first.
+  }
+
+  const names = (group) => ({ finder: group.foundBy?.name ?? "", switcher: group.switchedBy?.name ?? "" });
+
+  function clearFinding() {
     switches.clear(element("find"));
-    element("set").reset();
-    element("set-done").disabled = true;
-    if (sameGroup) element("group-title").focus({ preventScroll: true });
+    sendFinding.hidden = true;
+  }
+
+  function renderHouses() {
+    const houses = [...new Set(plan.groups.map((group) => group.house))];
+    element("houses").hidden = houses.length < 2 || Boolean(plan.obstacle);
+    element("houses").replaceChildren(...houses.map((house) => {
+      const groups = plan.groups.filter((group) => group.house === house);
+      const counts = { done: groups.filter((group) => group.done).length, all: groups.length };
+      const button = device.write(device.clone("choice-template"), { ...groups[0], ...counts, initials: colleaguesIn(house, "initials") });
+      button.dataset.house = house;
+      if (house === current()?.house) button.setAttribute("aria-current", "true");
+      return button;
+    }));
   }
 
   function renderList() {
     const identity = JSON.stringify([plan.groups, currentId, plan.obstacle]);
     if (identity === shown.list) return;
     shown.list = identity;
+    renderHouses();
     const mixed = new Set(plan.groups.map((group) => group.last)).size > 1;
     const parts = [];
     plan.groups.forEach((group, index) => {
@@ -194,12 +241,14 @@
   }
 
   function row(group) {
-    const item = device.write(device.clone("row-template"), { ...group, target: group.set ?? group.target ?? "" });
+    const item = device.write(device.clone("row-template"), { ...group, ...names(group), target: group.set ?? group.target ?? "" });
     const button = item.querySelector("button");
     button.dataset.group = group.id;
     button.disabled = Boolean(plan.obstacle);
     if (group.id === currentId && !plan.obstacle) button.setAttribute("aria-current", "step");
     const marks = { unsent: group.unsent, done: group.done, found: group.found && !group.done };
+    marks.finding = group.foundBy;
+    marks.handedOver = group.switchedBy && group.switchedBy.id !== group.foundBy?.id;
     for (const badge of item.querySelectorAll("[data-mark]")) if (!marks[badge.dataset.mark]) badge.remove();
     return item;
   }
@@ -221,38 +270,39 @@
     const { unexpected } = group.ifFound[position] ?? { unexpected: true };
     if (await secondLook.confirm({ group: group.id, position, unexpected, asOf: plan.asOf })) {
       await report(group, { kind: "found", position });
-    } else switches.clear(element("find"));
+    }
   }
 
   // A correction sends the group back to be found, so the same taps also make that report.
   // One that takes back an unexpected finding is itself the second look.
   async function correct(group, position) {
     if (position === group.found) return choose(group);
-    if (!group.unexpected && !group.foundOtherwise && !(await secondLook.ask(group.id, position))) {
-      return switches.clear(element("find"));
-    }
+    if (!group.unexpected && !group.foundOtherwise && !(await secondLook.ask(group.id, position))) return;
     if (await report(group, { kind: "position", position, correction: true }, { kind: "found", position })) choose(group);
   }
 
-  element("group").addEventListener("change", () => outbox.catchUp(currentId));
+  // The tap on the second switch makes the report. Arrow keys pass through marks, so a keyboard gets a button.
+  let tapped = false;
+  element("find").addEventListener("click", ({ detail }) => { tapped = detail > 0; });
+  element("find").addEventListener("change", ({ currentTarget: form }) => {
+    outbox.catchUp(currentId);
+    sendFinding.hidden = tapped || !switches.chosen(form);
+    if (tapped) form.requestSubmit();
+  });
 
   element("find").addEventListener("submit", (event) => {
     event.preventDefault();
     const position = switches.chosen(event.target);
-    if (position) once(() => (correcting ? correct : reportFound)(current(), position));
-  });
-
-  element("set").addEventListener("change", ({ currentTarget: form }) => {
-    element("set-done").disabled = !form.checkValidity();
+    if (position) once(() => (correcting ? correct : reportFound)(current(), position).finally(clearFinding));
   });
 
   element("set").addEventListener("submit", (event) => {
     event.preventDefault();
     const group = current();
-    const { labelled, logged } = event.target.elements;
-    const fields = { kind: "switch", position: group.target, labelled: labelled.checked, logged: logged.checked };
+    const fields = { kind: "switch", position: group.target, labelled: true, logged: true, confirmed_by_phone: raisedOnWord };
     once(async () => {
-      if (await report(group, { ...fields, confirmed_by_phone: raisedOnWord })) choose(next(group));
+      outbox.catchUp(group.id);
+      if (await report(group, fields)) choose(next(group));
     });
   });
 
@@ -265,7 +315,8 @@
     confirmed: () => { confirmedHouse = current().house; },
   };
   root.addEventListener("click", ({ target }) => {
-    const { action, group } = target.closest("button")?.dataset ?? {};
+    const { action, group, house } = target.closest("button")?.dataset ?? {};
+    if (house) chooseHouse(house);
     if (group) choose(plan.groups.find((each) => each.id === group));
     if (!action) return;
     actions[action]();
