@@ -59,6 +59,20 @@ def test_a_lifting_raises_a_group_that_it_held_down_for_a_slip(crew):
     assert recorded_positions() == {}
 
 
+@pytest.mark.parametrize("found", ["N-H", "La-L"])
+def test_putting_a_group_back_opens_no_second_deviation_and_nothing_can_stay(crew, client, found):
+    condition = added(secure(crew, la(speed=70)))
+    deviation = report(crew, "U120", found)
+    assert report(crew, "U120", "La-H") is None
+    assert (Deviation.objects.get().is_open, status(condition)) == (True, "untested")
+    assert open_alerts() == ["found_higher"]
+    with refused("cannot_stay"):
+        deviations.record_cause(actor=crew.planner, deviation=deviation, cause="Fejl", resolution="stay")
+    client.force_login(crew.planner)
+    form = client.get(f"/plans/deviations/{deviation.pk}/").content.decode()
+    assert 'value="stay"' not in form and 'value="go_back"' in form
+
+
 def test_raising_a_group_that_was_to_stay_is_a_new_deviation(crew):
     staying = report(crew, "D80", "La-M")
     deviations.record_cause(actor=crew.planner, deviation=staying, cause="Fejl", resolution="stay")

@@ -2,6 +2,7 @@
 
 from laplan.hkt.model import Position
 from tests.simulation import routine
+from tests.simulation.actions.exchange import still_to_set
 from tests.simulation.network import DATASETS, GROUPS, NETWORKS, SPOTS
 from tests.simulation.shown import NOT_BEGUN
 from tests.simulation.simulation import DONE
@@ -56,7 +57,8 @@ def every_step(sim, las):
     if world.in_force():
         other = "N-H" if world.switches["C"] != Position.N_H else "La-L"
         steps += [f"meddle C {other}", "look C", "look C bo offline", f"look C ann online {other}"]
-        steps += ["driver_reports straight c"]
+        steps += ["driver_reports straight c", "exchange C N-H"]
+    steps += [f"set_new {group}" for group in still_to_set()]
     steps += [
         f"send {who} {which}" for who, unsent in world.unsent.items() if unsent for which in ("first", "last")
     ]
@@ -122,6 +124,8 @@ def _mends(sim, random):
             yield 3, f"look {group} {_channel(random)}"
     for group in world.unsighted(sim.shown.positions):
         yield 3, f"look {group} {_channel(random)}"
+    for group in still_to_set():
+        yield 8, f"set_new {group} {_channel(random)}"
     if deviations := sim.shown.deviations:
         yield 4, f"explain {pick(deviations).relay_group} {pick(['stay', 'go_back', 'go_back'])}"
     if alerts := sim.shown.alerts:
@@ -149,6 +153,7 @@ def _mishaps(sim, random):
     yield 1.5, f"meddle {group} {position}"
     yield 2, f"look {group} {_channel(random)}"
     yield 1, f"look {group} {_channel(random)} {position}"
+    yield 1.2, f"exchange {group} {position} {_channel(random)}"
     others = [name for name in DATASETS if name != world.revision]
     yield 1.5, f"revise {pick(others if world.revision == 'first' else others + ['first'] * 4)}"
     route = pick(list(NETWORKS[world.revision].routes.values()))

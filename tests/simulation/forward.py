@@ -6,6 +6,7 @@ A La is lifted only if its lifting was under way, or if it cannot be calculated 
 from laplan.hkt.model import Position
 from laplan.plans.models import Claim, Condition
 from tests.simulation import routine, rules
+from tests.simulation.actions.exchange import still_to_set
 from tests.simulation.network import GROUPS
 from tests.simulation.promises import record
 from tests.simulation.shown import UNDER_WAY
@@ -78,6 +79,8 @@ class _Way:
             said = {each.position for each in world.sightings.rivals(group)} or {Position.N_H}
             if said != {world.switches[group]} or world.unsighted([group]):
                 self.do(f"look {group}")
+        for group in still_to_set():
+            self.do(f"set_new {group}")
         for deviation in sim.shown.deviations:
             self.do(f"explain {deviation.relay_group} go_back")
         world.told.clear()

@@ -28,8 +28,11 @@ SCENARIOS = {
     "reading_too_high": Scenario(1, "plan p1 main A 30 now; carry p1 awaiting_test; run p1 straight high"),
     "found_and_put_back": Scenario(
         1,
-        _A + "meddle C N-H; look C; meddle C La-L; look C; explain C go_back; explain C go_back; "
+        _A + "meddle C N-H; look C; meddle C La-L; look C; explain C go_back; "
         "close found_higher?; close found_higher?; close unprotected?; forward",
+    ),
+    "exchanged": Scenario(
+        1, _A + "exchange C La-L; set_new C; exchange C N-H bo offline; send bo first; forward"
     ),
     "new_route": Scenario(1, _A + "revise new_route; close untested?; forward"),
     "fed_from_another_group": Scenario(1, _A + "revise d_from_c; close untested?; forward"),

@@ -25,6 +25,8 @@ class Sighting:
     ordered_by: str = ""
     """The plan that took it as its own switching."""
     withdrawn: bool = False
+    exchanged: bool = False
+    """It is of a new group, as it came or as it was set."""
 
     def known_to_follow(self, other):
         if self.step <= other.step:
@@ -78,8 +80,9 @@ class Sightings:
                 yield each
 
     def doubted_at(self, group):
-        """The step at which the group was last found otherwise."""
-        return max((each.step for each in self.changes(group) if not each.ordered_by), default=PAPER)
+        """The step at which the group was last found otherwise, or exchanged."""
+        steps = [each.step for each in self.changes(group) if not each.ordered_by]
+        return max(steps + [each.step for each in self.standing(group) if each.exchanged], default=PAPER)
 
     def last_moved_by(self, group):
         """The plan that brought the group to where it is, if one did."""

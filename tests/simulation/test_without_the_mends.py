@@ -82,6 +82,7 @@ UNMENDED = {
     "signed_and_not_switched": {"assurance.assessment:missing_from_switches": only_accepted_la_are_checked},
     "reading_too_high": {"assurance.tests:_too_high": gives(())},
     "found_and_put_back": {"assurance.tests:_still_holds": gives(True)},
+    "exchanged": {"plans.services.exchange:_log": gives(None), "assurance.tests:_still_holds": gives(True)},
     "new_route": {"assurance.tests:_is_tested": only_the_sheet_is_tested},
     "fed_from_another_group": {"assurance.tests:_is_tested": gives(True)},
     "steeper_approach": {"assurance.signatures:_needs_validation": gives(False)},

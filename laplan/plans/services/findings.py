@@ -27,7 +27,7 @@ from laplan.plans.models import (
 )
 from laplan.plans.network.current import current_railway
 from laplan.plans.onsite import sightings
-from laplan.plans.onsite.positions import deviates, record_position, recorded_position
+from laplan.plans.onsite.positions import deviates, plan_that_set, record_position, recorded_position
 from laplan.plans.record import event_names, ledger
 from laplan.plans.services.steps import reopen
 from laplan.plans.texts import text
@@ -79,10 +79,33 @@ def record_finding(
     if found == before and not (recorded and recorded.lower):
         return None
     with sent_back(group, actor) as plan:
+        if recorded and not recorded.lower and _put_back(actor, recorded, found, plan):
+            return None
         replaced = _replaced_meanwhile(turned_on, group, found, before=Position(before))
         return note_finding(
             actor=actor, group=group, found=found, note_on=plan, remark=remark, replaced=replaced
         )
+
+
+def _put_back(actor: User, stored: RecordedPosition, position: Position, plan: Plan | None) -> bool:
+    """Record it so, if the report ends a deviation or an exchange. That is no new deviation.
+
+    A raise is one only from whoever found the group, or once it is decided that it is to go back.
+    """
+    group, lowers = stored.relay_group, no_higher(position, Position(stored.position))
+    if not (lowers and position == stored.due):
+        deviation = last_displacement(group)
+        if deviation is None or deviation.recorded != position or deviation.holds:
+            return False
+        if not (lowers or deviation.reported_by == actor or deviation.resolution):
+            return False
+        deviation.put_back_at = timezone.now()
+        deviation.save(update_fields=["put_back_at"])
+    cause = plan_that_set(group, position)
+    record_position(actor=actor, group=group, position=position, plan=None, set_by_plan=False, cause=cause)
+    if not lowers:
+        _alert_to_higher(actor, group, position, stored.position, plan)
+    return True
 
 
 def last_displacement(group: str) -> Deviation | None:

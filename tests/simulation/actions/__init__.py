@@ -3,7 +3,7 @@
 Each action calls the real services and then writes the world's account. A refusal leaves as `ServiceError`.
 """
 
-from tests.simulation.actions import backups, office, on_site, outside, testing
+from tests.simulation.actions import backups, exchange, office, on_site, outside, testing
 from tests.simulation.actions.registry import ACTIONS, Impossible
 
-__all__ = ["ACTIONS", "Impossible", "backups", "office", "on_site", "outside", "testing"]
+__all__ = ["ACTIONS", "Impossible", "backups", "exchange", "office", "on_site", "outside", "testing"]

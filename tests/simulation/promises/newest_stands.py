@@ -45,6 +45,10 @@ def _changes(sim, wrong):
 
 
 def _is_a_surprise(sim, group):
-    """No plan ordered it, and it is not a correction that takes back a lower mis-tap."""
+    """No plan ordered it, and it is not a correction that takes back a lower mis-tap, nor an exchange."""
+    if any(
+        each.exchanged and each.event > sim.before.last_event for each in sim.world.sightings.standing(group)
+    ):
+        return False
     ordered = any(la.lifting and group in la.let_go for la in sim.world.in_force())
     return sim.action != "correct" and not ordered and not sim.world.sightings.last_moved_by(group)
