@@ -96,7 +96,7 @@ def _bring_up_to_date(la: Condition, old: Alarm | None, dangers: dict[str, Text]
 def _untold(la: Condition) -> Alert | None:
     """The La's newest alert, unless an earlier alarm had it or someone has acknowledged it already."""
     alert = alerts_about(la).first()
-    if alert is None or alert.alarms.filter(condition=la).exists():
+    if alert is None or Alarm.objects.filter(alert=alert, condition=la).exists():
         return None
     read = notices.notifications_of([alert.pk]).exclude(acknowledged_at=None)
     return None if read.exists() else alert

@@ -9,7 +9,7 @@ from laplan.accounts.models import Role
 from laplan.errors import Forbidden, Invalid
 from laplan.pages.common import Request, role_required
 from laplan.pages.field import work
-from laplan.pages.field.forms import ReportForm
+from laplan.pages.field.forms import QueuedForm
 from laplan.pages.field.news import news_of
 from laplan.plans.models import Outcome, Plan, ReportOutcome
 from laplan.plans.services import queued_readings
@@ -17,20 +17,15 @@ from laplan.plans.services import queued_readings
 MOST_READINGS = 200
 
 
-class ReadingsReportForm(forms.Form):
+class ReadingsReportForm(QueuedForm):
     """One route's indicator readings from the device's queue."""
 
-    key = forms.CharField()
-    user = forms.IntegerField()
     plan = forms.ModelChoiceField(Plan.objects.all())
     route = forms.CharField()
     readings = forms.JSONField()
     round = forms.IntegerField(min_value=1, max_value=2**31 - 1)
     read_after = forms.IntegerField(min_value=0, max_value=2**63 - 1)
     too_high = forms.BooleanField(required=False)
-    age = forms.FloatField(required=False)
-
-    made_at = ReportForm.made_at
 
     def clean_readings(self) -> dict[str, str]:
         readings = self.cleaned_data["readings"]

@@ -12,11 +12,25 @@ from laplan.plans.models import Plan
 LONGEST_WAIT = timedelta(days=3650)
 
 
-class ReportForm(forms.Form):
-    """One report from the device's queue. The service checks what the values mean."""
+class QueuedForm(forms.Form):
+    """What all that comes from a device's queue has."""
 
     key = forms.CharField()
     user = forms.IntegerField()
+    age = forms.FloatField(
+        required=False, help_text="Seconds since it was made: a device's clock may be wrong."
+    )
+
+    def made_at(self) -> datetime | None:
+        age = self.cleaned_data["age"]
+        if age is None:
+            return None
+        return timezone.now() - timedelta(seconds=min(max(age, 0), LONGEST_WAIT.total_seconds()))
+
+
+class ReportForm(QueuedForm):
+    """One report on a relay group. The service checks what the values mean."""
+
     kind = forms.CharField()
     plan = forms.ModelChoiceField(Plan.objects.all(), required=False)
     relay_group = forms.CharField()
@@ -29,19 +43,10 @@ class ReportForm(forms.Form):
     device = forms.CharField(required=False)
     sequence = forms.IntegerField(required=False)
     seen_event = forms.IntegerField(required=False)
-    age = forms.FloatField(
-        required=False, help_text="Seconds since it was made: a device's clock may be wrong."
-    )
 
     def clean_remark(self) -> str:
         """A stray character must not cost a report that was made hours ago."""
         return UNPRINTABLE.sub(" ", self.cleaned_data["remark"])
-
-    def made_at(self) -> datetime | None:
-        age = self.cleaned_data["age"]
-        if age is None:
-            return None
-        return timezone.now() - timedelta(seconds=min(max(age, 0), LONGEST_WAIT.total_seconds()))
 
 
 class SwitchingSignatureForm(SignatureForm):
