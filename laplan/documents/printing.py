@@ -8,6 +8,7 @@ from laplan.documents.parts.wording import when
 from laplan.documents.renderer import render_pdf
 from laplan.documents.seal import seal
 from laplan.documents.snapshot import TITLE, Snapshot, edition_name
+from laplan.plans.falls import falls_said
 from laplan.plans.models import State
 from laplan.plans.network.route_wording import routes_in_words
 
@@ -17,6 +18,7 @@ def sealed_pdf(snapshot: Snapshot) -> bytes:
     return seal(pdf, reason=snapshot.reference)
 
 
+@falls_said(as_stored=False)
 def html_of(snapshot: Snapshot) -> str:
     """In Danish and in Danish time, whoever asks."""
     content, marks = snapshot.content, snapshot.marks()

@@ -10,6 +10,7 @@ from django.utils.translation import get_language, gettext
 
 from laplan.assurance.tests import NOT_ON_SHEET, TO_TEST
 from laplan.hkt.model import Message
+from laplan.plans.falls import with_falls
 
 DECIMAL_VALUES = ("km", "fall", "permille")
 NAMES_ARE_ROUTES = (TO_TEST, NOT_ON_SHEET)
@@ -35,10 +36,8 @@ def stored(message: Message) -> Text:
 def say(sentence: Text | Message) -> str:
     if isinstance(sentence, Message):
         sentence = stored(sentence)
-    template = sentence["text"]
-    return gettext(template) % {
-        name: _value(template, name, value) for name, value in sentence["values"].items()
-    }
+    template, values = with_falls(sentence["text"], sentence["values"])
+    return gettext(template) % {name: _value(template, name, value) for name, value in values.items()}
 
 
 @contextmanager

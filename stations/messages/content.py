@@ -89,8 +89,8 @@ ERRORS = {
         _("Correct the speeds, or delete the row."),
     ),
     "braking_incomplete": (
-        _("The distance from %(speed)s to %(target)s km/h on a fall of %(fall)s ‰ is missing."),
-        _("Add the row: the table must be a full grid."),
+        _("The distance from %(speed)s to %(target)s km/h on a fall of %(read)s ‰ is missing."),
+        _("Add the row: the table must be a full grid. A file gives this fall as %(fall)s."),
     ),
     "braking_too_slow": (
         _("The table stops below the network's highest speed, %(speed)s km/h."),
@@ -98,7 +98,7 @@ ERRORS = {
     ),
     "braking_shrinks": (
         _("The distance shrinks: row %(other)s needs %(metres)s m for easier braking."),
-        _("Check both against BN1-170. A fall is positive downhill."),
+        _("Check both against BN1-170. Downhill is negative on screen, and positive in a file."),
     ),
 }
 

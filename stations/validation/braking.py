@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import islice, pairwise
 
 from stations import limits
+from stations.fall_sign import as_read
 from stations.problems import Report
 from stations.records import Records
 
@@ -46,7 +47,7 @@ def _check_full(grid: dict[Key, tuple[int, int | None]], report: Report) -> None
     speeds, targets, falls = ({key[axis] for key in grid} for axis in range(3))
     in_order = sorted(falls)
     missing = (
-        {"speed": speed, "target": target, "fall": fall}
+        {"speed": speed, "target": target, "fall": fall, "read": as_read(fall)}
         for speed in sorted(speeds)
         for target in sorted(targets | TABLE_11_2_1.keys())
         if target < speed

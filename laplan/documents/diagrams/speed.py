@@ -13,13 +13,13 @@ from laplan.documents.diagrams.pieces import number_of
 from laplan.documents.diagrams.profile import Run
 from laplan.documents.diagrams.svg import Markup
 from laplan.documents.diagrams.symbols import LEFT, RIGHT
-from laplan.hkt.braking import format_fall
 from laplan.hkt.falls import UNKNOWN
 from laplan.hkt.journeys import Journey
 from laplan.hkt.model import Condition, Metres, Permille, Position, Speed
 from laplan.hkt.results import Result
 from laplan.hkt.switches import Information, la_position
 from laplan.hkt.zones import TRAIN_LENGTH
+from laplan.plans.falls import fall_in_words
 from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_names import route_label
 
@@ -284,7 +284,7 @@ class _Chart:
         self.bottom = top + 20 + 11 * min(2, len(shelves))
 
     def gradient(self, falls: Sequence[Run[Permille]]) -> Iterator[Markup]:
-        """The lie of the land, with each fall in ‰ beneath it."""
+        """The lie of the land, with each fall in ‰ beneath it. Downhill is negative."""
         top = self.bottom + 2
         drops = (0 if fall == UNKNOWN else float(fall) * (end - start) / 1000 for start, end, fall in falls)
         depths = list(accumulate(drops, initial=0.0))
@@ -292,11 +292,7 @@ class _Chart:
         yield svg.text(4, top + 25, gettext("Fall ‰"), fill=svg.MUTED)
         for (start, end, fall), before, after in zip(falls, depths, depths[1:], strict=False):
             one, other = self.x(start), self.x(end)
-            label = (
-                gettext("Unknown")
-                if fall == UNKNOWN
-                else svg.decimal_text(format_fall(fall)).replace("-", "−")
-            )
+            label = gettext("Unknown") if fall == UNKNOWN else fall_in_words(fall)
             if fall != UNKNOWN:
                 ground = [
                     (one, top + (before - highest) * per_metre),

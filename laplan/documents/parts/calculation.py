@@ -56,7 +56,7 @@ def _row(line: Line, target: int | None) -> dict[str, Any]:
         "km": f"{km(line.step.start)}→{km(line.step.end)}",
         "routes": listed(map(route_in_sentence, line.routes)),
         "distance": f"{distance} m efter" if working["zone"] == Zone.TAIL else f"{distance} m",
-        "fall": f"{line.fall} ({line.table_fall})".replace(".", ",") if braked else "",
+        "fall": f"{line.fall_read} ({line.column_read})" if braked else "",
         "cells": " ".join(cells),
         "ceiling": ceiling if braked else "",
         "highest_la": f"La{line.highest_la}",

@@ -22,6 +22,7 @@ from laplan.plans.network.route_names import route_name
 from laplan.register.editing import RowChanged, RowsRefused, edit_row, row_at, row_numbers, rows_of
 from laplan.register.roles import DRAFTERS
 from stations.columns import Column, Table
+from stations.fall_sign import as_read, as_stored
 from stations.records import DERIVED
 from stations.tables import TABLES
 from stations.trials import is_small
@@ -34,11 +35,13 @@ PAGES = {
 }
 """The columns whose ids have a page of their own."""
 
+FALL = "fall"
 SHAPING_ROUTES = ("intervals", "ends", "signals", "connections", "non_routes")
 
 
 def shown(column: Column, text: str) -> str:
-    """With the reader's decimal sign, which the import reads back."""
+    """With the reader's decimal sign, which the import reads back. A fall has the norm's sign."""
+    text = as_read(text) if column.name == FALL else text
     return text.replace(".", formats.get_format("DECIMAL_SEPARATOR")) if column.is_number else text
 
 
@@ -47,6 +50,8 @@ def _numbers(source: Source, table: Table, query: str) -> list[int]:
     stored = source.railway.dataset, table.name, source.held
     if query:
         forms_of = {query, query.replace(",", ".")}
+        if FALL in table.by_name:
+            forms_of = {" ".join(as_stored(w) if w[0] in "+-−" else w for w in q.split()) for q in forms_of}
         rows = enumerate(rows_of(*stored), 1)
         return [number for number, cells in rows if any(matches(each, *cells) for each in forms_of)]
     deleted = {int(number) for number, cells in source.held.get(table.name, {}).items() if not cells}
@@ -109,10 +114,13 @@ class RowForm(forms.Form):
         for column in table.columns:
             self.fields[column.name] = forms.CharField(
                 label=column.label,
-                help_text=column.note,
+                help_text=_("Downhill is negative.") if column.name == FALL else column.note,
                 required=not column.optional and not deleting,
                 widget=_widget(column),
             )
+
+    def clean_fall(self) -> str:
+        return as_stored(self.cleaned_data[FALL])
 
     def clean_seen(self) -> list[str] | None:
         """The row's cells as they were shown."""

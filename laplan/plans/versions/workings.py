@@ -10,6 +10,7 @@ from laplan.hkt.model import Codings, Position, Step
 from laplan.hkt.results import Rule, Zone
 from laplan.hkt.switches import information, la_position, nominal
 from laplan.hkt.zones import TYPE_A_HORIZON
+from laplan.plans.falls import fall_in_words
 from laplan.plans.network.railway import Railway
 from laplan.plans.texts import say
 from laplan.plans.versions.content import ConditionEntry, Content, WorkingEntry
@@ -41,6 +42,15 @@ class Line:
     @property
     def table_fall(self) -> Decimal | None:
         return None if self.working["table_fall"] is None else Decimal(self.working["table_fall"])
+
+    @property
+    def fall_read(self) -> str:
+        """With the norm's sign and the reader's decimal sign, as is `column_read`."""
+        return fall_in_words(self.fall)
+
+    @property
+    def column_read(self) -> str:
+        return fall_in_words(self.table_fall)
 
     @property
     def highest_la(self) -> int:

@@ -9,6 +9,7 @@ from laplan.plans.models import State
 from laplan.plans.network.current import current_railway
 from laplan.plans.services import planning
 from laplan.plans.versions.workings import tables_of
+from stations.fall_sign import as_read
 from tests.database import publish
 from tests.pages.plans.support import MARKUP, Visitor
 from tests.plans.support import la, la_for_c, make, secure
@@ -25,8 +26,8 @@ def test_every_approach_line_shows_the_braking_table_s_own_cells(validator, crew
     for step in approach:
         fall, distance = float(step["table_fall"]), step["distance"]
         line = text.split(f"{step['isolation']} km ")[1].split(f" {step['group']} ")[0]
-        assert f"{distance} m {step['fall']} ‰" in line
-        assert f"{step['ceiling']} km/h column {step['table_fall']} ‰" in line
+        assert f"{distance} m {as_read(step['fall'])} ‰" in line
+        assert f"{step['ceiling']} km/h column {as_read(step['table_fall'])} ‰" in line
         if step["braking"]:
             assert f"{step['ceiling']} → 30: {table[step['ceiling'], 30, fall]} m ≤ {distance} m" in line
         if step["next_speed"]:
