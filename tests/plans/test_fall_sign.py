@@ -14,7 +14,7 @@ from django.utils import translation
 from laplan.documents.printing import html_of
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.falls import REWORDED, falls_said
-from laplan.plans.network.current import current_railway
+from laplan.plans.network.current import current_railway, railway_of
 from laplan.plans.texts import say, text
 from laplan.register.models import Draft
 from stations.fall_sign import as_read, as_stored
@@ -63,4 +63,5 @@ def test_a_braking_row_is_edited_with_the_sign_that_it_is_shown_with(people, str
     form = Page(client.get(address)).form("fall")
     assert form["fall"] == ["−27.5"]
     assert client.post(address, form | {"metres": rows[-1].metres + 1}).status_code == 302
-    assert Draft.objects.get().revision.braking_set.order_by("pk").last().fall == Decimal("27.5")
+    edited = railway_of(Draft.objects.get().revision).dataset.braking[-1]
+    assert (edited.fall, edited.metres) == (Decimal("27.5"), rows[-1].metres + 1)
