@@ -7,7 +7,7 @@ from laplan.documents.parts import calculation, figures, form, history, readings
 from laplan.documents.parts.wording import when
 from laplan.documents.renderer import render_pdf
 from laplan.documents.seal import seal
-from laplan.documents.snapshot import TITLE, Snapshot, edition_name
+from laplan.documents.snapshot import TITLE, Snapshot
 from laplan.plans.falls import falls_said
 from laplan.plans.models import State
 from laplan.plans.network.route_wording import routes_in_words
@@ -24,10 +24,12 @@ def html_of(snapshot: Snapshot) -> str:
     content, marks = snapshot.content, snapshot.marks()
     with translation.override("da"), timezone.override(None), routes_in_words(snapshot.railway):
         state, digest = State(snapshot.progress["state"]).label, snapshot.progress["digest"]
+        edition = f"PDF nr. {snapshot.edition}" if snapshot.edition else "Udkast"
         context = {
             "snapshot": snapshot,
             "heading": f"{TITLE} {content['number']}",
-            "reference": f"{edition_name(snapshot.edition).capitalize()} · {when(snapshot.at)}",
+            "edition": edition,
+            "reference": f"{edition} · {when(snapshot.at)}",
             "marks": list(marks),
             "cautions": marks.items(),
             "footer": f"{state} · version {content['version']} · kontrolsum {digest[:16]}",

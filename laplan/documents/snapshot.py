@@ -30,11 +30,12 @@ TITLE = "La-omkoblingsplan"
 
 
 def edition_name(edition: int | None) -> str:
+    """In file names and seals. Programs read both, so they keep the released word."""
     return f"udgave {edition}" if edition else "udkast"
 
 
 def reference(number: str, edition: int | None) -> str:
-    """What the PDF is, as its title and its seal say."""
+    """What the PDF is, as its seal says."""
     return f"{TITLE} {number}, {edition_name(edition)}"
 
 

@@ -48,12 +48,12 @@ def test_a_lock_its_inspection_the_list_and_a_transition_area(open_page, people,
     expect(page.get_by_text("Tog må ikke afsendes mod level 2")).to_be_visible()
     assert_sound(page)
     page.get_by_role("button", name="Registrér, at du er underrettet").click()
-    expect(page.get_by_text("Trafiklederen mangler at blive underrettet")).to_be_visible()
+    expect(page.get_by_text("Trafiklederen er endnu ikke underrettet")).to_be_visible()
 
     page = open_page(people.coordinator, size, "/la-list/", language="da")
     page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_role("link", name="Dagen efter").click()
-    page.get_by_role("button", name="Udsend La").click()
+    page.get_by_role("button", name="Udsend La-listen").click()
     page.get_by_role("link", name="Tilføj andet forhold").click()
     for label, typed in {"Bekendtgørelse": "Begge spor spærret", "Fra km": "12,1", "Til km": "18,5"}.items():
         page.get_by_label(label, exact=True).fill(typed)

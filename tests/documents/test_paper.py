@@ -98,7 +98,13 @@ def test_the_form_is_filled_in(type_c):
 
 def test_it_has_the_test_the_figures_the_calculation_and_the_history(type_c):
     text = type_c.paper.text
-    for part in ("multistik 2 stift 4", "Grønne øjne La30 La30 Bestået", "Sporplan", "Hastighedsprofil", "‰"):
+    for part in (
+        "multistik 2 stift 4",
+        "Grønne øjne La30 La30 Bestået",
+        "Sporplan",
+        "Hastighedsdiagram",
+        "‰",
+    ):
         assert part in text
     assert "Nødbremsekurve" in text.replace(" ", "")  # Only in the chart itself.
     assert re.search(rf"Kopi, der bliver i relæhuset .* {type_c.now}, TEK", text)
@@ -107,7 +113,7 @@ def test_it_has_the_test_the_figures_the_calculation_and_the_history(type_c):
     for working in braked:
         assert f"{working['ceiling']}→30: {working['braking']} m" in text
     assert type_c.paper.pages[-1].startswith("Underskrifter")
-    assert "D130 i N-H, sat i La-L" in type_c.paper.pages[-1]
+    assert "D130 i N-H, stillet i La-L" in type_c.paper.pages[-1]
 
 
 def test_another_reader_finds_the_text_too(type_c):
@@ -140,7 +146,7 @@ def test_poppler_finds_the_seal_valid(type_c, tmp_path):
 
 def test_every_page_says_what_it_is(type_c, sixty):
     for paper, marks, edition in (
-        (type_c.paper, "ØVELSE", "Udgave"),
+        (type_c.paper, "ØVELSE", "PDF nr."),
         (sixty[0], "ØVELSE · UDKAST", "Udkast"),
     ):
         for number, page in enumerate(paper.pages, 1):

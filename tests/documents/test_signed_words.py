@@ -92,7 +92,7 @@ def test_a_lifting_has_its_own_words_and_names_the_copies_taken_down(crew):
 def test_an_entry_from_paper_is_quoted_and_shown_as_the_basis(crew):
     text = printed(enter(crew, short_la()))
     assert "»La-forholdet er i kraft efter papirplan P-17, og grupperne står som indført.«" in text
-    assert ": Sikret. Grundlag: Underskriften på indførslen fra papir står for afprøvning" in text
+    assert ": Sikret. Grundlag: Underskriften på indførslen fra papir gælder som afprøvning" in text
 
 
 def test_released_signatures_get_no_words_and_their_editions_still_render(crew):

@@ -40,7 +40,7 @@ def form_of(plan):
 
 def stood(plan):
     """How the line about the plan's own La begins in the newest edition."""
-    return f"La-forhold {added(plan).pk} pr. {when(plan.editions.last().issued_at)}:"
+    return f"La nr. {added(plan).pk} pr. {when(plan.editions.last().issued_at)}:"
 
 
 def first_spot(plan):
@@ -83,7 +83,7 @@ def test_type_a_without_gradients_and_an_omitted_direction(crew):
 def test_a_lifting_before_the_end_and_its_earliest_time(crew, straight):
     old, earliest = added(secure(crew, short_la())), timezone.now() + timedelta(days=1)
     form = form_of(crew.sign(planning.create_lifting(actor=crew.planner, lift=[old.pk], not_before=earliest)))
-    assert f"Ingen relægruppe må hæves før {when(earliest)}." in form
+    assert f"Ingen relægruppe må kobles op før {when(earliest)}." in form
     assert f"Advarsel: {danish(cautions.BEFORE_END, id=old.pk)}" in form
 
 
@@ -172,10 +172,10 @@ def test_a_la_that_cannot_be_calculated_is_printed_as_held(crew, straight, purpo
     plan = planning.create_lifting(actor=crew.planner, lift=[other.pk]) if other else make(crew, nearby)
     paper = printed(crew.carry(plan))
     assert "70 km/t Kan ikke beregnes" in paper
-    assert f"La-forhold {steep.pk} pr. {when(plan.editions.last().issued_at)}: IKKE BESKYTTET" in paper
+    assert f"La nr. {steep.pk} pr. {when(plan.editions.last().issued_at)}: IKKE BESKYTTET" in paper
     assert "Sporplan med omskifternes stilling" in paper
     assert "på grund af en afvigelse:" not in paper
-    assert other or f"kontrollen omfatter La-forhold {steep.pk}, som ikke kan beregnes" in paper
+    assert other or f"kontrollen omfatter La nr. {steep.pk}, som ikke kan beregnes" in paper
 
 
 def test_a_corrected_finding_is_no_deviation(crew, straight):
@@ -185,7 +185,7 @@ def test_a_corrected_finding_is_no_deviation(crew, straight):
     reports.deliver(**sent, key="its-correction", kind="position", position="N-H", correction=True)
     paper = printed(crew.switch(plan))
     assert "Rettelse: U120 (" in paper
-    assert "blev meldt fundet i La-L. Teknikeren har trukket meldingen tilbage." in paper
+    assert "blev meldt fundet i La-L. Sikringsteknikeren har trukket meldingen tilbage." in paper
     assert "meldingen om U120 i La-L er trukket tilbage" in paper
     assert "Afvigelse:" not in paper
 

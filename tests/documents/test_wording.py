@@ -72,7 +72,7 @@ def test_a_group_found_lower_than_recorded(crew, straight):
     plan = crew.switch(crew.turn(plan, "U120", found="La-L"))
     text = newest(plan)
     assert "Registreret i N-H. Årsagen er ikke fundet. Endnu ikke noteret." in text
-    assert "sættes i La-L; planlagt: La-H." in text
+    assert "stilles i La-L; planlagt: La-H." in text
     deviations.record_cause(
         actor=crew.planner, deviation=plan.deviations.get(), cause=HOSTILE, resolution="stay"
     )
@@ -87,7 +87,7 @@ def test_omitted_routes_and_who_decided(crew, straight):
     route = make(crew).content["routes"][0]["route"]
     plan = make(crew, la(omitted_routes=[route], omitted_by=HOSTILE), to=State.READY)
     assert f"undladt omkoblet: ”Lige bane: ad spor 1 mod Ligeå, km 10,000–11,000” ({route})" in newest(plan)
-    assert f"({route}) (La-forhold {added(plan).pk}). Bestemt af: {HOSTILE}" in newest(plan)
+    assert f"({route}) (La nr. {added(plan).pk}). Bestemt af: {HOSTILE}" in newest(plan)
 
 
 def test_locked_points_before_and_after_they_are_confirmed(crew, bilag1):
@@ -96,7 +96,7 @@ def test_locked_points_before_and_after_they_are_confirmed(crew, bilag1):
         la(line=interval.line, track=interval.track), from_m=interval.from_m + 1, to_m=interval.to_m - 1
     )
     plan = make(crew, replace(area, locked_points={"01": "left"}), to=State.READY)
-    line = f"Sporskifte aflåst: 01 til venstre (La-forhold {added(plan).pk})."
+    line = f"Sporskifte aflåst: 01 til venstre (La nr. {added(plan).pk})."
     assert f"{line} Skal bekræftes" in newest(plan)
     lock(crew, "01", "left")
     approval.confirm_locks(actor=crew.stationmaster, plan=plan)
@@ -107,7 +107,7 @@ def test_a_change_by_hand_and_a_void_signature(crew, straight):
     plan = make(crew, la(speed=70), to=State.READY)
     planning.set_by_hand(actor=crew.planner, plan=plan, relay_group="U120", position="La-L", reason=HOSTILE)
     text = newest(crew.sign(plan))
-    assert f"sættes i La-L; beregnet: La-H. Begrundelse: {HOSTILE}" in text
+    assert f"stilles i La-L; beregnet: La-H. Begrundelse: {HOSTILE}" in text
     assert text.count("Bortfaldet") == 1
 
 

@@ -112,7 +112,7 @@ def test_what_is_old_is_named_by_its_own_revision(crew, straight):
     dataset = case_dataset("straight")
     publish(replace(dataset, stations=tuple(replace(row, name="Nyby") for row in dataset.stations)))
 
-    old, new = (f"{station}: ad spor 1 mod stigende km, km 11,000–12,000" for station in ("Ligeå", "Nyby"))
+    old, new = (f"{station}: ad spor 1 mod højere km, km 11,000–12,000" for station in ("Ligeå", "Nyby"))
     for words in (
         page(crew.coordinator, "plans:events", plan.pk),
         page(crew.coordinator, "board:close", alert.pk),

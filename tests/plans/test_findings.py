@@ -38,7 +38,7 @@ def test_a_corrected_slip_leaves_no_deviation_in_the_paper_and_no_news_of_one(cr
     news = Notification.objects.filter(kind="deviation", outdated_at=None)
     assert ["afvigende" in say(each.text) for each in news] == [False]
     paper = words_of(crew.carry(lifting).editions.last())
-    assert "afvigende stilling" not in paper and "Teknikeren har trukket meldingen tilbage" in paper
+    assert "afvigende stilling" not in paper and "Sikringsteknikeren har trukket meldingen tilbage" in paper
     assert (open_alerts(), Deviation.objects.filter(is_open=True).count()) == (["found_higher"], 0)
 
 

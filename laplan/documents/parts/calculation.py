@@ -48,7 +48,7 @@ def _row(line: Line, target: int | None) -> dict[str, Any]:
         cells.append(f"{working['next_speed']}→{target}: {working['next_braking']} m ✗")
     braked = line.fall is not None
     compared = f"{normal} {'>' if line.too_fast else '≤'} {ceiling}" if braked else normal
-    remarks = [*line.remarks, *(["Sat manuelt."] if line.by_hand else [])]
+    remarks = [*line.remarks, *(["Valgt manuelt."] if line.by_hand else [])]
     if line.codings:
         remarks.insert(0, f"Kodninger {'/'.join(map(str, line.codings))}.")
     return {

@@ -47,4 +47,4 @@ def _figures(snapshot: Snapshot, railway: Railway) -> Iterator[Figure]:
                 chart = speed_chart(
                     railway, condition=condition, positions=positions, path=path, result=result
                 )
-                yield f"Hastighedsprofil for La-forhold {condition.id}", chart
+                yield f"Hastighedsdiagram for La nr. {condition.id}", chart

@@ -43,7 +43,7 @@ def events(snapshot: Snapshot) -> list[dict[str, str]]:
     for previous, event in zip([None, *snapshot.events], snapshot.events, strict=False):
         if previous and _switches_what_was_found(event, previous):
             rows[-1]["number"] += f", {event['number']}"
-            rows[-1]["text"] += f", sat i {event['after']['position']} {when(event['at'])}"
+            rows[-1]["text"] += f", stillet i {event['after']['position']} {when(event['at'])}"
         else:
             label, details = action_label(event["action"]), _details(event)
             text = f"{label}: {details}" if details else label
@@ -86,7 +86,7 @@ def _details(event: EventEntry) -> str:
         case "confirm_locks":
             parts = [f"{points} til {side(position)}" for points, position in after["locked"].items()]
         case "change_period":
-            parts = [f"La-forhold {subject} {period(after['starts'], after['ends'])}", after["reason"]]
+            parts = [f"La nr. {subject} {period(after['starts'], after['ends'])}", after["reason"]]
         case "sign_copy" | "record_cause":
             parts = [subject, after.get("cause", "")]
         case _:

@@ -22,7 +22,7 @@ def remarks(snapshot: Snapshot) -> Iterator[Remark]:
     if progress["reason"]:
         yield "Annulleret" if progress["state"] == State.CANCELLED else "Afvist", progress["reason"]
     if not_before := content.get("not_before"):
-        yield "Tidligste ophævelse", f"Ingen relægruppe må hæves før {when(not_before)}."
+        yield "Tidligste ophævelse", f"Ingen relægruppe må kobles op før {when(not_before)}."
     for heading, entries in (
         ("Den uafhængige kontrol er ikke bestået", content["findings"]),
         ("Advarsel", progress.get("warnings", content["warnings"])),
@@ -47,12 +47,12 @@ def _routes_and_points(snapshot: Snapshot) -> Iterator[Remark]:
         if routes := listed(map(route_in_sentence, entry["omitted_routes"])):
             yield (
                 "Togveje undladt omkoblet",
-                f"{routes} (La-forhold {entry['id']}). Bestemt af: {entry['omitted_by']}",
+                f"{routes} (La nr. {entry['id']}). Bestemt af: {entry['omitted_by']}",
             )
         for points, position in sorted(entry["locked_points"].items()):
             confirmed = (points, position) in locks
             state = "Bekræftet af stationsbestyreren." if confirmed else "Skal bekræftes inden omkoblingen."
-            yield "Sporskifte aflåst", f"{points} til {side(position)} (La-forhold {entry['id']}). {state}"
+            yield "Sporskifte aflåst", f"{points} til {side(position)} (La nr. {entry['id']}). {state}"
     if not any(entry["omitted_routes"] for entry in remaining):
         yield "Togveje undladt omkoblet", "Ingen."
     if left_out := listed(map(route_in_sentence, snapshot.content["routes_left_out"])):
@@ -66,16 +66,16 @@ def _groups(snapshot: Snapshot) -> Iterator[Remark]:
     yield "Allerede omkoblede relægrupper", _standing(snapshot, switched) or "Ingen."
     if content["keep"]:
         why = "en afvigelse eller et La-forhold, der ikke kan beregnes" if snapshot.held else "en afvigelse"
-        yield f"Holdes nede på grund af {why}", _standing(snapshot, content["keep"])
+        yield f"Holdes nedkoblet på grund af {why}", _standing(snapshot, content["keep"])
     if untested := listed(entry["relay_group"] for entry in content["groups"] if entry["untested"]):
         yield "Overtaget uafprøvet fra en påbegyndt plan", untested
     for entry in content["groups"]:
         group, planned = _placed(snapshot, entry["relay_group"]), entry["after"]
         if entry["by_hand"]:
-            change = f"{group} sættes i {planned}; beregnet: {entry['calculated']}."
-            yield "Sat manuelt", f"{change} Begrundelse: {entry['by_hand']}"
+            change = f"{group} stilles i {planned}; beregnet: {entry['calculated']}."
+            yield "Valgt manuelt", f"{change} Begrundelse: {entry['by_hand']}"
         if (actual := snapshot.positions[entry["relay_group"]]) != planned:
-            yield "Ændret efter den fundne stilling", f"{group} sættes i {actual}; planlagt: {planned}."
+            yield "Ændret efter den fundne stilling", f"{group} stilles i {actual}; planlagt: {planned}."
     if content["old_copies"]:
         yield "Den afløste plans kopi fjernes fra relæhus", listed(content["old_copies"])
 
@@ -91,13 +91,13 @@ def _placed(snapshot: Snapshot, group: str) -> str:
 
 def _correction(snapshot: Snapshot, entry: DeviationEntry) -> str:
     group = _placed(snapshot, entry["relay_group"])
-    return f"{group} blev meldt fundet i {entry['found']}. Teknikeren har trukket meldingen tilbage."
+    return f"{group} blev meldt fundet i {entry['found']}. Sikringsteknikeren har trukket meldingen tilbage."
 
 
 def _exchanges(snapshot: Snapshot) -> Iterator[Remark]:
     last = {e["subject"]: e for e in snapshot.events if e["action"] in (EXCHANGE, EXCHANGE_SET)}
     for group, event in last.items():
-        done = "er sat i" if event["action"] == EXCHANGE_SET else "stod i"
+        done = "er stillet i" if event["action"] == EXCHANGE_SET else "stod i"
         new = f"Den nye gruppe {done} {event['after']['position']} ({event['name']}, {when(event['at'])})"
         yield (
             "Relægruppe udvekslet",
@@ -127,14 +127,14 @@ def _conditions(snapshot: Snapshot) -> Iterator[Remark]:
     changes = (event for event in snapshot.events if event["action"] == "change_period")
     reasons = {event["subject"]: event["after"]["reason"] for event in changes}
     for entry in snapshot.content["conditions"]:
-        name, planned = f"La-forhold {entry['id']}", (entry["starts"], entry["ends"])
+        name, planned = f"La nr. {entry['id']}", (entry["starts"], entry["ends"])
         if (now := periods.get(entry["id"], planned)) != planned:
             reason = f" Begrundelse: {reasons[str(entry['id'])]}" if str(entry["id"]) in reasons else ""
             yield "Ændret periode", f"{name} gælder {period(*now)}; planlagt {period(*planned)}.{reason}"
         if entry["supersedes"] and entry["part"] == Part.ADDED:
             yield (
-                "Ændret La",
-                f"{name} træder i stedet for La-forhold {entry['supersedes']}, som ophæves bagefter.",
+                "Ændret La-forhold",
+                f"{name} afløser La nr. {entry['supersedes']}, som ophæves bagefter.",
             )
         if len(entry["cause"]) > CAUSE_IN_COLUMN:
             yield f"Årsag til {name}", entry["cause"]

@@ -11,8 +11,10 @@ from laplan.plans.texts import say
 from laplan.plans.versions.standing import StandingEntry
 
 BASES: dict[str, str] = {
-    Basis.PAPER: "Grundlag: Underskriften på indførslen fra papir står for afprøvning og validering.",
-    Basis.RELEASED: "Grundlag: Godkendelsen i en tidligere Laplan-version står for afprøvning og validering.",
+    Basis.PAPER: "Grundlag: Underskriften på indførslen fra papir gælder som afprøvning og validering.",
+    Basis.RELEASED: (
+        "Grundlag: Godkendelsen i en tidligere Laplan-version gælder som afprøvning og validering."
+    ),
 }
 
 

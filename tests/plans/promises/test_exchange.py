@@ -43,7 +43,7 @@ def test_a_group_that_came_in_normal_is_red_until_it_is_set_and_untested_until_a
     read(crew, plan)
     assert (status(condition), Deviation.objects.count(), audit.faults()) == ("secured", 0, [])
     assert not assessments([condition], meanwhile, past=True)[condition.pk].protected
-    assert "Den nye gruppe er sat i La-L" in words_of(plan.editions.last())
+    assert "Den nye gruppe er stillet i La-L" in words_of(plan.editions.last())
 
 
 @pytest.mark.parametrize("basis", ["evidence", "released"])
