@@ -2,7 +2,7 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from laplan.api import conditions, description, documents, events, notices, positions, tokens
-from laplan.api.operations import alarms, board, handovers, la_list, locks, transitions
+from laplan.api.operations import alarms, board, handovers, la_list, locks, timeline, transitions
 from laplan.api.plans.paper import PaperPlans
 from laplan.api.plans.views import Plans
 from laplan.api.protocol.views import Endpoint
@@ -64,6 +64,7 @@ urlpatterns = [
     ),
     path("board/", board.Board.as_view({"get": "state"}, basename="board"), name="board"),
     path("inbox/", board.Board.as_view({"get": "waiting"}, basename="inbox"), name="inbox"),
+    path("timeline/", timeline.Timelines.as_view({"get": "state"}, basename="timeline"), name="timeline"),
     path("scheduler/", alarms.Scheduler.as_view({"get": "state"}, basename="scheduler"), name="scheduler"),
     *router.urls,
 ]

@@ -19,6 +19,7 @@ LINKS: list[tuple[str, Promise | str, tuple[Role, ...]]] = [
     ("testing:stations", _("My stations"), (STATION_MASTER,)),
     ("board:board", _("Board"), (PLANNER, VALIDATOR, TECHNICIAN, STATION_MASTER, COORDINATOR)),
     ("plans:list", _("Plans"), (PLANNER, VALIDATOR, TECHNICIAN)),
+    ("board:timeline", _("Timeline"), (PLANNER,)),
     ("lalist:day", _("La list"), (PLANNER, STATION_MASTER, COORDINATOR)),
     ("locks:list", _("Locked points"), (STATION_MASTER,)),
     ("board:archive", _("Archive"), (COORDINATOR,)),
@@ -55,7 +56,7 @@ def links_for(roles: frozenset[str]) -> tuple[tuple[Link, ...], tuple[Link, ...]
             continue
         if roles.intersection(holders):
             bar.append(Link(url_of(name), label))
-        elif name not in OWN_ROLES_ONLY:
+        elif roles and name not in OWN_ROLES_ONLY:
             more.append(Link(url_of(name), label))
     return tuple(bar), tuple(more)
 

@@ -192,7 +192,11 @@ class _Row:
             yield svg.path(f"M{middle:.1f} {y}V{label_y}", look.colour, 0.8)
             # An alarm lies on top, and then the shorter on the longer.
             bars.append(
-                (look.colour == svg.RED, -bar_width, _bar(middle - bar_width / 2, y - 6, bar_width, look))
+                (
+                    look.colour == svg.RED,
+                    -bar_width,
+                    status_bar(middle - bar_width / 2, y - 6, bar_width, look),
+                )
             )
             labels.append(_label(mark, (heading, detail), x, label_y, width))
         yield from (bar for *_, bar in sorted(bars))
@@ -220,7 +224,7 @@ def _label(mark: Mark, lines: tuple[str, str], x: float, y: float, width: float)
     )
 
 
-def _bar(x: float, y: float, width: float, look: Look) -> Markup:
+def status_bar(x: float, y: float, width: float, look: Look) -> Markup:
     if look.bar == "hatched":
         return svg.hatched(x, y, width, 12, svg.AMBER if look.colour == OCHRE else svg.PAPER, look.colour)
     if look.bar == "open":

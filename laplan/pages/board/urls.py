@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.board import alarms, archive, handover, notifications, views
+from laplan.pages.board import alarms, archive, handover, notifications, timeline, views
 
 app_name = "board"
 
@@ -11,6 +11,7 @@ urlpatterns = [
     path("board/alarms/acknowledge/", alarms.acknowledge, name="acknowledge_alarms"),
     path("handover/", handover.give, name="hand_over"),
     path("handover/<int:pk>/", handover.receive, name="take_over"),
+    path("timeline/", timeline.page, name="timeline"),
     path("archive/", archive.plans, name="archive"),
     path("archive/past/", archive.past, name="past"),
     path("notifications/", notifications.own, name="notifications"),
