@@ -3,14 +3,21 @@
 from django.utils.functional import Promise
 from django.utils.translation import gettext as _
 
+LONGEST_MESSAGE = 4000
+
+
+def shortened(message: str, letters: int) -> str:
+    """An error may quote what was sent. The middle is cut, since the end often says what to do."""
+    return message if len(message) <= letters else f"{message[: letters // 2]}…{message[-letters // 2 :]}"
+
 
 class ServiceError(Exception):
     status = 400
 
     def __init__(self, code: str, message: str | Promise, *, field: str | None = None) -> None:
-        super().__init__(str(message))
         self.code = code
-        self.message = str(message)
+        self.message = shortened(str(message), LONGEST_MESSAGE)
+        super().__init__(self.message)
         self.field = field
 
 
@@ -45,3 +52,17 @@ class Changed(Conflict):
 
 class TooManyAttempts(ServiceError):
     status = 429
+
+
+class Busy(ServiceError):
+    """The database gave up waiting for a lock."""
+
+    status = 503
+    retry_after = 5
+
+    def __init__(self) -> None:
+        message = _(
+            "Laplan is busy with another change, so nothing was saved. Try again in a moment,"
+            " and call whoever runs Laplan if it lasts."
+        )
+        super().__init__("busy", message)

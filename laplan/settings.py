@@ -11,6 +11,7 @@ from laplan import folders
 from stations import limits
 
 env = environ.Env()
+READ_COMMITTED = 2  # psycopg.IsolationLevel's value. Importing psycopg would slow every command's start.
 
 PACKAGE_DIR = folders.PACKAGE_DIR
 ASSET_DIR = folders.ASSET_DIR
@@ -39,6 +40,7 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = HTTPS
 SECURE_HSTS_SECONDS = 365 * 24 * 3600 if HTTPS else 0
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if HTTPS else None
 SECURE_REDIRECT_EXEMPT = ["^health/"]
+METRICS_TOKEN = env.str("LAPLAN_METRICS_TOKEN", default="")
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -66,6 +68,8 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "laplan.hosting.logs.log_requests",
+    "laplan.hosting.health.answer_probes",
+    "laplan.hosting.metrics.time_requests",
     "django.middleware.security.SecurityMiddleware",
     "csp.middleware.CSPMiddleware",
     "laplan.hosting.static.StaticFilesMiddleware",
@@ -127,7 +131,7 @@ CONTENT_SECURITY_POLICY = {
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["laplan.api.protocol.authentication.TokenAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PERMISSION_CLASSES": ["laplan.api.protocol.authentication.HasRole"],
     "DEFAULT_PARSER_CLASSES": ["laplan.api.protocol.parsing.StrictJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "laplan.api.protocol.parsing.AlwaysJSON",
@@ -170,6 +174,9 @@ TEMPLATES = [
     },
 ]
 
+# How long a writer waits for the writers' lock, and how long one that holds it may be silent.
+LOCK_SECONDS = env.float("LAPLAN_LOCK_SECONDS", default=5)
+IDLE_SECONDS = env.float("LAPLAN_IDLE_SECONDS", default=30)
 DATABASES: dict[str, Any] = {
     "default": env.db("DATABASE_URL")
     if env.str("DATABASE_URL", default="")
@@ -182,10 +189,12 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         "init_command": "PRAGMA journal_mode=WAL",
         "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
+        "timeout": 3 * LOCK_SECONDS,  # Here every write takes the lock, also a long import.
     }
 else:
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+    # A writer must see what the writer before it stored, whatever the database's default.
+    DATABASES["default"]["OPTIONS"]["isolation_level"] = READ_COMMITTED
 
 BACKGROUND_TASKS = "on"  # Tests use "inline" and "off".
 # A La that is on its way to protection alarms after so long without progress.

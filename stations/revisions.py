@@ -136,9 +136,7 @@ def load(revision: Revision) -> Dataset:
     for table, (model, row_type, paths) in STORED.items():
         columns = TABLES[table].columns
         stored = model.objects.filter(revision=revision).order_by("pk")
-        found = stored.values_list(
-            *(paths.get(each.attribute, each.attribute) for each in columns)
-        ).iterator()
+        found = stored.values_list(*(paths.get(each.attribute, each.attribute) for each in columns))
         for index, column in enumerate(columns):
             if plain := _plain(column):
                 found = _converted(found, index, plain)

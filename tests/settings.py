@@ -11,6 +11,8 @@ os.environ["LAPLAN_DATA"] = _data
 os.environ["LAPLAN_SECRET_KEY"] = "only-for-tests-" * 4
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright runs an event loop in the test's thread.
 os.environ["LAPLAN_URL"] = "http://127.0.0.1:8000"
+# A test is one long transaction, and may share its processor with many others.
+os.environ["LAPLAN_LOCK_SECONDS"], os.environ["LAPLAN_IDLE_SECONDS"] = "30", "3600"
 for _name in ("CELERY_BROKER_URL", "EMAIL_URL", "LAPLAN_DEMO"):
     os.environ.pop(_name, None)
 

@@ -1,6 +1,7 @@
 """Where a password comes from, and whether that browser has given the right one before."""
 
 import ipaddress
+import re
 import secrets
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -16,6 +17,7 @@ DEVICE_COOKIE = "laplan_device"
 DEVICE_AGE = timedelta(days=365)
 PEOPLE_PER_DEVICE = 40
 LOGGED_IN = "logged in"
+WITH_PORT = re.compile(r"^(?:\[(.+)\]|([\d.]+))(?::\d+)?$")
 
 _request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
 
@@ -40,8 +42,9 @@ def address() -> str:
         return "local"
     forwarded = request.headers.get("X-Forwarded-For", "")
     hops = [*filter(None, forwarded.split(",")), request.META.get("REMOTE_ADDR", "")]
+    hop = hops[-1 - min(settings.TRUSTED_PROXIES, len(hops) - 1)].strip()
     try:
-        client = ipaddress.ip_address(hops[-1 - min(settings.TRUSTED_PROXIES, len(hops) - 1)].strip())
+        client = ipaddress.ip_address(WITH_PORT.sub(r"\1\2", hop))
     except ValueError:
         return "unknown"
     if isinstance(client, ipaddress.IPv6Address):

@@ -29,6 +29,9 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(_("active"), default=True)
     roles = models.JSONField(_("roles"), default=list, blank=True)
     stations = models.JSONField(_("stations served"), default=list, blank=True)
+    links_voided_at = models.DateTimeField(
+        null=True, blank=True, editable=False, help_text="Password links made before then never work again."
+    )
 
     objects = BaseUserManager["User"]()
 
@@ -39,11 +42,13 @@ class User(AbstractBaseUser):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        """Deactivation or a new password ends the API tokens for good, also when a command does it."""
+        """Deactivation or a new password ends API tokens and links for good, also when a command does it."""
         ends_tokens = self.pk and (self._password is not None or not self.is_active)
         super().save(*args, **kwargs)
         if ends_tokens:
-            self.api_tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+            self.links_voided_at = now = timezone.now()
+            User.objects.filter(pk=self.pk).update(links_voided_at=now)
+            self.api_tokens.filter(revoked_at=None).update(revoked_at=now)
 
     def has_role(self, *roles: str) -> bool:
         """Whether they hold any of these."""

@@ -1,7 +1,8 @@
 """Checking, changing and resetting passwords. Every check counts towards the limit in attempts.py."""
 
+import logging
+
 from django.contrib.auth.hashers import make_password
-from django.contrib.auth.tokens import default_token_generator
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -9,6 +10,8 @@ from laplan import background
 from laplan.accounts import attempts, callers, links, services, tasks
 from laplan.accounts.models import User
 from laplan.errors import Forbidden, Invalid
+
+logger = logging.getLogger(__name__)
 
 
 def check_credentials(*, username: str, password: str) -> User:
@@ -19,6 +22,7 @@ def check_credentials(*, username: str, password: str) -> User:
         if user is None:
             make_password(password)  # Takes as long as a real check.
         if user is None or not user.check_password(password):
+            _log_failure("login", username)
             raise Forbidden("wrong_password", _("The username or the password is wrong."))
     return user
 
@@ -27,6 +31,7 @@ def confirm_password(*, user: User, password: str) -> None:
     """For a signature by someone who is logged in. Call it outside the transaction."""
     with attempts.attempt(user.username, callers.standing(user) or callers.LOGGED_IN):
         if not (user.is_active and user.check_password(password)):
+            _log_failure("password", user.username)
             raise Forbidden("wrong_password", _("The password is wrong."), field="password")
 
 
@@ -54,7 +59,7 @@ def give_reset_link(*, actor: User, user: User) -> str:
 
 def user_for_reset(*, user_id: int, token: str) -> User | None:
     user = User.objects.filter(pk=user_id, is_active=True).first()
-    return user if default_token_generator.check_token(user, token) else None
+    return user if links.is_live(user, token) else None
 
 
 @transaction.atomic
@@ -78,3 +83,11 @@ def _set_password(user: User, password: str, action: str) -> None:
 
 def _active_user(username: str) -> User | None:
     return User.objects.filter(username=username, is_active=True).first() if username.isprintable() else None
+
+
+def _log_failure(what: str, username: str) -> None:
+    """A name that is nobody's is left out, because people do type their password in the username's field."""
+    known = username.isprintable() and User.objects.filter(username=username).exists()
+    logger.warning(
+        "Failed %s for %s from %s", what, username if known else "an unknown user", callers.address()
+    )

@@ -196,6 +196,8 @@ def _change(actor: User | None, action: str, user: User, **values: Any) -> None:
         setattr(stored, name, value)
     if was_administrator and not any(person.has_role(Role.ADMIN) for person in people.values()):
         raise Conflict("last_administrator", _("This is the last administrator. Make another one first."))
+    if stored.email != before["email"]:
+        stored.links_voided_at = timezone.now()
     if _describe(stored) != before:
         store(stored)
         announce(actor, action, stored, before, _describe(stored))

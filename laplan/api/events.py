@@ -1,13 +1,17 @@
 """The hash-chained record."""
 
+from typing import Any
+
+from django.db.models import QuerySet
 from django_filters import FilterSet
 from rest_framework import serializers
 from rest_framework.serializers import CharField, IntegerField
 
+from laplan.accounts.models import Role
 from laplan.api.protocol.reading import MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import Reads
 from laplan.plans.models import Event
-from laplan.plans.record.event_names import action_label
+from laplan.plans.record.event_names import ACCOUNT_ACTIONS, action_label
 from laplan.plans.record.ledger import stamp
 
 
@@ -25,8 +29,13 @@ class EventSerializer(serializers.Serializer):
     previous = CharField()
     hash = CharField()
 
+    def to_representation(self, instance: Event) -> dict[str, Any]:
+        if instance.action in ACCOUNT_ACTIONS and not self.context["request"].user.has_role(Role.ADMIN):
+            instance = Event(number=instance.number, previous=instance.previous, hash=instance.hash)
+        return super().to_representation(instance)
+
     def get_at(self, event: Event) -> str:
-        return stamp(event.at)
+        return stamp(event.at) if event.at else ""
 
     def get_title(self, event: Event) -> str:
         return action_label(event.action)
@@ -43,9 +52,19 @@ class EventFilter(FilterSet):
 
 
 class Events(Reads):
-    """Who did what and when, oldest first."""
+    """Who did what and when, oldest first.
+
+    Of an event about an account, others than administrators get only the number and the hashes.
+    """
 
     queryset = Event.objects.all()
     serializer_class = EventSerializer
     filterset_class = EventFilter
     lookup_field = "number"
+
+    def get_queryset(self) -> QuerySet[Event]:
+        """Which filters an event passes would tell what it says."""
+        telling = self.request.query_params.keys() & EventFilter.base_filters.keys() - {"after"}
+        if telling and not self.user.has_role(Role.ADMIN):
+            return Event.objects.exclude(action__in=ACCOUNT_ACTIONS)
+        return Event.objects.all()

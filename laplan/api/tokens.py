@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.parsers import FormParser
+from rest_framework.permissions import IsAuthenticated
 
 from laplan.accounts import tokens
 from laplan.accounts.models import ApiToken, Approval, Role, User
@@ -76,6 +77,7 @@ class Login(Endpoint):
 class Tokens(Listing):
     """Your own tokens that still work, newest first."""
 
+    permission_classes = (IsAuthenticated,)
     queryset = ApiToken.objects.none()
     serializer_class = TokenSerializer
 
@@ -90,6 +92,8 @@ class Tokens(Listing):
 
 
 class Me(Endpoint):
+    permission_classes = (IsAuthenticated,)
+
     @call("get", answer=AccountSerializer, detail=False)
     def account(self) -> User:
         """Who the token acts for."""

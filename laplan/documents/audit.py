@@ -1,7 +1,4 @@
-"""Check the editions against the chain, and the stored PDFs against their hashes and seals.
-
-All of it is frozen, so writers need not wait meanwhile.
-"""
+"""Check the editions against the chain, and the stored PDFs against their hashes and seals."""
 
 import hashlib
 from collections import defaultdict
@@ -16,13 +13,15 @@ from laplan.plans.models import Edition, Event, Plan, Signature
 from laplan.plans.record.event_names import COORDINATOR_TOLD
 from laplan.plans.record.ledger import stamp
 from laplan.plans.versions.editions import EventEntry, SignatureEntry, attestation_in, event_entry
+from laplan.transactions import snapshot
 
 PLANS_AT_A_TIME = 200
 SIGNED_FIELDS = ("kind", "relay_house", "digest", "name", "initials", "company", "phone")
 
 
 def faults(*, seals: bool = False) -> list[str]:
-    return [*_editions(), *_documents(seals)]
+    with snapshot():
+        return [*_editions(), *_documents(seals)]
 
 
 def _editions() -> Iterator[str]:

@@ -94,6 +94,16 @@ def load_seal() -> tuple[SealKey, list[x509.Certificate]]:
         ) from error
 
 
+def seal_name() -> str:
+    """Whom the present seal names. Empty if there is none that can be read."""
+    try:
+        subject = load_seal()[1][0].subject
+    except UnusableSeal:
+        return ""
+    kinds = (NameOID.COMMON_NAME, NameOID.ORGANIZATION_NAME)
+    return next((str(each.value) for kind in kinds for each in subject.get_attributes_for_oid(kind)), "")
+
+
 def read_seal(content: bytes, password: bytes | None = None) -> tuple[SealKey, list[x509.Certificate]]:
     """The key and its chain, own certificate first, from PEM or PKCS #12."""
     key: object

@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from laplan import transactions
 from laplan.documents.models import Attempt, Document
 from laplan.documents.printing import sealed_pdf
 from laplan.documents.snapshot import Snapshot
@@ -42,7 +43,7 @@ def newest_pdf(plan: Plan) -> Pdf:
     """The newest edition. A draft has none that counts, so it gets a fresh PDF that is not stored."""
     newest: Edition | Snapshot | None = _newest_edition(plan)
     if newest is None:
-        with ledger.writing():  # So that a draft's parts are of one moment.
+        with transactions.snapshot():  # So that a draft's parts are of one moment.
             newest = _newest_edition(plan) or Snapshot.of_draft(Plan.objects.get(pk=plan.pk))
     if isinstance(newest, Snapshot):
         with _or_unavailable(plan):

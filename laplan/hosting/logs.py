@@ -1,17 +1,22 @@
-"""Every log line names the request that it belongs to, and so does the response."""
+"""Every log line names the request that it belongs to, and so does the response. None holds a secret."""
 
 import logging
 import re
 import time
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.utils.encoding import escape_uri_path
 
 HEADER = "X-Request-ID"
 ACCEPTED_ID = re.compile(r"[A-Za-z0-9_-]{8,64}")
+LINK_TOKEN = re.compile(r"[0-9a-z]{5,13}-[0-9a-f]{32}")
+"""Of a password link, wherever it stands: a mistyped address, `next` or a referrer holds it too."""
+URL_PASSWORD = re.compile(r"(://[^\s/@:]{0,200}):[^\s/@]{1,200}@")
 
 logger = logging.getLogger("laplan.request")
 _request_id = ContextVar("request_id", default="-")
@@ -43,7 +48,7 @@ def log_requests(
                 logging.DEBUG if routine else logging.INFO,
                 "%s %s %s %.0f ms",
                 request.method,
-                _loggable_path(request),
+                escape_uri_path(request.path),
                 response.status_code,
                 (time.monotonic() - started) * 1000,
             )
@@ -54,7 +59,22 @@ def log_requests(
     return middleware
 
 
-def _loggable_path(request: HttpRequest) -> str:
-    """A password reset link must not end up in the log."""
-    token = request.resolver_match.kwargs.get("token") if request.resolver_match else None
-    return escape_uri_path(request.path.replace(str(token), "TOKEN") if token else request.path)
+def keep_secrets_out() -> None:
+    """From every logger's records, since Django and the web server log addresses too."""
+    make = logging.getLogRecordFactory()
+
+    def make_without_secrets(*arguments: Any, **options: Any) -> logging.LogRecord:
+        record = make(*arguments, **options)
+        with suppress(TypeError, ValueError, KeyError):  # Logging itself reports a message that is malformed.
+            message = record.getMessage()
+            if (clean := _without_secrets(message)) != message:
+                record.msg, record.args = clean, ()
+        if record.exc_info and record.exc_info[0]:
+            record.exc_text = _without_secrets(logging.Formatter().formatException(record.exc_info))
+        return record
+
+    logging.setLogRecordFactory(make_without_secrets)
+
+
+def _without_secrets(text: str) -> str:
+    return URL_PASSWORD.sub(r"\1:PASSWORD@", LINK_TOKEN.sub("TOKEN", text))

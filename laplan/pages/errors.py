@@ -6,6 +6,9 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from laplan.errors import Busy, ServiceError
+from laplan.transactions import is_timeout
+
 TITLES = {
     400: gettext_lazy("That could not be done"),
     403: gettext_lazy("You cannot do that"),
@@ -14,6 +17,7 @@ TITLES = {
     413: gettext_lazy("Too large"),
     429: gettext_lazy("Wait a little"),
     500: gettext_lazy("Something went wrong in Laplan"),
+    503: gettext_lazy("Wait a little"),
 }
 
 
@@ -35,6 +39,15 @@ def error_response(request: HttpRequest, status: int, code: str, message: str) -
         # The frame needs the database, which may be the very thing that failed.
         return HttpResponse(render_to_string("errors/bare.html", context), status=status)
     return render(request, "errors/page.html", context, status=status)
+
+
+def answer_to(request: HttpRequest, error: Exception) -> HttpResponse | None:
+    """None for an error that nobody foresaw."""
+    if is_timeout(error):
+        error = Busy()
+    if isinstance(error, ServiceError):
+        return error_response(request, error.status, error.code, error.message)
+    return None
 
 
 def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:

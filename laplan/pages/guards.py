@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from tempfile import SpooledTemporaryFile
 from typing import Any
 
 from django.conf import settings
@@ -12,13 +13,13 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
 from laplan.accounts.tokens import user_for_token
-from laplan.errors import ServiceError
 from laplan.pages.common import Request
-from laplan.pages.errors import error_response, is_api, wants_json
+from laplan.pages.errors import answer_to, error_response, is_api, wants_json
 from laplan.plans.record import ledger
 
 MEGABYTE = 1024 * 1024
 SEEN_FIELD = "seen_event"
+OWN_ACCOUNT = ("home", "accounts:profile", "accounts:password", "accounts:tokens", "accounts:revoke_token")
 
 
 class RequestGuard(MiddlewareMixin):
@@ -26,6 +27,8 @@ class RequestGuard(MiddlewareMixin):
 
     def process_view(self, request: HttpRequest, *view: Any) -> HttpResponse | None:
         limit = _size_limit(request)
+        if "chunked" in request.headers.get("Transfer-Encoding", "").lower():
+            _take_in_chunks(request, limit)
         length = request.META.get("CONTENT_LENGTH") or "0"
         if str(length).isdecimal() and int(length) > limit:
             message = _("At most %(size)d MB can be sent here. Go back and send less.")
@@ -39,9 +42,7 @@ class RequestGuard(MiddlewareMixin):
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if isinstance(error, ServiceError):
-            return error_response(request, error.status, error.code, error.message)
-        return None
+        return answer_to(request, error)
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         if "Cache-Control" not in response:
@@ -57,6 +58,17 @@ def _size_limit(request: HttpRequest) -> int:
     if place in settings.REQUEST_LIMITS and (request.user.is_authenticated or user_for_token(secret)):
         return settings.REQUEST_LIMITS[place]
     return settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+
+
+def _take_in_chunks(request: HttpRequest, limit: int) -> None:
+    """Django reads no body that has no length. This reads it, up to one piece beyond the limit."""
+    if not request.META.get("CONTENT_LENGTH") and request.META.get("wsgi.input_terminated"):
+        body = SpooledTemporaryFile(MEGABYTE)  # noqa: SIM115  It lives as long as the request.
+        while body.tell() <= limit and (piece := request.META["wsgi.input"].read(MEGABYTE // 16)):
+            body.write(piece)
+        request.META["CONTENT_LENGTH"] = str(body.tell())
+        body.seek(0)
+        request._stream = body
 
 
 def _has_nul(data: QueryDict) -> bool:
@@ -78,6 +90,19 @@ class OpenedOn(MiddlewareMixin):
 
 
 class LoginRequired(LoginRequiredMiddleware):
+    def process_view(self, request: Any, view_func: Callable[..., Any], *arguments: Any) -> Any:  # type: ignore[override]
+        """Someone without a role gets no further than their own account."""
+        if refusal := super().process_view(request, view_func, *arguments):
+            return refusal
+        is_open = (
+            not getattr(view_func, "login_required", True) or request.resolver_match.view_name in OWN_ACCOUNT
+        )
+        if is_open or request.user.roles:
+            return None
+        return error_response(
+            request, 403, "no_role", _("You have no role yet. Ask an administrator for one.")
+        )
+
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
         """A script would take the login page for its answer."""
         if wants_json(request) or ("HX-Request" in request.headers):

@@ -9,6 +9,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib import messages
+from django.db import Error
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
@@ -18,7 +19,7 @@ from laplan.accounts import submissions
 from laplan.accounts.models import Submission
 from laplan.errors import ServiceError
 from laplan.pages.common import Request, View
-from laplan.pages.errors import error_response
+from laplan.pages.errors import answer_to
 from laplan.pages.guards import SEEN_FIELD
 from laplan.plans.models import Event
 
@@ -62,8 +63,10 @@ class SendOnce(MiddlewareMixin):
                 first = submissions.claim(request.user, f"content {content}", content, _may_be_made_again)
             if first and not first.answer:
                 raise submissions.already_stored()
-        except ServiceError as error:
-            return error_response(request, error.status, error.code, error.message)
+        except (ServiceError, Error) as error:
+            if refusal := answer_to(request, error):
+                return refusal
+            raise
         if first is None:
             return None
         messages.info(request, _("You had already sent this. It was saved the first time, and only then."))

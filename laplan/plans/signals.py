@@ -13,3 +13,6 @@ watched = Signal()
 
 recorded = Signal()
 """Events have been recorded, and the write is about to commit: bring up to date what follows from them."""
+
+lock_awaited = Signal()
+"""With `seconds`: a writer has got the writers' lock, or has given up."""

@@ -14,6 +14,7 @@ from django.urls import NoReverseMatch, URLResolver, get_resolver, reverse
 
 from laplan.accounts import tokens
 from laplan.pages import navigation
+from laplan.pages.guards import OWN_ACCOUNT
 
 PUBLIC = {
     "accounts:login",
@@ -60,6 +61,19 @@ def test_every_route_needs_a_login_unless_it_is_listed(client, db):
             if not turned_away:
                 let_in.add(name)
     assert let_in == PUBLIC
+
+
+def test_without_a_role_only_the_own_account_opens(client, people, bilag1):
+    people.planner.roles = []
+    people.planner.save()
+    token = {"Authorization": f"Token {tokens.issue_token(user=people.planner)[1]}"}
+    let_in = set()
+    for name, address in routes():
+        client.force_login(people.planner)
+        if {send(address, headers=token).status_code for send in (client.get, client.post)} != {403}:
+            let_in.add(name)
+    own = {"api:me", "api:tokens-list", "api:tokens-detail", "api:tokens-revoke"}
+    assert let_in - PUBLIC - own == set(OWN_ACCOUNT)
 
 
 def test_no_page_fails_on_odd_addresses(client, people, bilag1):

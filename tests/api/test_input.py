@@ -120,3 +120,22 @@ def test_messages_are_english_unless_danish_is_asked_for(api, settings):
     ):
         assert words in api.technician.post("plans/", 403, {"Accept-Language": header})["message"]
     assert "nothing at this address" in Caller().client.get(f"{ROOT}nowhere/").json()["message"]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"conditions": [{}] * 200_000},
+        {"conditions": [condition(omitted_routes=[0] * 200_000)]},
+        {"conditions": [condition(locked_points=dict.fromkeys(map(str, range(50_000)), 0))]},
+        {"conditions": [condition(omitted_routes=[{}] * 1000)] * 20},
+        {"conditions": [dict.fromkeys(map(str, range(50_000)), 0)]},
+        {"conditions": [condition(type="x" * 500_000)]},
+        {"conditions": [condition(from_km="1" * 500_000)]},
+        {"lift": [0] * 200_000},
+        {"x" * 500_000: 0},
+    ],
+    ids=range(9),
+)
+def test_a_vast_list_or_text_gets_a_short_error(api, body):
+    assert len(json.dumps(api.planner.post("plans/", 400, **body))) < 5000

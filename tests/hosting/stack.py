@@ -23,7 +23,16 @@ import psycopg
 import redis
 import yaml
 
-from tests.hosting.processes import MANAGE, ROOT, Process, environment, free_port, run, status_of
+from tests.hosting.processes import (
+    MANAGE,
+    PATIENCE_SECONDS,
+    ROOT,
+    Process,
+    environment,
+    free_port,
+    run,
+    status_of,
+)
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 SERVICES = COMPOSE["services"]
@@ -60,6 +69,8 @@ class Stack:
             "LAPLAN_DATA": self.data,
             "LAPLAN_URL": self.url,
             "LAPLAN_SCHEDULE_SECONDS": 1,
+            "LAPLAN_LOCK_SECONDS": PATIENCE_SECONDS,  # The tests of faults hold a process at one statement.
+            "LAPLAN_IDLE_SECONDS": PATIENCE_SECONDS,
             "WEB_CONCURRENCY": 2,
             "GUNICORN_CMD_ARGS": f"--bind 127.0.0.1:{self.ports['web']}",
         }

@@ -130,7 +130,9 @@ def test_a_network_can_be_imported_into_a_new_folder(imported, tmp_path):
 def test_a_backup_restores_rows_triggers_and_keys(first_run, archive, tmp_path):
     assert archive.stat().st_mode & 0o077 == 0
     laplan(tmp_path / "new", "restore", archive)
-    assert contents(tmp_path / "new") == contents(first_run)
+    changed = set(contents(tmp_path / "new")) ^ set(contents(first_run))
+    assert column(tmp_path / "new", "SELECT action FROM plans_event ORDER BY number")[-1] == "restored"
+    assert [line for line in changed if "'restored'" not in line] == []
     assert column(tmp_path / "new", "SELECT name FROM sqlite_master WHERE name LIKE 'frozen_%'")
     assert keys_in(tmp_path / "new") == keys_in(first_run)
 

@@ -38,11 +38,14 @@ class Visitor:
         assert response.ok, f"{path}: {response.status_code} {response.text}"
         return response.json() if "json" in response.headers["Content-Type"] else response.content
 
-    def draft(self, km):
+    def order(self, km):
         """An urgent type A plan on the `straight` network."""
         place = {"line": "81", "track": "1", "from_km": f"{km:.3f}", "to_km": f"{km + 0.1:.3f}"}
         condition = {"type": "A", "speed": 30, "starts": datetime.now(UTC).isoformat(), "cause": "Skinnebrud"}
-        return self.ask("plans/", {"conditions": [condition | place]})
+        return {"conditions": [condition | place]}
+
+    def draft(self, km):
+        return self.ask("plans/", self.order(km))
 
     def read(self, plan):
         return self.ask(f"plans/{plan['id']}/")

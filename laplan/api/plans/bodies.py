@@ -7,6 +7,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from laplan.api.protocol.fields import (
+    LONGEST_LIST,
     Body,
     Choice,
     Flag,
@@ -23,8 +24,6 @@ from laplan.api.protocol.fields import (
 from laplan.hkt.model import LaType
 from laplan.hkt.validation import LA_SPEEDS
 from laplan.plans.calculation.new_conditions import MOST_CONDITIONS, NewCondition
-
-LONGEST_LIST = 1000
 
 
 class ConditionFields(Body):

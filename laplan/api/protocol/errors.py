@@ -1,6 +1,7 @@
 """Every error has one shape: `code`, `message` and, where they apply, `refused` and `fields`."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from django.http import Http404
@@ -8,15 +9,18 @@ from django.utils.translation import gettext as _
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from laplan.errors import ServiceError
+from laplan.errors import Busy, ServiceError, shortened
 from laplan.hkt.results import RefusalCode
+from laplan.transactions import is_timeout
 
 WHOLE_BODY = "non_field_errors"
-MOST_IN_MESSAGE = 5
+MOST_IN_MESSAGE, MOST_PROBLEMS = 5, 20
 IN_KM = {"from_m": "from_km", "to_m": "to_km"}
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    if is_timeout(error):
+        error = Busy()
     if isinstance(error, ServiceError):
         fields = {IN_KM.get(error.field, error.field): [error.message]} if error.field else {}
         response = _answer(error.status, error.code, error.message, fields)
@@ -24,7 +28,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
             response["Retry-After"] = wait
         return response
     if isinstance(error, exceptions.ValidationError):
-        return _invalid(dict(_flattened(error.detail)))
+        return _invalid(dict(islice(_flattened(error.detail), MOST_PROBLEMS)))
     if isinstance(error, Http404):
         return _answer(404, "not_found", _("There is nothing with this id."))
     if isinstance(error, exceptions.APIException):
@@ -45,6 +49,9 @@ def _answer(status: int, code: str, message: str, fields: dict[str, list[str]] |
 
 
 def _invalid(problems: dict[str, list[str]]) -> Response:
+    problems = {
+        shortened(path, 100): [shortened(each, 400) for each in texts] for path, texts in problems.items()
+    }
     sentences = [f"{path}: {texts[0]}" if path else texts[0] for path, texts in problems.items()]
     fields = {path: texts for path, texts in problems.items() if path}
     return _answer(400, RefusalCode.INVALID_REQUEST, " ".join(sentences[:MOST_IN_MESSAGE]), fields)
@@ -66,4 +73,4 @@ def _explanation(error: exceptions.APIException) -> str:
         return _("Send the header “Authorization: Token …” with a token from POST /api/v1/token/.")
     if isinstance(error, exceptions.UnsupportedMediaType):
         return _("This call cannot read that Content-Type. Send application/json, or a file as multipart.")
-    return str(error.detail)
+    return shortened(str(error.detail), 400)

@@ -12,6 +12,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
+from laplan.api.protocol.errors import MOST_PROBLEMS
 from laplan.hkt.km import format_km, parse_km
 from laplan.hkt.model import Position
 from laplan.plans.inputs import LONGEST_TEXT
@@ -19,6 +20,7 @@ from laplan.plans.network.route_wording import name_of, say_as_of
 from laplan.plans.texts import say
 
 LARGEST_ID = 2**63 - 1
+LONGEST_LIST = 1000
 YEARS = range(1971, 2200)
 
 
@@ -38,10 +40,21 @@ class Body(serializers.Serializer):
         if unknown := [name for name in data if name not in self.fields]:
             known = ", ".join(self.fields) or "–"
             message = _("Unknown field. The fields are: %(fields)s.") % {"fields": known}
-            raise ValidationError({name: [message] for name in unknown})
+            raise ValidationError({name: [message] for name in unknown[:MOST_PROBLEMS]})
+        for name, value in data.items():
+            if problem := _too_long(self.fields[name], value):
+                raise ValidationError({name: [problem]})
         optional = {field.source for field in self.fields.values() if not field.required}
         values = super().to_internal_value(data)
         return {name: each for name, each in values.items() if each is not None or name not in optional}
+
+
+def _too_long(field: serializers.Field, value: object) -> str:
+    """The framework would read every entry of a list before it looks at the length."""
+    most = getattr(field, "max_length", None) or LONGEST_LIST
+    if isinstance(value, list | dict) and len(value) > most:
+        return _("Give at most %(most)d entries, not %(count)d.") % {"most": most, "count": len(value)}
+    return ""
 
 
 class Text(serializers.CharField):

@@ -12,6 +12,8 @@ from rest_framework.parsers import JSONParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
+from laplan.plans.inputs import LONGEST_TEXT
+
 DEEPEST = 10
 NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 
@@ -45,6 +47,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, value in pairs:
         _check(name)
+        if len(name) > LONGEST_TEXT:
+            raise ParseError(_("A name has more than %(count)d characters.") % {"count": LONGEST_TEXT})
         if name in found:
             raise ParseError(_("The name %(name)s stands twice in one object.") % {"name": name})
         found[name] = value

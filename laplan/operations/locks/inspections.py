@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.core.mail import send_mail
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
@@ -18,6 +18,7 @@ from laplan.errors import Conflict, Invalid
 from laplan.operations.locks.services import KEEPERS, clean_address, require_keeper, unreleased
 from laplan.operations.locks.table import Case, checklist
 from laplan.operations.models import Inspection, MissingDrive
+from laplan.operations.notifications.mail import is_final
 from laplan.plans import notices
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import NotificationKind, PointLock
@@ -149,13 +150,16 @@ def report_lines(inspection: Inspection) -> list[tuple[str, str]]:
     ]
 
 
+def unsent_reports() -> QuerySet[Inspection]:
+    unsent = Inspection.objects.filter(sent_at=None, refused_at=None).exclude(recipient="")
+    return unsent if settings.EMAIL_ENABLED else unsent.none()
+
+
 def send_owed_inspection_reports() -> int:
-    """Give the number sent. Several processes may run it; a report that fails stays owed."""
-    if not settings.EMAIL_ENABLED:
-        return 0
+    """Give the number sent. Several processes may run it. A report is owed until sent or refused for good."""
     now = timezone.now()
     free = Q(attempted_at=None) | Q(attempted_at__lt=now - RETRY_AFTER)
-    owed = Inspection.objects.filter(free, sent_at=None).exclude(recipient="")
+    owed = unsent_reports().filter(free)
     sent = 0
     for inspection in owed.select_related("lock", "recorded_by").order_by("pk"):
         if owed.filter(pk=inspection.pk).update(attempted_at=timezone.now()):
@@ -169,7 +173,10 @@ def _send(inspection: Inspection) -> bool:
     try:
         send_mail(report_title(inspection), body, None, [inspection.recipient])
     except (OSError, ValueError) as error:
-        logger.warning("Inspection report %s was not sent, and stays owed: %s", inspection.pk, error)
+        if is_final(error):
+            Inspection.objects.filter(pk=inspection.pk).update(refused_at=timezone.now())
+        outcome = "is not tried again" if is_final(error) else "stays owed"
+        logger.warning("Inspection report %s was not sent, and %s: %s", inspection.pk, outcome, error)
         return False
     with ledger.writing():
         Inspection.objects.filter(pk=inspection.pk).update(sent_at=timezone.now())

@@ -32,6 +32,7 @@ class Inspection(models.Model):
     recipient = models.TextField(blank=True)
     attempted_at = models.DateTimeField(null=True)
     sent_at = models.DateTimeField(null=True)
+    refused_at = models.DateTimeField(null=True, help_text="The mail server refused it for good.")
 
     class Meta:
         ordering = ["-inspected_at", "-pk"]

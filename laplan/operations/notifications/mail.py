@@ -4,7 +4,7 @@ import logging
 from contextlib import suppress
 from email.errors import MessageError
 from functools import partial
-from smtplib import SMTPRecipientsRefused, SMTPResponseException
+from smtplib import SMTPDataError, SMTPRecipientsRefused, SMTPResponseException, SMTPSenderRefused
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -27,18 +27,35 @@ REFUSALS = (SMTPRecipientsRefused, SMTPResponseException, MessageError, ValueErr
 
 def _wanted() -> QuerySet[Notification]:
     """What is acknowledged, or no longer true, needs no e-mail."""
-    return Notification.objects.filter(acknowledged_at=None, outdated_at=None)
+    return Notification.objects.filter(acknowledged_at=None, outdated_at=None, refused_at=None)
 
 
 def owed() -> QuerySet[Notification]:
     return outbox.owed(_wanted())
 
 
+def _addressed() -> QuerySet[Notification]:
+    return _wanted().filter(recipient__is_active=True).exclude(recipient__email="")
+
+
+def count_unsent() -> int:
+    return _addressed().filter(sent_at=None).count() if settings.EMAIL_ENABLED else 0
+
+
+def is_final(error: Exception) -> bool:
+    """A 5xx answer to a message, or an address that cannot be written. A refused login is neither."""
+    if isinstance(error, SMTPRecipientsRefused):
+        return all(code >= 500 for code, _words in error.recipients.values())
+    if isinstance(error, SMTPSenderRefused | SMTPDataError):
+        return error.smtp_code >= 500
+    return isinstance(error, MessageError | ValueError)
+
+
 def send_owed(*, only_new: bool = False) -> int:
     """Give the number sent."""
     if not settings.EMAIL_ENABLED:
         return 0
-    waiting = _wanted().filter(recipient__is_active=True).exclude(recipient__email="")
+    waiting = _addressed()
     if only_new:
         waiting = waiting.filter(mail_after=None)
     server, sent = get_connection(), 0
@@ -60,7 +77,10 @@ def _send(server: BaseEmailBackend, notification: Notification, *, training: boo
     try:
         return bool(server.send_messages([message_for(notification, training=training)]))
     except REFUSALS as error:
-        logger.warning("Notification %s was refused, and stays owed: %s", notification.pk, error)
+        if is_final(error):
+            Notification.objects.filter(pk=notification.pk).update(refused_at=timezone.now())
+        outcome = "is not sent again" if is_final(error) else "stays owed"
+        logger.warning("Notification %s was refused, and %s: %s", notification.pk, outcome, error)
         _hang_up(server)
         return False
 

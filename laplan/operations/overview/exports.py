@@ -67,7 +67,7 @@ def _archive_rows(plans: QuerySet[Plan]) -> Iterator[Row]:
         *("created_at", "created_by__name", "replaced_by__number", "parts__part"),
         *(f"parts__condition__{name}" for name in (*LA_FIELDS, "in_force_at", "lifted_at")),
     )
-    for number, operational, type, state, made, by, successor, part, *la in rows.iterator(2000):
+    for number, operational, type, state, made, by, successor, part, *la in rows:
         plan = (number, uses[bool(operational)], types[type], states[state], made, by, successor)
         yield [*plan, parts.get(part), *_la_cells(la[:-2]), *la[-2:]]
 

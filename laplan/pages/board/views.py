@@ -1,5 +1,6 @@
 """The board. Everyone may read it; the coordinator closes its alerts."""
 
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
 from laplan.accounts.models import Role, User
+from laplan.errors import Busy
 from laplan.operations.alarms import raising
 from laplan.operations.alarms.receivers import receivers
 from laplan.operations.handover.services import waiting_handovers
@@ -53,7 +55,8 @@ def _live(request: Request) -> dict[str, Any]:
     all_la, switched = board.all_la(now, assessed), board.switched_groups(reader.hidden)
     may_close, scheduler = user.has_role(Role.COORDINATOR), scheduler_at(now)
     if scheduler.stopped:
-        raising.keep_time(now, assessed)
+        with suppress(Busy):
+            raising.keep_time(now, assessed)
     return {
         **alarms_on_board(),
         **_to_acknowledge(user),

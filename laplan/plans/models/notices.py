@@ -72,6 +72,7 @@ class Notification(models.Model):
     created_at = models.DateTimeField()
     mail_after = models.DateTimeField(null=True, help_text="No new attempt to send it before then.")
     sent_at = models.DateTimeField(null=True)
+    refused_at = models.DateTimeField(null=True, help_text="The mail server refused it for good.")
     acknowledged_at = models.DateTimeField(null=True)
     outdated_at = models.DateTimeField(null=True, help_text="The plan moved on and waits no longer.")
 

@@ -8,11 +8,12 @@ from laplan.hkt.model import Position
 from laplan.plans.models import Event, PlanVersion, Signature
 from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.record import event_names, ledger
+from laplan.transactions import snapshot
 
 
 def faults() -> list[str]:
-    """Empty if all is well. Writers wait meanwhile, so that the parts are of one moment."""
-    with ledger.writing():
+    """Empty if all is well. It reads one moment, and no writer waits for it."""
+    with snapshot():
         return [*_chain(), *_positions(), *_vouched_for()]
 
 

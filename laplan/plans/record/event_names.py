@@ -14,6 +14,21 @@ INSPECTION = "inspect_lock"
 PAPER_PLAN = "enter_existing"
 COORDINATOR_TOLD = "coordinator_told"
 
+ACCOUNT_ACTIONS = {
+    "user_created": _("Person added"),
+    "user_changed": _("Person changed"),
+    "user_activated": _("Person activated"),
+    "user_deactivated": _("Person deactivated"),
+    "approval_added": _("Validator approval added"),
+    "approval_ended": _("Validator approval withdrawn"),
+    "password_changed": _("Password changed"),
+    "password_reset": _("Password reset"),
+    "reset_link_given": _("Password link made"),
+    "token_issued": _("API token made"),
+    "token_revoked": _("API token revoked"),
+}
+"""Only administrators may read these."""
+
 ACTIONS = {
     "create": _("Plan made"),
     "edit": _("Plan edited"),
@@ -58,17 +73,7 @@ ACTIONS = {
     "revision_discarded": _("Draft revision discarded"),
     "revision_published": _("Revision published for training"),
     "revision_approved": _("Revision approved for operation"),
-    "user_created": _("Person added"),
-    "user_changed": _("Person changed"),
-    "user_activated": _("Person activated"),
-    "user_deactivated": _("Person deactivated"),
-    "approval_added": _("Validator approval added"),
-    "approval_ended": _("Validator approval withdrawn"),
-    "password_changed": _("Password changed"),
-    "password_reset": _("Password reset"),
-    "reset_link_given": _("Password link made"),
-    "token_issued": _("API token made"),
-    "token_revoked": _("API token revoked"),
+    **ACCOUNT_ACTIONS,
 }
 """An app that records other actions adds their names when it is ready."""
 

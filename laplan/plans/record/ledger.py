@@ -2,19 +2,22 @@
 
 import hashlib
 import json
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import Error, transaction
 from django.utils import timezone
 
+from laplan import transactions
 from laplan.accounts.models import User
+from laplan.errors import Busy
 from laplan.plans.models import Event, Plan, Signature
 from laplan.plans.record import event_names
-from laplan.plans.signals import recorded
+from laplan.plans.signals import lock_awaited, recorded
 
 FIRST_HASH = "0" * 64
 WRITERS_LOCK = 1969
@@ -30,7 +33,8 @@ def writing() -> Iterator[None]:
     The chain needs one order anyway, and a write takes milliseconds, so a single lock spares every
     service from reasoning about races. SQLite's IMMEDIATE transactions are that lock already.
 
-    If events were recorded, the outermost one sends `recorded` before it commits.
+    If events were recorded, the outermost one sends `recorded` before it commits. A writer that
+    has waited `LOCK_SECONDS` gets `Busy`.
     """
     if _events_written.get() is not None:
         with transaction.atomic():
@@ -39,15 +43,28 @@ def writing() -> Iterator[None]:
     events: list[Event] = []
     token = _events_written.set(events)
     try:
-        with transaction.atomic():
-            if connection.vendor == "postgresql":
-                with connection.cursor() as cursor:
-                    cursor.execute("SELECT pg_advisory_xact_lock(%s)", [WRITERS_LOCK])
+        with _locked():
             yield
             if events:
                 recorded.send(Event)
+    except Error as error:
+        if transactions.is_timeout(error):
+            raise Busy from error
+        raise
     finally:
         _events_written.reset(token)
+
+
+@contextmanager
+def _locked() -> Iterator[None]:
+    with ExitStack() as stack:
+        asked = time.monotonic()
+        try:
+            stack.enter_context(transaction.atomic())
+            transactions.take_lock(WRITERS_LOCK)
+        finally:
+            lock_awaited.send(Event, seconds=time.monotonic() - asked)
+        yield
 
 
 def digest_of(value: object) -> str:

@@ -99,7 +99,9 @@ def test_one_refused_address_does_not_hold_up_the_rest(crew, straight, server, a
     server.refusals.clear()
     Notification.objects.update(mail_after=timezone.now())
     tick()
-    assert server.recipients == ["coordinator", "technician"]
+    for_good = answer.startswith("5")
+    assert server.recipients == (["technician"] if for_good else ["coordinator", "technician"])
+    assert crew.coordinator.notifications.filter(refused_at=None).exists() != for_good
 
 
 def test_nothing_goes_to_a_broken_address_or_to_one_who_has_acknowledged(crew, straight, server):
