@@ -110,11 +110,12 @@ TRUSTED_PROXIES = env.int("LAPLAN_TRUSTED_PROXIES", default=1 if HTTPS else 0)
 CSRF_FAILURE_VIEW = "laplan.pages.errors.csrf_failure"
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.MEGABYTE
+ATTACHMENT_BYTES = 10 * limits.MEGABYTE
 # Uploads, by the pages' URL namespace or the API call's name. The margin is for the rest of the form.
 REQUEST_LIMITS = dict.fromkeys(
     ["register", "documents", "api:documents-verify", "api:imports-list"],
     limits.FILE_BYTES + limits.MEGABYTE // 2,
-)
+) | dict.fromkeys(["attachments", "api:plans-attach"], ATTACHMENT_BYTES + limits.MEGABYTE // 2)
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

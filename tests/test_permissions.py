@@ -73,6 +73,8 @@ OTHERS = [
     ("planner coordinator", "plans/", "plans:new"),
     ("planner coordinator", "plans/preview/", None),
     ("planner coordinator", "plans/compare/", None),
+    ("planner coordinator", "plans/1/attach/", "attachments:attach"),
+    ("planner coordinator", "plans/1/detach/", None),
     ("planner coordinator", "deviations/1/record-cause/", "plans:cause"),
     ("technician", "positions/", "field:report"),
     ("technician", "reports/", "field:report"),

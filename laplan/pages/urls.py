@@ -9,6 +9,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("laplan.pages.board.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
     path("accounts/", include("laplan.pages.accounts.urls")),
+    path("plans/<int:pk>/attachments/", include("laplan.pages.attachments.urls")),
     path("plans/", include("laplan.pages.plans.urls")),
     path("", include("laplan.pages.field.urls")),
     path("testing/", include("laplan.pages.testing.urls")),

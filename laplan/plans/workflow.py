@@ -9,7 +9,15 @@ from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role, User
 from laplan.errors import Conflict, Forbidden
-from laplan.plans.models import Plan, PlanVersion, Signature, SignatureKind, State
+from laplan.plans.models import (
+    Attachment,
+    AttachmentRemoval,
+    Plan,
+    PlanVersion,
+    Signature,
+    SignatureKind,
+    State,
+)
 
 PLANNERS = (Role.PLANNER, Role.COORDINATOR)
 
@@ -158,12 +166,16 @@ def makers_of(plan: Plan) -> set[int]:
 
 
 def makers_of_each(plans: Collection[Plan]) -> dict[int, set[int]]:
-    """Plan → the ids of all who calculated or signed any version of it."""
+    """Plan → the ids of all who calculated or signed any version of it, or changed its attachments."""
     signers = Signature.objects.filter(plan__in=plans, kind=SignatureKind.PLAN).values_list("plan", "signer")
+    attachers = Attachment.objects.filter(plan__in=plans).values_list("plan", "added_by")
+    removers = AttachmentRemoval.objects.filter(attachment__plan__in=plans).values_list(
+        "attachment__plan", "removed_by"
+    )
     makers: dict[int, set[int]] = {plan.pk: set() for plan in plans}
     for plan, person in (
         *PlanVersion.objects.filter(plan__in=plans).values_list("plan", "made_by"),
-        *signers,
+        *signers.order_by().union(attachers.order_by(), removers),
     ):
         makers[plan].add(person)
     return makers

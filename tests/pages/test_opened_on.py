@@ -35,10 +35,10 @@ NEED_NONE = {
     "only adds": """
         plans:new lalist:add_entry accounts:add_person accounts:tokens accounts:reset_link register:upload
         register:copy register:new_row field:report board:acknowledge plans:driver_report
-        plans:acknowledge board:acknowledge_alarms""",
+        plans:acknowledge board:acknowledge_alarms attachments:attach""",
     "can be done once, and the service refuses a second": """
         lalist:withdraw_entry accounts:revoke_token accounts:password accounts:reset_confirm board:close
-        locks:new plans:receive transitions:plan""",
+        attachments:detach locks:new plans:receive transitions:plan""",
     "carries the digest or round of what it shows": """
         plans:validate field:sign testing:sheet testing:note testing:accept testing:copy locks:confirm
         register:existing register:approve board:hand_over board:take_over""",

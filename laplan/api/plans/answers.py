@@ -80,6 +80,7 @@ class PlanSerializer(PlanSummarySerializer, CalculationSerializer):
     )
     deviations = parts.DeviationSerializer(many=True)
     runs = parts.RunSerializer(many=True, help_text="The readings entered, oldest first.")
+    attachments = parts.AttachmentSerializer(many=True, help_text="Their names and hashes are in `digest`.")
     signatures = parts.SignatureSerializer(many=True)
     statements = serializers.DictField(
         child=CharField(), help_text="Each kind of signature that the plan takes → the words that it signs."
@@ -157,6 +158,7 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
         "conditions": _conditions(plan.content),
         "deviations": deviations().filter(Q(plan=plan) | Q(note_on=plan)).exclude(relay_group__in=hidden),
         "runs": progress["tests"],
+        "attachments": progress.get("attachments", []),
         "signatures": progress["signatures"],
         "statements": {kind: words(attestation_on(told, kind)["statement"]) for kind in kinds_for(told)},
         "coordinator_told": progress["coordinator_told"],

@@ -246,6 +246,14 @@ class WorkingSerializer(serializers.Serializer):
     next_braking = IntegerField(allow_null=True)
 
 
+class AttachmentSerializer(serializers.Serializer):
+    id = IntegerField()
+    name = CharField()
+    media_type = CharField()
+    size = IntegerField(help_text="Bytes.")
+    sha256 = CharField()
+
+
 class EditionSerializer(serializers.Serializer):
     number = IntegerField()
     version = IntegerField(source="version__number")

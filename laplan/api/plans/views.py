@@ -10,6 +10,7 @@ from django_filters import FilterSet
 
 from laplan.api.plans import answers, bodies, parts
 from laplan.api.plans.answers import PlanSerializer
+from laplan.api.plans.attachments import AttachmentCalls
 from laplan.api.protocol.fields import Body, Seen
 from laplan.api.protocol.reading import AnyOfFilter, MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import PDF, Listing, call, file_response
@@ -49,7 +50,7 @@ class PlanFilter(FilterSet):
         return plans.filter(pk__in=search(words=words).values("pk"))
 
 
-class Plans(Listing):
+class Plans(AttachmentCalls, Listing):
     """Plans, newest first."""
 
     queryset = Plan.objects.select_related("created_by", "replaced_by")

@@ -81,6 +81,8 @@ def _details(event: EventEntry) -> str:
             parts = [f"togvej {route_in_sentence(subject)}", after["train"] and f"tog {after['train']}"]
             parts.append(str(Outcome(after["outcome"]).label).lower())
             parts += [f"{each['interval']} viste {each['read']}" for each in faults]
+        case event_names.ATTACH | event_names.DETACH:
+            return f"{subject}, kontrolsum {after['file']['sha256'][:16]}"
         case "alert":
             return say(after["text"])
         case "confirm_locks":

@@ -1,3 +1,4 @@
+from laplan.plans.models.attachments import Attachment, AttachmentRemoval
 from laplan.plans.models.conditions import Condition, ConditionState, PointLock
 from laplan.plans.models.field import (
     Deviation,
@@ -17,6 +18,8 @@ from laplan.plans.models.reports import FieldReport, ReportKind, ReportOutcome, 
 __all__ = [
     "Alert",
     "AlertKind",
+    "Attachment",
+    "AttachmentRemoval",
     "Claim",
     "Condition",
     "ConditionState",

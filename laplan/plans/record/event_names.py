@@ -13,6 +13,9 @@ RESTORED = "restored"
 INSPECTION = "inspect_lock"
 PAPER_PLAN = "enter_existing"
 COORDINATOR_TOLD = "coordinator_told"
+ATTACH = "attach"
+DETACH = "detach"
+PATH_CHECKED = "path_checked"
 
 ACCOUNT_ACTIONS = {
     "user_created": _("Person added"),
@@ -35,6 +38,9 @@ ACTIONS = {
     "recalculate": _("Plan recalculated"),
     "set_by_hand": _("Group set by hand"),
     "cancel": _("Plan cancelled"),
+    ATTACH: _("File attached"),
+    DETACH: _("Attachment removed"),
+    PATH_CHECKED: _("Path ticked or unticked by a validator"),
     "sign": _("Plan signed"),
     "validate": _("Plan validated"),
     COORDINATOR_TOLD: _("Fault coordinator told"),

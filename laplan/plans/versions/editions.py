@@ -24,6 +24,7 @@ from laplan.plans.models import (
 from laplan.plans.record import ledger
 from laplan.plans.record.ledger import optional_stamp, stamp
 from laplan.plans.signals import edition_issued
+from laplan.plans.versions.attachments import AttachmentEntry, attachments_of
 from laplan.plans.versions.cautions import as_of
 from laplan.plans.versions.content import RemarkEntry
 from laplan.plans.versions.coordinator import Telling, coordinator_told
@@ -125,6 +126,7 @@ class Progress(TypedDict):
     warnings: NotRequired[list[RemarkEntry]]
     notes: NotRequired[list[RemarkEntry]]
     standing: NotRequired[list[StandingEntry]]
+    attachments: NotRequired[list[AttachmentEntry]]
 
 
 class EventEntry(TypedDict):
@@ -143,7 +145,7 @@ def progress_of(plan: Plan) -> Progress:
     told = coordinator_told(plan)
     signed = plan.events.filter(after__has_key="statement").values_list("after", flat=True)
     attested = {after["signature"]: attestation_in(after) for after in signed}
-    return {
+    progress: Progress = {
         "state": plan.state,
         "digest": plan.digest,
         "reason": plan.reason,
@@ -168,6 +170,9 @@ def progress_of(plan: Plan) -> Progress:
             for signature in plan.signatures.select_related("version").defer("version__content")
         ],
     }
+    if attachments := attachments_of(plan):
+        progress["attachments"] = attachments
+    return progress
 
 
 def progress_at(plan: Plan, moment: datetime) -> Progress:
@@ -202,9 +207,10 @@ def event_entry(event: Event) -> EventEntry:
 
 
 def compute_digest(plan: Plan) -> str:
-    """Of what a signer is shown: the version, and all that was found, set, noted and read on it.
+    """Of what a signer is shown: the version, its attachments, and all that was found, set, noted and read.
 
     Signatures and states are not in it, so planner and validator sign the same digest.
+    A plan without attachments has no part for them, so its digest is the one that Laplan 0.1 gave it.
     """
     groups = plan.groups.exclude(found="").values_list("relay_group", "found", "target", "switched_at")
     deviations = plan.deviations.values_list(
@@ -212,6 +218,7 @@ def compute_digest(plan: Plan) -> str:
     )
     tests = plan.route_tests.values_list("route", "method", "train", "readings", "void")
     periods = plan.conditions.values_list("pk", "starts", "ends")
+    files = [(each["name"], each["sha256"]) for each in attachments_of(plan)]
     return ledger.digest_of(
         [
             plan.version.digest,
@@ -219,6 +226,7 @@ def compute_digest(plan: Plan) -> str:
             [(group, found, target, at is not None) for group, found, target, at in groups],
             list(deviations),
             list(tests),
+            *([files] if files else []),
         ]
     )
 
