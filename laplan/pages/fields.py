@@ -1,5 +1,6 @@
 """Form fields and widgets that several pages use, and how forms are drawn."""
 
+import re
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
@@ -14,6 +15,8 @@ from laplan.hkt.km import parse_km
 from laplan.pages.templatetags.laplan import clock, km
 
 YEARS = range(1970, 2200)
+KM_WORDS = re.compile(r"^km\.?\s*|\s*km$", re.IGNORECASE)
+METRES = re.compile(r"[-−]?(?:[0-9]{4,6}|[0-9]{1,3} [0-9]{3})")
 
 
 class Renderer(TemplatesSetting):
@@ -37,7 +40,10 @@ class DateField(forms.DateField):
 
 
 class KmField(forms.Field):
-    """Typed as km, with comma, point or plus. Cleaned and initial values are whole metres."""
+    """Typed as km, with comma, point or plus. Cleaned and initial values are whole metres.
+
+    What looks like metres is asked about, so a whole km above 999 needs its decimals.
+    """
 
     widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "km"})
 
@@ -47,8 +53,13 @@ class KmField(forms.Field):
     def to_python(self, value: Any) -> int | None:
         if value is None or not str(value).strip():
             return None
+        written = "+".join(part.strip() for part in KM_WORDS.sub("", str(value).strip()[:100]).split("+"))
+        if METRES.fullmatch(written):
+            meant = km(int(written.replace(" ", "").replace("−", "-")))
+            message = _("%(typed)s has no comma. Do you mean km %(meant)s?")
+            raise ValidationError(message, code="metres", params={"typed": written, "meant": meant})
         try:
-            return parse_km(value)
+            return parse_km(written)
         except ValueError:
             raise ValidationError(
                 _("Write km with at most three decimals, such as 12,350."), code="invalid"

@@ -4,10 +4,12 @@
 was saved, so a form that was refused, or is filled in otherwise, can be sent again.
 """
 
+import re
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
@@ -24,6 +26,8 @@ from laplan.pages.guards import SEEN_FIELD
 from laplan.plans.models import Event
 
 KEY_FIELD = "form_key"
+SAVED_COOKIE = "saved_form"
+"""Names the form that was saved last, so that typed.js stops offering what was typed into it."""
 NOT_TYPED = (KEY_FIELD, "csrfmiddlewaretoken", SEEN_FIELD)
 SAME_CONTENT_FOR = timedelta(minutes=10)
 
@@ -53,6 +57,7 @@ class SendOnce(MiddlewareMixin):
         if not _may_store(request, view):
             return None
         key, makes = request.POST.get(KEY_FIELD), hasattr(view, "makes_something")
+        request.META[SAVED_COOKIE] = key
         if not key and not makes:
             return None
         sent = {**dict(request.POST.lists()), **dict(request.FILES.lists())}
@@ -75,6 +80,8 @@ class SendOnce(MiddlewareMixin):
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         leads_to = response.get("Location", "")
         submissions.settle(response.status_code, leads_to, done=bool(leads_to))
+        if leads_to and re.fullmatch("[0-9a-f]{1,64}", key := request.META.get(SAVED_COOKIE) or ""):
+            response.set_cookie(SAVED_COOKIE, key, 60, secure=settings.SESSION_COOKIE_SECURE, samesite="Lax")
         return response
 
 

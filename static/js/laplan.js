@@ -11,7 +11,14 @@
 
   const on = (name, listener) => document.addEventListener(name, listener);
 
-  on("htmx:configRequest", ({ detail }) => { detail.headers["X-CSRFToken"] = csrfToken(); });
+  // Logging in again, in another tab, gives a new token. A form that was left open goes with that.
+  on("htmx:configRequest", ({ detail }) => {
+    detail.headers["X-CSRFToken"] = csrfToken();
+    detail.formData.delete("csrfmiddlewaretoken");
+  });
+  on("submit", ({ target }) => {
+    if (target.elements.csrfmiddlewaretoken) target.elements.csrfmiddlewaretoken.value = csrfToken();
+  });
 
   on("htmx:beforeSwap", ({ detail }) => {
     if (detail.xhr.getResponseHeader("X-Form-Errors")) Object.assign(detail, { shouldSwap: true, isError: false });
@@ -56,6 +63,7 @@
   const echoDates = () => document.querySelectorAll("input[type^=date]").forEach(echoDate);
   echoDates();
   on("htmx:afterSettle", echoDates);
+  on("restored", echoDates);
   on("input", ({ target }) => echoDate(target));
 
   document.querySelector(".error-summary")?.focus();
@@ -66,6 +74,12 @@
     if (target.closest("[data-back]")) history.back();
     if (target.matches("[data-select]")) target.select();
     if (target === toastBox) toast("");
+    for (const meant of target.closest("[data-fix]")?.querySelectorAll("data") ?? []) {
+      const field = target.closest("form").elements[meant.dataset.field];
+      field.value = meant.value;
+      field.focus();
+      field.dispatchEvent(new Event("input", { bubbles: true }));
+    }
   });
 
   on("keydown", ({ key }) => {
@@ -80,9 +94,19 @@
 
   on("change", ({ target }) => target.closest("form[data-autosubmit]")?.requestSubmit());
 
+  // A browser sends a date without its time as nothing, and an empty end means "until further notice".
+  function isPartlyFilled(form) {
+    const field = [...form.elements].find((each) => each.validity?.badInput);
+    field?.setCustomValidity(toastBox.dataset.incomplete);
+    field?.reportValidity();
+    field?.addEventListener("blur", () => field.setCustomValidity(""), { once: true });
+    return Boolean(field);
+  }
+
   document.addEventListener("submit", (event) => {
     const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
-    if (event.target.classList.contains("is-sending") || (question && !confirm(question))) {
+    const form = event.target;
+    if (form.classList.contains("is-sending") || isPartlyFilled(form) || (question && !confirm(question))) {
       event.preventDefault();
       event.stopImmediatePropagation();
     }

@@ -15,6 +15,11 @@
   const askedAt = new WeakMap();
 
   function refresh(delay = 0) {
+    laplan.keep(form);
+    askAgain(delay);
+  }
+
+  function askAgain(delay = 0) {
     changes += 1;
     result.classList.add("is-behind");
     clearTimeout(timer);
@@ -54,18 +59,7 @@
     scrollBy(0, button.getBoundingClientRect().top - top);
   }
 
-  // Going back or reloading, a browser may put back what was typed, but not its result.
-  addEventListener("pageshow", () => {
-    if (performance.getEntriesByType("navigation")[0]?.type !== "navigate") refresh();
-  });
-
-  // Going back, a browser puts back neither the km nor the boxes that came with a result. The address does.
-  const IN_ADDRESS = ["line", "station", "track", "from_km", "to_km", "speed", "type", "lock", "omit"];
-  form.addEventListener("submit", () => {
-    if (!("prefilledByAddress" in form.dataset)) return;
-    const typed = [...new FormData(form)].filter(([name]) => IN_ADDRESS.includes(name));
-    history.replaceState(history.state, "", `?${new URLSearchParams(typed)}`);
-  });
+  form.addEventListener("restored", () => askAgain());
 
   let firstClick = null;
 
@@ -123,7 +117,7 @@
 
   const separator = document.documentElement.lang === "da" ? "," : ".";
   const asKm = (metres) => (metres / 1000).toFixed(3).replace(".", separator);
-  const asMetres = (km) => Math.round(1000 * parseFloat(km.replace(/[,+]/, ".")));
+  const asMetres = (km) => Math.round(1000 * parseFloat(km.replace(/km|\s/gi, "").replace(/[,+]/, ".")));
 
   // The first click takes an interval, and the second stretches the area to another.
   function pick({ line, track, from, to }) {

@@ -21,6 +21,7 @@ ASSETS = (
     "fonts/ibm-plex-sans.woff2",
     "icons/laplan.svg",
     "js/laplan.js",
+    "js/typed.js",
     *sorted(
         path.relative_to(STATIC).as_posix()
         for pattern in ("css/*.css", "js/field/*.js")

@@ -1,14 +1,19 @@
 """What the plan form shows beside its fields, worked out from whatever has been typed so far."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from functools import cached_property
 from typing import Any
+
+from django.utils import timezone
 
 from laplan.documents.diagrams import Exceptions, track_diagram, window_around
 from laplan.hkt import model as rules
 from laplan.hkt import running_time
 from laplan.hkt.locks import LockSuggestion
+from laplan.hkt.switches import la_position, nominal
 from laplan.pages.plans.condition_form import CALCULATED_FROM, ConditionForm
+from laplan.pages.plans.neighbours import NEIGHBOURHOOD, Neighbours
 from laplan.pages.plans.wording import (
     DIAGRAM_WIDTH,
     TYPE_NAMES,
@@ -17,19 +22,16 @@ from laplan.pages.plans.wording import (
     pressing_deadline,
     side_name,
 )
+from laplan.pages.slips import Slip, field_slips, period_slips
 from laplan.plans.calculation.comparison import Effort, Option, compare, lock_offers
 from laplan.plans.calculation.new_conditions import NewCondition, transition_remarks
 from laplan.plans.calculation.proposal import Standing
-from laplan.plans.models import Condition, ConditionState
 from laplan.plans.network.places import describe_place, stations_around
 from laplan.plans.network.route_names import route_name
 from laplan.plans.sorting import natural
 from laplan.plans.texts import say
 from laplan.plans.versions.workings import direction
 from stations.dataset import StationRow
-
-NEIGHBOURHOOD = 1500
-"""Metres around the area in which other La are pointed out, and routes offered if the rules refuse."""
 
 SIDES = ("left", "right")
 
@@ -99,14 +101,29 @@ class Preview:
         return not near and self.station not in stations_around(self.railway, self.line, *self.area)
 
     @property
-    def mistakes(self) -> list[str]:
-        """What is wrong with what was typed. What is still empty is no mistake."""
-        return [
-            f"{self.form[name].label}: {error.messages[0]}"
-            for name in CALCULATED_FROM
-            for error in self.form.errors.as_data().get(name, ())
-            if error.code != "required" and name != "track"
-        ]
+    def place_slips(self) -> list[Slip]:
+        return list(field_slips(self.form, "line", "from_km", "to_km", "speed"))
+
+    @property
+    def period_slips(self) -> list[Slip]:
+        return list(period_slips(self.typed.get("starts"), self.typed.get("ends"), timezone.now()))
+
+    @property
+    def exception_slips(self) -> list[Slip]:
+        return list(field_slips(self.form, "lock", "omit"))
+
+    @cached_property
+    def information(self) -> int | None:
+        """The La information that the typed speed becomes: the lowest, where the tracks differ."""
+        if not self.chosen:
+            return nominal(la_position(self.typed["speed"])) if "speed" in self.typed else None
+        proposal = self.chosen.proposal
+        own = proposal.order.add[: len(set(self.tracks))]
+        return min(proposal.result.reaches[str(each.pk)].information for each in own)
+
+    @property
+    def is_limited_locally(self) -> bool:
+        return self.information != nominal(la_position(self.typed["speed"]))
 
     @property
     def missing(self) -> list[str]:
@@ -192,27 +209,13 @@ class Preview:
         return list(dict.fromkeys(say(remark.message) for remark in extended))
 
     @cached_property
-    def _not_begun_nearby(self) -> list[Condition]:
-        if not (self.chosen and self.area):
-            return []
-        low, high = self.area[0] - NEIGHBOURHOOD, self.area[1] + NEIGHBOURHOOD
-        planned = Condition.objects.filter(state=ConditionState.PLANNED).select_related("holder")
-        near = planned.filter(line=self.line, to_m__gte=low, from_m__lte=high)
-        return [each for each in near if each.holder_id != self.plan_id]
+    def neighbours(self) -> Neighbours:
+        connected = self.chosen.proposal.continuing if self.chosen else ()
+        return Neighbours(self.line, self.tracks, self.area, connected, self.periods, self.plan_id)
 
     @property
-    def planned_nearby(self) -> list[Condition]:
-        """Signed but not begun: they reserve nothing, and whichever plan begins second goes stale."""
-        return [each for each in self._not_begun_nearby if each.signed_at]
-
-    @property
-    def drafts_here(self) -> list[Condition]:
-        """Whoever has gone back from signing, or takes over a shift, is about to make the same plan twice."""
-        low, high = self.area or (0, 0)
-        drafts = [each for each in self._not_begun_nearby if not each.signed_at]
-        return [
-            each for each in drafts if each.track in self.tracks and each.from_m < high and each.to_m > low
-        ]
+    def periods(self) -> list[tuple[datetime, datetime | None]]:
+        return [(self.typed["starts"], self.typed.get("ends"))] if "starts" in self.typed else []
 
     @property
     def offers(self) -> list[LockSuggestion]:

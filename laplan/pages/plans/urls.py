@@ -1,5 +1,6 @@
 from django.urls import path
 
+from laplan.pages import slips
 from laplan.pages.plans import conditions, coordinator, detail, editor, lifting, listing, pictures, validation
 
 app_name = "plans"
@@ -7,6 +8,7 @@ app_name = "plans"
 urlpatterns = [
     path("", listing.plans, name="list"),
     path("new/", editor.new, name="new"),
+    path("period-slips/", slips.period, name="period_slips"),
     path("lift/", lifting.lift, name="lift"),
     path("la/<int:pk>/", conditions.condition, name="condition"),
     path("la/<int:pk>/change/", editor.change, name="change"),
