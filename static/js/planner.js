@@ -1,5 +1,5 @@
 // Keeps the result beside a plan form in step with what is typed, and lets the diagram fill in the place,
-// the locked points and the omitted routes.
+// the locked points and the omitted routes, or pick the group that is set by hand.
 (() => {
   "use strict";
 
@@ -7,6 +7,7 @@
   if (!form) return;
   const result = form.querySelector("#result");
   const all = (selector, within = form) => [...within.querySelectorAll(selector)];
+  const groupField = form.elements.relay_group;
   const TYPING_PAUSE = 200;
 
   // An answer is shown only if nothing has been changed since it was asked for.
@@ -134,8 +135,20 @@
     refresh();
   }
 
+  function pickGroup({ group }) {
+    if (![...groupField.options].some(({ value }) => value === group)) return;
+    groupField.value = group;
+    markPicked();
+    refresh();
+  }
+
   // Until there is a result, the diagram has no La area of its own.
   function markPicked() {
+    for (const interval of groupField ? all(".interval") : []) {
+      const { group } = interval.dataset;
+      interval.classList.toggle("is-picked", group === groupField.value);
+      interval.classList.toggle("is-fixed", ![...groupField.options].some(({ value }) => value === group));
+    }
     if (!form.elements.from_km) return;
     const ends = [form.elements.from_km, form.elements.to_km].map((field) => asMetres(field.value));
     const tracks = new FormData(form).getAll("track");
@@ -153,7 +166,7 @@
     const interval = target.closest(".pickable [data-from]");
     const offer = target.closest("[data-locks]");
     const button = target.closest(".pickable [role=button]");
-    if (interval) pick(interval.dataset);
+    if (interval) (groupField ? pickGroup : pick)(interval.dataset);
     if (button) press(button.dataset);
     if (offer) {
       for (const lock of all("data", offer)) tick("lock", lock.value, form.querySelector("#exception-choices"));

@@ -6,8 +6,10 @@
   "use strict";
 
   const STORE = "laplan-typed";
-  const TEXT = "textarea[name], input[name]:not([type=hidden], [type=password], [type=file], [type=checkbox], [type=radio])";
-  const NEVER = "[type=password], [type=file], [name=csrfmiddlewaretoken], [data-not-kept], .signature [type=checkbox]";
+  const TEXT = `textarea[name],
+    input[name]:not([type=hidden], [type=password], [type=file], [type=checkbox], [type=radio])`;
+  const NEVER = `[type=password], [autocomplete=one-time-code], [type=file], [name=csrfmiddlewaretoken],
+    [data-not-kept], .signature [type=checkbox]`;
   const notices = document.getElementById("typed-notices");
   if (!notices) return;
   const { user, login, answer } = notices.dataset;
@@ -52,6 +54,12 @@
     form.querySelector(".kept.is-offer")?.remove();
     change((forms) => { forms[keyOf(form)] = { values: valuesOf(form), at: Date.now() }; });
   }
+
+  const forget = (form) => change((forms) => delete forms[keyOf(form)]);
+
+  // The answer to a post shows what was typed if it is refused or has more to ask, and else an empty form.
+  const cameBack = (form, { values }) =>
+    [...form.querySelectorAll(TEXT)].some(({ name, value }) => value && values[name]?.includes(value));
 
   function fill(control, values, left) {
     const before = isBox(control) ? control.checked : control.value;
@@ -101,7 +109,7 @@
         restore(form, entry);
         return tell(form, entry, ".is-back");
       }
-      change((forms) => delete forms[keyOf(form)]);
+      forget(form);
       if (kind === ".is-back") location.replace(location.pathname + location.search);
     });
   }
@@ -112,7 +120,7 @@
     const arrival = performance.getEntriesByType("navigation")[0]?.type;
     if (!entry) return;
     if (entry.saved) return arrival === "back_forward" && restore(form, entry);
-    if (entry.sent && answer) return keep(form);
+    if (entry.sent && answer) return cameBack(form, entry) ? keep(form) : forget(form);
     const afterLogin = document.referrer && new URL(document.referrer).pathname === login;
     if (arrival === "navigate" && !afterLogin && !entry.interrupted) return tell(form, entry, ".is-offer");
     restore(form, entry);
@@ -123,7 +131,9 @@
   // The server names the form that it has just saved. This also drops what another person typed in this tab.
   const saved = document.cookie.match(/(?:^|; )saved_form=(\w+)/)?.[1];
   change((forms) => {
-    for (const entry of Object.values(forms)) entry.saved ||= Boolean(entry.sent && saved && entry.values.form_key?.[0] === saved);
+    for (const entry of Object.values(forms)) {
+      entry.saved ||= Boolean(entry.sent && saved && entry.values.form_key?.[0] === saved);
+    }
   });
 
   // A browser puts back some fields itself, and has done so by now.

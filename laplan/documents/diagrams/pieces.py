@@ -120,6 +120,7 @@ class LaidPiece:
             *self._labels(y),
             class_="interval",
             data_interval=interval.id,
+            data_group=interval.group,
             data_line=interval.line,
             data_track=interval.track,
             data_from=interval.low,

@@ -24,7 +24,7 @@ from laplan.pages.common import (
 from laplan.pages.field.work import offer_new_digest
 from laplan.pages.once import makes_something
 from laplan.pages.plans.editor import is_editable
-from laplan.pages.plans.forms import AS_CALCULATED, ByHandForm, ReasonForm
+from laplan.pages.plans.forms import ReasonForm
 from laplan.pages.plans.next_step import next_steps
 from laplan.pages.plans.overview import Overview
 from laplan.plans.calculation.proposal import Order
@@ -32,9 +32,7 @@ from laplan.plans.models import Plan
 from laplan.plans.services import acceptance, approval, planning
 from laplan.plans.services.raising import successor_hindrance
 from laplan.plans.services.steps import repeat_calculation
-from laplan.plans.sorting import natural
 from laplan.plans.turns import Task
-from laplan.plans.versions.differences import positions_after
 from laplan.plans.workflow import PERMITS, PLANNERS, Action, allowed_actions, require
 
 
@@ -156,26 +154,3 @@ def cancel(request: Request, pk: int) -> HttpResponse:
             planning.cancel(actor=request.user, plan=plan, seen_event=request.seen_event, **form.cleaned_data)
             return redirect("plans:detail", pk)
     return render_form(request, "plans/cancel.html", {"plan": plan, "form": form})
-
-
-@role_required(*PLANNERS)
-def by_hand(request: Request, pk: int) -> HttpResponse:
-    plan, group = plan_or_404(pk), request.GET.get("group", "")
-    if request.method != "POST":
-        require(request.user, plan, Action.SET_BY_HAND)
-    planned = positions_after(plan.content)
-    listed = [entry["relay_group"] for entry in plan.content["groups"]]
-    reached = {working["group"] for working in plan.content["workings"] if working["group"]}
-    names = sorted({*listed, *reached, *plan.order["by_hand"]}, key=natural)
-    initial = {"relay_group": group, "position": planned.get(group), **plan.order["by_hand"].get(group, {})}
-    form = ByHandForm(posted(request), initial=initial)
-    choices = [(name, f"{name} ({planned.get(name, 'N-H')})") for name in names]
-    form.fields["relay_group"].choices = choices  # type: ignore[attr-defined]
-    if form.is_valid():
-        typed = form.cleaned_data | {"seen_event": request.seen_event}
-        position = None if typed["position"] == AS_CALCULATED else typed["position"]
-        with errors_on(form):
-            planning.set_by_hand(actor=request.user, plan=plan, **(typed | {"position": position}))
-            messages.success(request, _("The independent check passes. Read the plan before you sign."))
-            return redirect("plans:detail", pk)
-    return render_form(request, "plans/by_hand.html", {"plan": plan, "form": form})

@@ -7,13 +7,11 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from laplan.hkt.model import Position
-from laplan.pages.fields import LocalDateTimeField, Segmented
+from laplan.pages.fields import LocalDateTimeField
 from laplan.plans.models import PlanType, Resolution, State
 from laplan.plans.record.ledger import optional_stamp
 from laplan.plans.search import OPEN
 
-AS_CALCULATED = "calculated"
 MOST_NAMES = 500
 
 
@@ -43,18 +41,6 @@ class Names(forms.Field):
 
 class ReasonForm(forms.Form):
     reason = TextField(_("Reason"), rows=3)
-
-
-class ByHandForm(forms.Form):
-    relay_group = forms.ChoiceField(label=_("Relay group"))
-    position = forms.ChoiceField(
-        label=_("Position"),
-        widget=Segmented,
-        choices=[*((each.value, each.value) for each in Position), (AS_CALCULATED, _("As calculated"))],
-    )
-    reason = TextField(
-        _("Reason"), required=False, help_text=_("Needed unless the group goes back to what was calculated.")
-    )
 
 
 class LiftForm(forms.Form):

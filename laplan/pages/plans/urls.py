@@ -1,7 +1,17 @@
 from django.urls import path
 
 from laplan.pages import slips
-from laplan.pages.plans import conditions, coordinator, detail, editor, lifting, listing, pictures, validation
+from laplan.pages.plans import (
+    by_hand,
+    conditions,
+    coordinator,
+    detail,
+    editor,
+    lifting,
+    listing,
+    pictures,
+    validation,
+)
 
 app_name = "plans"
 
@@ -21,7 +31,7 @@ urlpatterns = [
     path("<int:pk>/edit/", editor.edit, name="edit"),
     path("<int:pk>/sign/", detail.sign, name="sign"),
     path("<int:pk>/recalculate/", detail.recalculate, name="recalculate"),
-    path("<int:pk>/by-hand/", detail.by_hand, name="by_hand"),
+    path("<int:pk>/by-hand/", by_hand.by_hand, name="by_hand"),
     path("<int:pk>/cancel/", detail.cancel, name="cancel"),
     path("<int:pk>/follow-up/", detail.follow_up, name="follow_up"),
     path("<int:pk>/receive/", detail.receive, name="receive"),
