@@ -27,7 +27,7 @@ class Shown:
 
     def read_now(self):
         """The parts that are compared with those after the next step."""
-        _ = self.standing, self.alerts, self.positions
+        _ = self.standing, self.alerts, self.positions, self.last_event
         return self
 
     @cached_property

@@ -1,5 +1,6 @@
 """Storing each sighting of a relay group, and placing it among the others."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields, replace
 from datetime import datetime, timedelta
 
@@ -57,9 +58,9 @@ def take_in(
     earlier: dict[order.Sighting, Sighting] = {}
     if origin and not origin.is_live:
         new = _as_known(new, origin, plan)
-        if plan and answers_order:
-            new = replace(new, seen=max(new.seen, _order_given(actor, plan, group)))
         earlier = {_plain(row): row for row in stored}
+        if plan and answers_order:
+            new = _after_its_finding(new, _findings(actor, plan, group), earlier)
     newest = order.newest_with(new, [each for each, row in earlier.items() if row.is_newest], earlier)
     still_newest = [earlier[each].pk for each in newest if each in earlier]
     stored.filter(is_newest=True).exclude(pk__in=still_newest).update(is_newest=False)
@@ -97,12 +98,29 @@ def _approval(plan: Plan, told: int) -> int:
     return 0 if restores.filter(number__gt=told or numbers.first()).exists() else approved
 
 
-def _order_given(actor: User, plan: Plan, group: str) -> int:
-    """A switch is turned after the same technician's finding that is still waiting for it."""
+def _after_its_finding(
+    new: order.Sighting, findings: list[int], earlier: Iterable[order.Sighting]
+) -> order.Sighting:
+    """A switch is turned after the finding that waits for it, unless it is known to be older.
+
+    With no other finding to answer, a time a little before the finding's comes of a slow request.
+    """
+    if not findings:
+        return new
+    own = [each for each in earlier if each.person == new.person and each.received <= findings[-1]]
+    at_latest = new
+    if new.made_at and len(findings) == 1:
+        at_latest = replace(new, made_at=new.made_at + order.CLOCK_SLACK)
+    if own and order.precedes(at_latest, own[-1]):
+        return new
+    return replace(new, seen=max(new.seen, findings[-1]))
+
+
+def _findings(actor: User, plan: Plan, group: str) -> list[int]:
+    """The events of the group's findings on the plan, if the last is this technician's and still waits."""
     if not plan.groups.filter(relay_group=group, found_by=actor, switched_at=None).exists():
-        return 0
-    findings = plan.events.filter(action=Action.FOUND, subject=group)
-    return findings.values_list("number", flat=True).last() or 0
+        return []
+    return list(plan.events.filter(action=Action.FOUND, subject=group).values_list("number", flat=True))
 
 
 def _plain(row: Sighting) -> order.Sighting:

@@ -29,6 +29,19 @@ def test_a_technicians_older_report_does_not_undo_their_newer(crew, wait):
     assert (recorded_position("U120"), status(condition)) == ("N-H", "unprotected")
 
 
+@pytest.mark.parametrize(("found_before", "seconds"), [(True, 12), (False, 300)])
+def test_an_older_switch_does_not_answer_a_newer_finding(crew, wait, found_before, seconds):
+    on_plan = {"plan": make(crew, to=State.READY), "labelled": True, "logged": True}
+    wait(minutes=9)
+    if found_before:
+        deliver(crew.technician, "N-H", kind="found", made_at=ago(minutes=8), **on_plan)
+        deliver(crew.technician, "La-L", kind="switch", made_at=ago(minutes=7), **on_plan)
+        deliver(crew.technician, "N-H", made_at=ago(minutes=6))
+    assert deliver(crew.technician, "N-H", kind="found", made_at=ago(seconds=10), **on_plan).target == "La-L"
+    late = deliver(crew.technician, "La-L", kind="switch", made_at=ago(seconds=seconds), **on_plan)
+    assert (late.outcome, recorded_position("U120")) == ("overtaken", "N-H")
+
+
 def test_a_devices_sequence_outranks_its_clock(crew, api):
     secure(crew)
     told = {"kind": "position", "relay_group": "U120", "device": "tablet", "seen_event": last_event()}
