@@ -112,8 +112,8 @@ def test_it_has_the_test_the_figures_the_calculation_and_the_history(type_c):
     assert braked
     for working in braked:
         assert f"{working['ceiling']}→30: {working['braking']} m" in text
-    assert type_c.paper.pages[-1].startswith("Underskrifter")
-    assert "D130 i N-H, stillet i La-L" in type_c.paper.pages[-1]
+    assert "§13.2, med trinene fra type B." in text and "§12.2" not in text
+    assert f"{len(type_c.content['groups'])} relægrupper aflæst og stillet" in text.partition("Hændelser")[2]
 
 
 def test_another_reader_finds_the_text_too(type_c):

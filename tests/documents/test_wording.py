@@ -191,4 +191,6 @@ def test_intervals_without_isolation_numbers_go_by_their_names(crew):
     lines = [line for route in readings.routes(snapshot) for line in route["lines"]]
     rows = [row for table in calculation.calculations(snapshot) for row in table["rows"]]
     for shown in (lines, rows):
-        assert shown and all(each["isolation"] in snapshot.railway.intervals for each in shown)
+        assert shown and all(
+            set(each["isolation"].split(", ")) <= set(snapshot.railway.intervals) for each in shown
+        )

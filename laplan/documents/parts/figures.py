@@ -38,6 +38,8 @@ def _figures(snapshot: Snapshot, railway: Railway) -> Iterator[Figure]:
     )
     for index, row in enumerate(rows):
         yield "" if index else "Sporplan med omskifternes stilling efter omkoblingen", row
+    if not snapshot.needs_validation:  # The charts show the braking that a validator checks.
+        return
     result = None
     with suppress(Refusal):
         result = calculate(railway.network, request)

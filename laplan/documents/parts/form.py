@@ -8,7 +8,7 @@ from django.utils.text import Truncator
 from laplan.documents.parts.standing import routes_to_test_again
 from laplan.documents.parts.wording import UNKNOWN, km, listed, receipt, told, until, when
 from laplan.documents.snapshot import Snapshot
-from laplan.plans.models import Method, Outcome, Part, PlanType, SignatureKind
+from laplan.plans.models import Method, Outcome, Part, PlanType, SignatureKind, State
 from laplan.plans.onsite.sheet import sent
 from laplan.plans.texts import say
 from laplan.plans.versions.content import ConditionEntry, GroupEntry
@@ -47,6 +47,7 @@ def _la_row(snapshot: Snapshot, entry: ConditionEntry) -> dict[str, Any]:
     return {
         "entry": entry,
         "numbers": listed(snapshot.la_numbers.get(entry["id"], ())),
+        "no_number": _why_no_number(snapshot, entry),
         "part": Part(entry["part"]).label,
         "stations": [f"{station['name']} {km(station['m'])}" for station in entry["stations"]],
         "km": f"{km(entry['from_m'])} - {km(entry['to_m'])}",
@@ -55,6 +56,14 @@ def _la_row(snapshot: Snapshot, entry: ConditionEntry) -> dict[str, Any]:
         "ends": until(period["ends"]),
         "cause": Truncator(entry["cause"]).chars(CAUSE_IN_COLUMN, truncate="… (se nedenfor)"),
     }
+
+
+def _why_no_number(snapshot: Snapshot, entry: ConditionEntry) -> str:
+    if snapshot.paper:
+        return f"Se papirplan {snapshot.paper}"
+    if entry["part"] == Part.LIFTED or snapshot.progress["state"] == State.CANCELLED:
+        return "Har ikke fået løbenummer i Laplan"
+    return "La-listen med forholdet er endnu ikke udsendt"
 
 
 def receipts(snapshot: Snapshot) -> list[Receipt]:

@@ -1,8 +1,11 @@
-"""The page of signatures and events."""
+"""The signatures and events."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any, cast
 
-from laplan.documents.parts.wording import listed, period, side, told, when
+from laplan.documents.parts.wording import listed, period, side, span, told, when
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Outcome, SignatureKind
 from laplan.plans.record import event_names
@@ -38,9 +41,67 @@ def signatures(snapshot: Snapshot) -> list[dict[str, Any]]:
 
 
 def events(snapshot: Snapshot) -> list[dict[str, str]]:
+    """Work that went as planned is summed up, since the tables show it. All else has a row of its own."""
+    routine = _plain_switching(snapshot) | _plain_passes(snapshot)
+    rows: list[dict[str, str]] = []
+    for is_routine, stretch in groupby(snapshot.events, key=lambda event: event["number"] in routine):
+        rows += (_summed_up if is_routine else _one_by_one)(list(stretch))
+    return rows
+
+
+def _by_subject(snapshot: Snapshot) -> dict[str, list[EventEntry]]:
+    about = defaultdict(list)
+    for event in snapshot.events:
+        about[event["subject"]].append(event)
+    return about
+
+
+def _plain_switching(snapshot: Snapshot) -> set[int]:
+    """The events of groups that were found as recorded and switched once, with nothing else to tell."""
+    deviating = {entry["relay_group"] for entry in snapshot.progress["deviations"]}
+    about, numbers = _by_subject(snapshot), set()
+    for row in snapshot.progress["groups"]:
+        match about[row["relay_group"]]:
+            case [found, switched] if _switches_what_was_found(switched, found) and row["switched_at"]:
+                positions = (found["after"]["position"], switched["after"]["position"])
+                if positions == (row["found"], row["after"]) and row["relay_group"] not in deviating:
+                    numbers |= {found["number"], switched["number"]}
+    return numbers
+
+
+def _plain_passes(snapshot: Snapshot) -> set[int]:
+    """The events of routes that were tested once, passed, and still count."""
+    about = _by_subject(snapshot)
+    passed = (
+        route for (route, _), test in snapshot.latest_tests.items() if test["outcome"] == Outcome.PASSED
+    )
+    return {
+        about[route][0]["number"] for route in passed if [e["action"] for e in about[route]] == ["readings"]
+    }
+
+
+def _summed_up(stretch: Sequence[EventEntry]) -> Iterator[dict[str, str]]:
+    """One row for each person's switching, and one for their readings."""
+    work = defaultdict(list)
+    for event in stretch:
+        work[event["name"], event["action"] == "readings"].append(event)
+    for (name, is_test), done in work.items():
+        if len(subjects := {event["subject"] for event in done}) == 1:
+            yield from _one_by_one(done)
+            continue
+        if is_test:
+            text = f"{len(subjects)} togveje bestået som vist under Afprøvning"
+        else:
+            text = f"{len(subjects)} relægrupper aflæst og stillet som vist under Relægrupper"
+        first, last = done[0], done[-1]
+        at = span(first["at"], last["at"])
+        yield {"number": f"{first['number']}–{last['number']}", "at": at, "name": name, "text": text}
+
+
+def _one_by_one(stretch: Sequence[EventEntry]) -> list[dict[str, str]]:
     """A group that is found and then switched takes one row, not two."""
     rows: list[dict[str, str]] = []
-    for previous, event in zip([None, *snapshot.events], snapshot.events, strict=False):
+    for previous, event in zip([None, *stretch], stretch, strict=False):
         if previous and _switches_what_was_found(event, previous):
             rows[-1]["number"] += f", {event['number']}"
             rows[-1]["text"] += f", stillet i {event['after']['position']} {when(event['at'])}"

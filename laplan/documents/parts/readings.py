@@ -1,13 +1,15 @@
 """The test sheet with its readings, and the relay houses' copies (§11.4, 12.4, 13.4)."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from laplan.documents.parts.standing import routes_to_test_again
-from laplan.documents.parts.wording import km, receipt, when
+from laplan.documents.parts.wording import km, listed, receipt, when
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Method, Outcome, SignatureKind
 from laplan.plans.network.route_names import route_name
 from laplan.plans.onsite.sheet import SheetLine, sheet_of
+from laplan.plans.versions.content import StepEntry
 from laplan.plans.versions.editions import ReadingEntry, TestEntry
 
 
@@ -17,9 +19,29 @@ def routes(snapshot: Snapshot) -> list[dict[str, Any]]:
         {
             "route": sheet.route,
             "name": route_name(snapshot.railway, sheet.name),
-            "lines": [_line(snapshot, sheet.name, line) for line in sheet.lines],
+            "lines": _rows(snapshot, sheet.name, sheet.lines),
         }
         for sheet in sheet_of(snapshot.content, snapshot.positions, ())
+    ]
+
+
+def _rows(snapshot: Snapshot, route: str, lines: Iterable[SheetLine]) -> list[dict[str, str]]:
+    """Adjoining intervals that a train reads alike share a row. The indicator is set up for each one."""
+    stretches: list[tuple[dict[str, str], list[StepEntry]]] = []
+    for line in lines:
+        said = _line(snapshot, route, line)
+        alike = line.method == Method.TRAIN and stretches and stretches[-1][0] == said
+        if alike and stretches[-1][1][-1]["to_m"] == line.step["from_m"]:
+            stretches[-1][1].append(line.step)
+        else:
+            stretches.append((said, [line.step]))
+    return [
+        {
+            **said,
+            "isolation": listed(step["isolation"] or step["interval"] for step in steps),
+            "km": f"{km(steps[0]['from_m'])}→{km(steps[-1]['to_m'])}",
+        }
+        for said, steps in stretches
     ]
 
 
@@ -43,8 +65,6 @@ def _line(snapshot: Snapshot, route: str, line: SheetLine) -> dict[str, str]:
         if route in routes_to_test_again(snapshot):
             result += ". Skal afprøves igen"
     return {
-        "isolation": step["isolation"] or step["interval"],
-        "km": f"{km(step['from_m'])}→{km(step['to_m'])}",
         "method": "Tog" if line.method == Method.TRAIN else "Grønne øjne",
         "expected": expected or f"højst {step['speed']}",
         "read": read,

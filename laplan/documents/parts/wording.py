@@ -20,6 +20,12 @@ def when(moment: datetime | str) -> str:
     return f"{local:%d.%m.%Y %H.%M}{season}"
 
 
+def span(first: str, last: str) -> str:
+    """The date is given once if it is the same."""
+    start, end = when(first), when(last)
+    return start if start == end else f"{start}–{end.removeprefix(start.partition(' ')[0]).strip()}"
+
+
 def until(ends: str | None) -> str:
     return when(ends) if ends else "indtil videre"
 
