@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 from laplan.accounts.models import User
 from laplan.plans.models import Method, Plan, State
+from laplan.plans.network.current import railway_of
 from laplan.plans.onsite.positions import recorded_position
+from laplan.plans.onsite.runs import planned_runs
 from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import acceptance, approval, deviations, switching, testing
 
@@ -59,14 +61,17 @@ class Crew:
 
     def test(self, plan: Plan) -> Plan:
         """Read what is expected on every route that has not passed, and note the deviations."""
-        for route in current_sheet(fresh(plan)):
+        plan = fresh(plan)
+        runs = planned_runs(railway_of(plan.version.revision).network, plan.content)
+        trains = {name: str(41235 + 2 * index) for index, run in [*enumerate(runs)][::-1] for name in run}
+        for route in current_sheet(plan):
             for method in () if route.passed else route.outcomes:
                 by_train = method == Method.TRAIN
                 testing.record_readings(
                     actor=self.stationmaster if by_train else self.technician,
                     plan=plan,
                     route=route.name,
-                    train="41235" if by_train else "",
+                    train=trains[route.name] if by_train else "",
                     readings={
                         line.step["interval"]: line.expected for line in route.lines if line.method == method
                     },

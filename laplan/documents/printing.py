@@ -3,7 +3,7 @@
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
-from laplan.documents.parts import calculation, figures, form, history, readings, remarks, standing
+from laplan.documents.parts import calculation, figures, form, history, readings, remarks, runs, standing
 from laplan.documents.parts.wording import when
 from laplan.documents.renderer import render_pdf
 from laplan.documents.seal import seal
@@ -44,6 +44,7 @@ def html_of(snapshot: Snapshot) -> str:
             "figures": figures.figures(snapshot),
             "calculations": list(calculation.calculations(snapshot)),
             "routes": readings.routes(snapshot),
+            "runs": runs.runs(snapshot),
             "copies": readings.copies(snapshot),
             "signatures": history.signatures(snapshot),
             "told": history.remarks_told(snapshot),

@@ -1,6 +1,7 @@
 """A plan as it is shown: what was calculated, together with what has been done on it."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -15,8 +16,12 @@ from laplan.hkt.model import LaType, Position, Purpose
 from laplan.hkt.results import Rule
 from laplan.plans.calculation.proposal import Proposal
 from laplan.plans.models import Condition, Deviation, Plan, PlanGroup, PlanType, State
+from laplan.plans.network.current import railway_of
+from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_wording import name_of, prefer_revision
+from laplan.plans.network.trains import Run
 from laplan.plans.onsite.blind import hidden_from
+from laplan.plans.onsite.runs import planned_runs
 from laplan.plans.onsite.sheet import SheetRoute, current_sheet, sheet_of
 from laplan.plans.selectors import unconfirmed_locks
 from laplan.plans.services.testing import unsigned_copies
@@ -60,10 +65,15 @@ class CalculationSerializer(serializers.Serializer):
     not_before = DateTimeField(allow_null=True, help_text="A lifting raises no group until then.")
     replaces = ListField(child=CharField(), help_text="The numbers of the plans that it takes over.")
     tests = parts.TestSerializer(many=True)
+    test_runs = ListField(
+        child=ListField(child=CharField()),
+        help_text="For each of the fewest trains that test it, its routes in running order. Ordinary "
+        "traffic is first. A run also has the routes that only lead from one tested route to the next.",
+    )
     groups = parts.GroupSerializer(many=True)
     routes_left_out = ListField(child=CharField(), help_text="Omitted or locked out, and so not tested.")
     route_names = serializers.DictField(
-        child=CharField(), help_text="Each route that is tested, left out or omitted → its name in words."
+        child=CharField(), help_text="Each route that the answer names → its name in words."
     )
     old_copies = ListField(child=CharField(), help_text="Relay houses with an old copy to take down.")
     warnings = parts.RemarkSerializer(many=True)
@@ -102,9 +112,8 @@ class PreviewSerializer(CalculationSerializer):
     conditions = parts.PreviewConditionSerializer(many=True)
 
     def to_representation(self, proposal: Proposal) -> dict[str, Any]:
-        return super().to_representation(
-            _calculation(compose(proposal, number="", version=0), {}, frozenset(), None)
-        )
+        content = compose(proposal, number="", version=0)
+        return super().to_representation(_calculation(proposal.railway, content, {}, frozenset(), None))
 
 
 class RefusalSerializer(serializers.Serializer):
@@ -116,6 +125,7 @@ class EffortSerializer(serializers.Serializer):
     settings = serializers.DictField(source="proposal.settings", child=PositionField())
     to_turn = ListField(child=CharField(), help_text="The relay groups that would change position.")
     relay_houses = ListField(child=CharField())
+    trains = IntegerField(help_text="The fewest that would test it.")
     needs_validation = BooleanField()
     seconds_lost = serializers.SerializerMethodField(
         help_text="An estimate for each train, by `ascending` and `descending` km."
@@ -153,7 +163,7 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
     progress, allowed = progress_of(plan), allowed_actions(user, plan)
     told = as_told(plan, timezone.now())
     return {
-        **_calculation(told, rows, hidden, current_sheet(plan)),
+        **_calculation(railway_of(plan.version.revision), told, rows, hidden, current_sheet(plan)),
         **{name: getattr(plan, name) for name in (*HEADING, *HISTORY, "switching_round")},
         "conditions": _conditions(plan.content),
         "deviations": deviations().filter(Q(plan=plan) | Q(note_on=plan)).exclude(relay_group__in=hidden),
@@ -179,17 +189,23 @@ def _conditions(content: Content) -> list[Condition]:
 
 
 def _calculation(
-    content: Content, rows: Mapping[str, PlanGroup], hidden: frozenset[str], sheet: list[SheetRoute] | None
+    railway: Railway,
+    content: Content,
+    rows: Mapping[str, PlanGroup],
+    hidden: frozenset[str],
+    sheet: list[SheetRoute] | None,
 ) -> dict[str, Any]:
     groups = [_group(entry, rows.get(entry["relay_group"]), hidden) for entry in content["groups"]]
     settings = {group["relay_group"]: Position(group["after"]) for group in groups}
+    runs = planned_runs(railway.network, content)
     return {
         **content,
         "revision": content["revision"]["number"],
         "training": is_training(approved=content["revision"]["operational"]),
         "groups": groups,
         "settings": settings,
-        "route_names": _route_names(content),
+        "route_names": _route_names(content, runs),
+        "test_runs": runs,
         "tests": [
             {
                 **line.step,
@@ -204,10 +220,10 @@ def _calculation(
     }
 
 
-def _route_names(content: Content) -> dict[str, str]:
+def _route_names(content: Content, runs: list[Run]) -> dict[str, str]:
     omitted = (route for entry in content["conditions"] for route in entry["omitted_routes"])
     routes = (*(entry["route"] for entry in content["routes"]), *content["routes_left_out"], *omitted)
-    return {route: name for route in routes if (name := name_of(route))}
+    return {route: name for route in chain(routes, *runs) if (name := name_of(route))}
 
 
 def _group(entry: GroupEntry, row: PlanGroup | None, hidden: frozenset[str]) -> dict[str, Any]:

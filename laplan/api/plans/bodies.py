@@ -168,3 +168,8 @@ class Readings(Body):
         max_value=2**31,
         help_text="The plan's `switching_round` when they were read.",
     )
+    same_train = serializers.BooleanField(
+        required=False,
+        help_text="False refuses a train that is entered on a route which excludes this one. "
+        "Otherwise that is remarked in the plan's `notes`.",
+    )

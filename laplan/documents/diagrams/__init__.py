@@ -6,7 +6,7 @@ from laplan.documents.diagrams.line import Mark, Status, line_diagram
 from laplan.documents.diagrams.paths import Path, paths_through
 from laplan.documents.diagrams.speed import speed_chart
 from laplan.documents.diagrams.strips import Window
-from laplan.documents.diagrams.track import track_diagram, track_diagram_rows
+from laplan.documents.diagrams.track import run_diagram, track_diagram, track_diagram_rows
 
 __all__ = [
     "Exceptions",
@@ -16,6 +16,7 @@ __all__ = [
     "Window",
     "line_diagram",
     "paths_through",
+    "run_diagram",
     "speed_chart",
     "track_diagram",
     "track_diagram_rows",

@@ -64,6 +64,14 @@ def track_diagram_rows(
     return [*first, drawing.picture(drawing.rows[-1:], with_key=True)]
 
 
+def run_diagram(
+    railway: Railway, *, conditions: Sequence[Condition], run: Sequence[str], width: float = svg.WIDTH
+) -> SafeString:
+    """One train's routes on the tracks, with no positions and no key."""
+    drawing = _Drawing(railway, conditions, {}, (), None, width, run=run)
+    return drawing.picture(drawing.rows, with_key=False)
+
+
 def place_text(railway: Railway, line: str, low: Metres, high: Metres) -> str:
     place = describe_place(railway, line, low, high)
     name = railway.line_names.get(line, line)
@@ -81,7 +89,9 @@ class _Drawing:
         width: float,
         tracks: Collection[str] = (),
         exceptions: Exceptions | None = None,
+        run: Sequence[str] = (),
     ) -> None:
+        self.run = run
         self.railway, self.conditions = railway, conditions
         self.positions, self.groups = positions, groups
         self.exceptions = (exceptions or Exceptions()).with_those_of(conditions)
@@ -93,6 +103,9 @@ class _Drawing:
             stretches = stretches_in(railway, self.windows[0], tracks)
         else:
             around = groups if conditions or groups else positions
+            if run:
+                steps = (step for name in run for step in railway.network.routes[name].steps)
+                around = {step.interval.group for step in steps if step.interval.group}
             self.windows = windows_for(railway.network, conditions, around)
             stretches = stretches_for(railway.network, conditions, around)
         panels = [
@@ -154,17 +167,17 @@ class _Drawing:
             if switch.name in self.exceptions.locked:
                 yield from (place + by for place in switch.places for by in (-1, 1))
         for way in ways:
-            if way.number:
+            if way.number or way.taken:
                 yield from (way.legs[0].start, way.legs[-1].end)
 
     def _ways(self, furniture: Furniture) -> Iterator[Way]:
         routes, omitted = self.railway.network.routes, self.exceptions.omitted
-        for name in in_order({*omitted, *(self.exceptions.offered or ())}):
+        for name in self.run or in_order({*omitted, *(self.exceptions.offered or ())}):
             if name in routes and (legs := furniture.way(routes[name])):
                 number = omitted.index(name) + 1 if name in omitted else None
                 first, last = routes[name].steps[0].interval, routes[name].steps[-1].interval
                 leads_to = last.track if first.line == last.line else f"{last.line} · {last.track}"
-                yield Way(name, route_label(self.railway, name), legs, leads_to, number)
+                yield Way(name, route_label(self.railway, name), legs, leads_to, number, taken=bool(self.run))
 
     def _pieces(self, panel: Panel) -> Iterator[Piece]:
         network = self.railway.network

@@ -65,7 +65,8 @@ class Row:
         ]
         self.has_own_km = bool(km)
         labels += [*km, *captions.track_names(stage)]
-        tabs = [ways.route_tab(stage, way, button=buttons) for way in routes if way.begins_in(stage)]
+        tabbed = (way for way in routes if way.begins_in(stage) and not way.taken)
+        tabs = [ways.route_tab(stage, way, button=buttons) for way in tabbed]
         labels += map(self._area_label, areas)
 
         self.height = 4.0

@@ -1,4 +1,4 @@
-"""Routes in one row of a track diagram: the omitted ones, and those that a click can omit."""
+"""Routes in one row of a track diagram: the omitted ones, those that a click can omit, and a train's."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ BESIDE = 6
 
 @dataclass(frozen=True)
 class Way:
-    """A route that is omitted, or that can be."""
+    """A route that is omitted, that can be, or that a train is to take."""
 
     route: str
     name: str
@@ -27,6 +27,7 @@ class Way:
     leads_to: str
     number: int | None
     """In the list of omitted routes."""
+    taken: bool = False
 
     @property
     def towards(self) -> int:
@@ -46,7 +47,7 @@ class Way:
 
 
 def route_line(stage: Stage, way: Way) -> Markup:
-    """Beside the rails, with an arrow. Unless the route is omitted, only a stylesheet shows it."""
+    """Beside the rails, with an arrow. Unless the route is omitted or taken, only a stylesheet shows it."""
     scale, lines = stage.scale, []
     towards = way.towards
     for leg in way.legs:
@@ -63,11 +64,17 @@ def route_line(stage: Stage, way: Way) -> Markup:
     return svg.element(
         "g",
         svg.element("title", svg.words(way.name)),
-        svg.path(steps, svg.PURPLE, 2.2, class_="line", stroke_dasharray="5 3" if way.number else None),
+        svg.path(
+            steps,
+            svg.PURPLE,
+            3.6 if way.taken else 2.2,
+            class_="line",
+            stroke_dasharray="5 3" if way.number else None,
+        ),
         svg.path(head, svg.PURPLE, 0.5, svg.PURPLE),
         class_="way omitted" if way.number else "way",
         data_route=way.route,
-        visibility=None if way.number else "hidden",
+        visibility=None if way.number or way.taken else "hidden",
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from laplan.documents.parts.runs import numbers
 from laplan.documents.parts.standing import routes_to_test_again
 from laplan.documents.parts.wording import km, listed, receipt, when
 from laplan.documents.snapshot import Snapshot
@@ -15,8 +16,10 @@ from laplan.plans.versions.editions import ReadingEntry, TestEntry
 
 def routes(snapshot: Snapshot) -> list[dict[str, Any]]:
     """Each route's intervals in the order of travel. Runs that no longer count are among the events."""
+    runs = numbers(snapshot)
     return [
         {
+            "runs": runs.get(sheet.name, ""),
             "route": sheet.route,
             "name": route_name(snapshot.railway, sheet.name),
             "lines": _rows(snapshot, sheet.name, sheet.lines),

@@ -10,7 +10,6 @@ from django.utils import timezone
 from laplan.documents.diagrams import Exceptions, track_diagram, window_around
 from laplan.hkt import model as rules
 from laplan.hkt import running_time
-from laplan.hkt.locks import LockSuggestion
 from laplan.hkt.switches import la_position, nominal
 from laplan.pages.plans.condition_form import CALCULATED_FROM, ConditionForm
 from laplan.pages.plans.neighbours import NEIGHBOURHOOD, Neighbours
@@ -23,7 +22,7 @@ from laplan.pages.plans.wording import (
     side_name,
 )
 from laplan.pages.slips import Slip, field_slips, period_slips
-from laplan.plans.calculation.comparison import Effort, Option, compare, lock_offers
+from laplan.plans.calculation.comparison import Effort, LockOffer, Option, compare, lock_offers
 from laplan.plans.calculation.new_conditions import NewCondition, transition_remarks
 from laplan.plans.calculation.proposal import Standing
 from laplan.plans.network.places import describe_place, stations_around
@@ -218,7 +217,7 @@ class Preview:
         return [(self.typed["starts"], self.typed.get("ends"))] if "starts" in self.typed else []
 
     @property
-    def offers(self) -> list[LockSuggestion]:
+    def offers(self) -> list[LockOffer]:
         return lock_offers(self.chosen.proposal, len(self.tracks))[:3] if self.chosen else []
 
     @cached_property

@@ -12,7 +12,9 @@ from laplan.hkt.results import Refusal
 from laplan.hkt.running_time import time_lost
 from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.calculation.proposal import Proposal, Standing
-from laplan.plans.models import PlanType
+from laplan.plans.calculation.routes_to_test import is_to_be_tested, method_of, routes_through
+from laplan.plans.models import Method, PlanType
+from laplan.plans.onsite.runs import ways_under
 from laplan.plans.services.planning import preview
 
 
@@ -32,6 +34,11 @@ class Effort:
         """A group that stays as it stands must be visited and confirmed too."""
         groups = self.proposal.railway.relay_groups
         return sorted({groups[group].relay_house for group in self.proposal.settings})
+
+    @cached_property
+    def trains(self) -> int:
+        """The fewest that would test it."""
+        return _trains(self.proposal)
 
     @property
     def needs_validation(self) -> bool:
@@ -62,6 +69,11 @@ class Option:
     refusal: ServiceError | None = None
 
 
+@dataclass(frozen=True)
+class LockOffer(LockSuggestion):
+    trains_spared: int = 0
+
+
 def compare(
     conditions: Sequence[NewCondition], kept: Sequence[NewCondition] = (), standing: Standing | None = None
 ) -> list[Option]:
@@ -81,25 +93,39 @@ def compare(
     return options
 
 
-def lock_offers(proposal: Proposal, count: int) -> list[LockSuggestion]:
+def lock_offers(proposal: Proposal, count: int) -> list[LockOffer]:
     """Locks that would spare groups if the first `count` added conditions all counted on them (Bilag 1)."""
     network, request = proposal.railway.network, proposal.request
     names = [str(condition.pk) for condition in proposal.order.add[:count]]
     offers = [offer for name in names for offer in locks_that_spare(network, request, name)]
-    if len(names) > 1:
-        distinct = {tuple(offer.positions.items()): offer for offer in offers}.values()
-        offers = [replace(offer, spared=_spared(proposal, names, offer)) for offer in distinct]
-    return sorted((offer for offer in offers if offer.spared), key=lambda offer: -len(offer.spared))
+    trains, found = _trains(proposal) if offers else 0, []
+    for offer in {tuple(offer.positions.items()): offer for offer in offers}.values():
+        locked = _with_locks(proposal, names, offer)
+        if spared := tuple(sorted(proposal.result.settings.keys() - locked.result.settings.keys())):
+            found.append(LockOffer(offer.positions, spared, trains - _trains(locked)))
+    return sorted(found, key=lambda offer: (-len(offer.spared), -offer.trains_spared))
 
 
-def _spared(proposal: Proposal, names: Sequence[str], offer: LockSuggestion) -> tuple[str, ...]:
+def _with_locks(proposal: Proposal, names: Sequence[str], offer: LockSuggestion) -> Proposal:
     """What a lock spares for one track, another track's La may need all the same."""
     locked = tuple(
         replace(each, locked_points={**each.locked_points, **offer.positions}) if each.id in names else each
         for each in proposal.request.conditions
     )
+    request = replace(proposal.request, conditions=locked)
     try:
-        result = calculate(proposal.railway.network, replace(proposal.request, conditions=locked))
+        result = calculate(proposal.railway.network, request)
     except Refusal:
-        return ()
-    return tuple(sorted(proposal.result.settings.keys() - result.settings.keys()))
+        return proposal
+    spared = proposal.result.settings.keys() - result.settings.keys()
+    settings = {group: position for group, position in proposal.settings.items() if group not in spared}
+    return replace(proposal, request=request, result=result, settings=settings)
+
+
+def _trains(proposal: Proposal) -> int:
+    network = proposal.railway.network
+    others = (*proposal.order.lift, *(hold.condition for hold in proposal.holds))
+    conditions = [*proposal.request.conditions, *(each.for_rules() for each in others)]
+    groups = (group for group in proposal.settings if method_of(proposal, group) == Method.TRAIN)
+    routes = [route.id for route in routes_through(network, groups) if is_to_be_tested(route, conditions)]
+    return ways_under(network, conditions, routes, {}).count_trains(routes)

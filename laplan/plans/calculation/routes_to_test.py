@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from laplan.assurance.needs import steps_of
-from laplan.hkt.model import Condition, Network, Route
+from laplan.hkt.model import Condition, LaType, Network, Position, Route
 from laplan.hkt.routes import remains
-from laplan.plans.models import ConditionState, Plan
+from laplan.plans.calculation.proposal import Proposal
+from laplan.plans.models import ConditionState, Method, Plan
 
 
 def routes_through(network: Network, groups: Iterable[str]) -> list[Route]:
@@ -30,3 +31,13 @@ def missing_from_sheet(plan: Plan, network: Network) -> list[Route]:
     on_sheet = {entry["route"] for entry in plan.content["routes"]}
     routes = routes_through(network, (entry["relay_group"] for entry in plan.content["groups"]))
     return [route for route in routes if route.id not in on_sheet and is_to_be_tested(route, conditions)]
+
+
+def method_of(proposal: Proposal, group: str) -> Method:
+    """The indicator tests groups switched for a type C condition (§13.4); a train tests the rest."""
+    if proposal.settings[group] == Position.N_H:
+        return Method.TRAIN
+    decision, reaches = proposal.result.decisions.get(group), proposal.result.reaches
+    switched_for = (decision and decision.conditions) or {c for c in reaches if group in reaches[c].groups}
+    types = {condition.type for condition in proposal.request.conditions if condition.id in switched_for}
+    return Method.INDICATOR if LaType.C in types else Method.TRAIN

@@ -6,7 +6,6 @@ Readings from before something cast doubt on the route are no test. One that is 
 from collections.abc import Mapping
 from datetime import datetime
 
-from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -19,10 +18,11 @@ from laplan.plans.models import AlertKind, Event, Outcome, Plan, QueuedReadings
 from laplan.plans.onsite.sheet import clean_reading
 from laplan.plans.record import event_names, ledger
 from laplan.plans.services.driver_reports import keep_too_high
+from laplan.plans.services.late_readings import require_no_doubt_since
 from laplan.plans.services.reports import LONGEST_KEY
 from laplan.plans.services.testing import RouteReadings, record_runs
 from laplan.plans.texts import route_in_sentence, text
-from laplan.plans.workflow import Action, require_role
+from laplan.plans.workflow import require_role
 
 
 def deliver(
@@ -94,7 +94,7 @@ def _take_in(queued: QueuedReadings, seen_event: int) -> None:
     actor, run = queued.reported_by, RouteReadings(queued.route, queued.readings)
     kept = Event.objects.filter(number__gt=ledger.last_link()[0], action=event_names.DRIVER_REPORT)
     try:
-        _require_no_doubt_since(seen_event, queued.plan, queued.route)
+        require_no_doubt_since(seen_event, queued.plan, queued.route)
         [test] = record_runs(actor=actor, plan=queued.plan, runs=[run], round=queued.round)
     except ServiceError as refusal:
         if not kept.exists():
@@ -102,29 +102,6 @@ def _take_in(queued: QueuedReadings, seen_event: int) -> None:
         queued.reason, queued.alerted = refusal.message, kept.exists()
     else:
         queued.outcome, queued.alerted = test.outcome, test.outcome == Outcome.FAILED
-
-
-def _require_no_doubt_since(seen_event: int, plan: Plan, route: str) -> None:
-    """An accepted plan stays in its round whatever happens, and a late pass must not outweigh newer news."""
-    steps = [step for each in plan.content["routes"] if each["route"] == route for step in each["steps"]]
-    concerning = (
-        Q(subject__in={step["relay_group"] for step in steps})
-        | Q(action__in=(Action.READINGS, event_names.DRIVER_REPORT), subject=route)
-        | Q(action__in=(event_names.RESTORED, event_names.ROUTES_CHANGED))
-    )
-    if any(_casts_doubt(event, route) for event in Event.objects.filter(concerning, number__gt=seen_event)):
-        message = _("Something has happened on the route that your device had not heard of. Test it anew.")
-        raise Conflict("old_round", message)
-
-
-def _casts_doubt(event: Event, route: str) -> bool:
-    if event.action in (Action.READINGS, event_names.DRIVER_REPORT):
-        return bool(event.after["outcome"] == Outcome.FAILED)
-    if event.action == event_names.ROUTES_CHANGED:
-        return route in event.after["routes"]
-    if event.action in (event_names.POSITION, "report"):
-        return "lower" in event.after or event.before["position"] != event.after["position"]
-    return True
 
 
 def _alert(queued: QueuedReadings) -> None:

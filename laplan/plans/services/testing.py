@@ -19,15 +19,18 @@ from laplan.plans.models import (
     State,
 )
 from laplan.plans.onsite.sheet import SheetRoute, clean_reading, current_sheet, judge
+from laplan.plans.onsite.train_numbers import EXCLUDES, excluded_by, on_both
 from laplan.plans.record import ledger
 from laplan.plans.selectors import unsigned_copies_of
 from laplan.plans.services.driver_reports import alert_to_failure, keep_too_high
+from laplan.plans.services.late_readings import require_no_doubt_since
 from laplan.plans.services.steps import acting, add_signature, reopen, signing
-from laplan.plans.texts import route_in_sentence
+from laplan.plans.texts import route_in_sentence, say
 from laplan.plans.versions.editions import ReadingEntry, reissued_if_readings_tell
 from laplan.plans.workflow import Action, require_station
 
 READERS = {Method.TRAIN: Role.STATION_MASTER, Method.INDICATOR: Role.TECHNICIAN}
+SHARED_TRAIN = "shared_train"
 
 
 @dataclass(frozen=True)
@@ -47,22 +50,33 @@ def record_readings(
     readings: Mapping[str, str],
     train: str = "",
     round: int | None = None,
+    same_train: bool | None = None,
 ) -> RouteTest:
     """One run along a route. A failed one is stored too, and sends its groups back to the technician."""
-    return record_runs(actor=actor, plan=plan, runs=[RouteReadings(route, readings, train)], round=round)[0]
+    runs = [RouteReadings(route, readings, train)]
+    return record_runs(actor=actor, plan=plan, runs=runs, round=round, same_train=same_train)[0]
 
 
 def record_runs(
-    *, actor: User, plan: Plan, runs: Iterable[RouteReadings], round: int | None = None
+    *,
+    actor: User,
+    plan: Plan,
+    runs: Iterable[RouteReadings],
+    round: int | None = None,
+    seen_event: int | None = None,
+    same_train: bool | None = None,
 ) -> list[RouteTest]:
-    """All or none. `round` is the plan's `switching_round` when the sheet was opened.
+    """All or none. `round` and `seen_event` are the plan's round and the last event at the first reading.
+
+    One train number on routes that exclude each other is remarked on the plan. With `same_train` false it is
+    refused instead, so that the station master can be asked, unless a reading is too high.
 
     A plan that cannot take readings refuses them, but one that is too high is kept as a driver's report.
     """
     runs, refusal = list(runs), None
     with ledger.writing():
         try:
-            return _record_runs(actor, plan, runs, round)
+            return _record_runs(actor, plan, runs, round, seen_event, same_train)
         except Conflict as error:
             refusal = error
             for run in runs:
@@ -70,7 +84,14 @@ def record_runs(
     raise refusal
 
 
-def _record_runs(actor: User, plan: Plan, runs: list[RouteReadings], round: int | None) -> list[RouteTest]:
+def _record_runs(
+    actor: User,
+    plan: Plan,
+    runs: list[RouteReadings],
+    round: int | None,
+    seen_event: int | None,
+    same_train: bool | None,
+) -> list[RouteTest]:
     """A failure ends the testing, so every run is stored before any group is sent back.
 
     An accepted plan stays accepted: its La are not protected until the route has passed again.
@@ -81,9 +102,14 @@ def _record_runs(actor: User, plan: Plan, runs: list[RouteReadings], round: int 
             raise Conflict("old_round", message)
         if plan.state == State.ACCEPTED and not plan.held.filter(state=ConditionState.IN_FORCE).exists():
             raise Conflict("wrong_state", _("The plan holds no La in force, so there is nothing to test."))
+        if plan.state == State.ACCEPTED and seen_event is not None:
+            for run in runs:
+                require_no_doubt_since(seen_event, plan, run.route)
         routes = {route.name: route for route in current_sheet(plan)}
         tests = [_store(plan, routes, run, actor) for run in runs]
         failed = [test for test in tests if test.outcome == Outcome.FAILED]
+        if same_train is False and not failed:
+            _require_possible_trains(tests)
         for test in failed:
             too_high = next(entry for entry in test.readings if entry["outcome"] == Outcome.FAILED)
             alert_to_failure(plan, test.route, too_high, actor)
@@ -91,6 +117,12 @@ def _record_runs(actor: User, plan: Plan, runs: list[RouteReadings], round: int 
             groups = [line.step["relay_group"] for test in failed for line in routes[test.route].lines]
             reopen(plan, groups, actor)
     return tests
+
+
+def _require_possible_trains(tests: list[RouteTest]) -> None:
+    for test in tests:
+        if other := excluded_by(test):
+            raise Invalid(SHARED_TRAIN, say(on_both(test.train, other, test.route)), field="same_train")
 
 
 def sign_copy(*, actor: User, plan: Plan, relay_house: str, digest: str, password: str) -> Plan:
@@ -213,12 +245,13 @@ def _store(plan: Plan, routes: Mapping[str, SheetRoute], run: RouteReadings, act
         tested_by=actor,
         tested_at=timezone.now(),
     )
+    remark = {EXCLUDES: other} if (other := excluded_by(test)) else {}
     ledger.record(
         actor=actor,
         action=Action.READINGS,
         plan=plan,
         subject=run.route,
         before={"outcome": sheet.outcomes.get(method, "")},
-        after={"outcome": outcome, "method": method, "train": train, "readings": entries},
+        after={"outcome": outcome, "method": method, "train": train, "readings": entries, **remark},
     )
     return test

@@ -14,6 +14,7 @@ from laplan.plans.models import Part, Plan
 from laplan.plans.network.current import railway_of
 from laplan.plans.network.faults import faults_near
 from laplan.plans.network.railway import Railway
+from laplan.plans.onsite.train_numbers import shared_numbers
 from laplan.plans.texts import Text, text
 from laplan.plans.versions.content import (
     CAUTION_NOTES,
@@ -71,6 +72,8 @@ def as_of(plan: Plan, moment: datetime) -> Content:
         moment = plan.begun_at
     told = with_cautions(content, railway_of(plan.version.revision), moment)
     told["conditions"] = plan.content["conditions"]
+    for words in shared_numbers(plan):
+        told["notes"].append({"code": "shared_train", "condition": None, "message": words})
     return told
 
 

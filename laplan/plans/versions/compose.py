@@ -15,8 +15,8 @@ from laplan.hkt.switches import no_higher
 from laplan.plans.calculation.holding import Hold
 from laplan.plans.calculation.new_conditions import transition_remarks
 from laplan.plans.calculation.proposal import Proposal
-from laplan.plans.calculation.routes_to_test import is_to_be_tested, routes_through
-from laplan.plans.models import Condition, Method, Part, Signature, SignatureKind
+from laplan.plans.calculation.routes_to_test import is_to_be_tested, method_of, routes_through
+from laplan.plans.models import Condition, Part, Signature, SignatureKind
 from laplan.plans.network.places import stations_around
 from laplan.plans.record.ledger import optional_stamp, stamp
 from laplan.plans.sorting import natural
@@ -152,7 +152,7 @@ def _group(proposal: Proposal, group: str) -> form.GroupEntry:
         "calculated": calculated.value,
         "after": after.value,
         "by_hand": proposal.order.by_hand[group]["reason"] if after != calculated else "",
-        "method": _method(proposal, group).value,
+        "method": method_of(proposal, group).value,
         "untested": group in proposal.untested,
         "reasons": [_reason(reason) for reason in _reasons(proposal, group)],
     }
@@ -168,16 +168,6 @@ def _reasons(proposal: Proposal, group: str) -> list[Reason]:
     template = gettext_noop("It is held down for La no. %(id)s, which cannot be calculated.")
     held = [Reason(Rule.KEEP, "§10", Message(template, {"id": each}), each) for each in holding]
     return [each for each in reasons if each.rule not in (Rule.CURRENT, Rule.KEEP)] + held
-
-
-def _method(proposal: Proposal, group: str) -> Method:
-    """The indicator tests groups switched for a type C condition (§13.4); a train tests the rest."""
-    if proposal.settings[group] == rules.Position.N_H:
-        return Method.TRAIN
-    decision, reaches = proposal.result.decisions.get(group), proposal.result.reaches
-    switched_for = (decision and decision.conditions) or {c for c in reaches if group in reaches[c].groups}
-    types = {condition.type for condition in proposal.request.conditions if condition.id in switched_for}
-    return Method.INDICATOR if rules.LaType.C in types else Method.TRAIN
 
 
 def _work_order(group: form.GroupEntry) -> tuple[object, ...]:

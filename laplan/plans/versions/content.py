@@ -12,7 +12,7 @@ from laplan.plans.texts import Text
 FORMAT = 1
 
 CAUTION_WARNINGS = ("direction_omitted", "before_end", "period_past", "way_without_route", "register_fault")
-CAUTION_NOTES = ("without_bn1_171", "without_gradients", "below_30")
+CAUTION_NOTES = ("without_bn1_171", "without_gradients", "below_30", "shared_train")
 """The codes of what `cautions` adds to the calculator's warnings and notes."""
 
 
