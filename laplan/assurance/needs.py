@@ -53,7 +53,7 @@ def needs_of(network: Network, condition: Condition) -> Needs:
         result = calculate(network, Request((condition,)))
     except Refusal as refusal:
         too_steep = refusal.code == RefusalCode.TOO_STEEP
-        return Needs(reach=_known_reach(network, condition), refusal=refusal.message, too_steep=too_steep)
+        return Needs(reach=known_reach(network, condition), refusal=refusal.message, too_steep=too_steep)
     groups = result.reaches[condition.id].groups
     return Needs(
         settings=result.settings,
@@ -76,7 +76,7 @@ def as_far_as_known(network: Network, condition: Condition) -> Condition:
     )
 
 
-def _known_reach(network: Network, condition: Condition) -> frozenset[str]:
+def known_reach(network: Network, condition: Condition) -> frozenset[str]:
     try:
         return reach(network, as_far_as_known(network, condition)).groups
     except Refusal:

@@ -66,6 +66,10 @@ class Snapshot:
         return self.progress.get("standing", [])
 
     @property
+    def replaces(self) -> list[str]:
+        return self.progress.get("replaces", self.content["replaces"])
+
+    @property
     def held(self) -> list[int]:
         """The La that could not be calculated."""
         return [entry["id"] for entry in self.content["conditions"] if entry.get("held")]

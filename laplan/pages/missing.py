@@ -16,6 +16,7 @@ from laplan.operations.overview.board import words_of
 from laplan.pages.offers import TASKS, Action, Actions
 from laplan.plans.models import Condition
 from laplan.plans.onsite.blind import hidden_from
+from laplan.plans.texts import say
 from laplan.plans.turns import Task, Turn, turn_for
 
 BASES = {
@@ -90,4 +91,6 @@ class Reader:
         mend: Promise | str = TASKS[turn.task].title
         if turn.task == Task.FOLLOW_UP and turn.mended_by:
             mend = _("Plan %(number)s is made for it") % {"number": turn.mended_by.number}
+        if turn.waiting and turn.task in (Task.SWITCH, Task.TEST):
+            mend, whose, action = say(turn.waiting), "", None
         return Lack(words, mend, whose, action)

@@ -39,6 +39,7 @@ TASKS = {
     Task.REPLAN: Offer(
         _("A signed La cannot be carried out as planned"), _("Cancel or edit the plan"), "plans:detail"
     ),
+    Task.STALE: Offer(_("A plan is out of date"), _("Recalculate or cancel"), "plans:detail"),
     Task.VALIDATE: Offer(_("Plan to validate"), _("Check the calculation"), "plans:review"),
     Task.LOCKS: Offer(_("Locked points to confirm"), _("Confirm the locks"), "locks:confirm"),
     Task.SWITCH: Offer(_("Plan to switch"), _("Begin switching"), "field:plan"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
@@ -23,6 +23,7 @@ from laplan.plans.texts import Text, text
 from laplan.plans.turns import Task, Turn, turns_of
 
 ALERT = "alert:"
+STALE = "stale:"
 WAITS = {
     Task.VALIDATE: gettext_noop("Plan %(number)s waits for validation."),
     Task.LOCKS: gettext_noop("Plan %(number)s counts on locked points. Confirm that they are locked."),
@@ -83,8 +84,9 @@ def notify(
 def announce_state(plan: Plan) -> None:
     """Tell those whose turn it now is. Those whose turn it was are waited for no longer."""
     now = timezone.now()
-    plan.notifications.filter(kind=NotificationKind.WAITING, key="", outdated_at=None).update(outdated_at=now)
-    for turn in steps_on(plan):
+    waiting = plan.notifications.filter(kind=NotificationKind.WAITING, outdated_at=None)
+    waiting.filter(Q(key="") | Q(key__startswith=STALE)).update(outdated_at=now)
+    for turn in turns_of([plan], now, {}, freshness={})[plan.pk]:
         first_round = turn.task == Task.GO_ON_SWITCHING and plan.switching_round == 1
         if turn.task in WAITS and not first_round:
             words = text(WAITS[turn.task], number=plan.number)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import StrEnum, auto
 from functools import cached_property
@@ -15,6 +15,7 @@ from laplan.assurance.assessment import Assessment
 from laplan.assurance.missing import Mend, Missing
 from laplan.plans.evidence import assessments
 from laplan.plans.evidence.successors import has_taken_over, successors_among
+from laplan.plans.freshness import Freshness, freshness_of
 from laplan.plans.models import (
     Condition,
     ConditionState,
@@ -28,13 +29,15 @@ from laplan.plans.models import (
 )
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.selectors import unconfirmed_locks_of, unsigned_copies_of
-from laplan.plans.workflow import PLANNERS, makers_of_each
+from laplan.plans.texts import Text
+from laplan.plans.workflow import PLANNERS, makers_of_each, planners_of
 
 
 class Task(StrEnum):
     DRAFT = auto()
     REJECTED = auto()
     REPLAN = auto()
+    STALE = auto()
     VALIDATE = auto()
     LOCKS = auto()
     SWITCH = auto()
@@ -56,7 +59,7 @@ class Task(StrEnum):
 _TECHNICIAN, _MASTER = (Role.TECHNICIAN,), (Role.STATION_MASTER,)
 ROLES: dict[Task, tuple[Role, ...]] = {
     **dict.fromkeys((Task.DRAFT, Task.REJECTED, Task.REPLAN, Task.FOLLOW_UP, Task.CHANGE), PLANNERS),
-    **dict.fromkeys((Task.SUPERSEDED, Task.OVERDUE), PLANNERS),
+    **dict.fromkeys((Task.STALE, Task.SUPERSEDED, Task.OVERDUE), PLANNERS),
     **dict.fromkeys((Task.SWITCH, Task.GO_ON_SWITCHING, Task.INDICATOR, Task.COPIES, Task.LOOK), _TECHNICIAN),
     **dict.fromkeys((Task.LOCKS, Task.NOTE, Task.TEST, Task.RETEST), _MASTER),
     Task.VALIDATE: (Role.VALIDATOR,),
@@ -89,6 +92,10 @@ class Turn:
     only: Collection[int] | None = None
     """The ids of the people that it is for, if it is not for all in the roles."""
     barred: Collection[int] = field(default_factory=frozenset)
+    stale: Text | None = None
+    """Why the plan must be recalculated."""
+    waiting: Text | None = None
+    """Which lifting the plan waits for before it can begin."""
 
     def is_for(self, user: User, today: date | None = None) -> bool:
         if user.pk in self.barred or (self.only is not None and user.pk not in self.only):
@@ -110,12 +117,17 @@ def turns_of(
     assessed: Mapping[Condition, Assessment] | None = None,
     *,
     steps: bool = True,
+    freshness: Mapping[int, Freshness] | None = None,
 ) -> dict[int, list[Turn]]:
     """By plan id: what mends its La, then the plan's own next `steps`, then the La that are due for lifting.
 
     `assessed` is `assess_announced`, if the caller has it. An empty one gives the plans' own steps alone.
+    A plan that `freshness` leaves out is taken to be fresh.
     """
-    work = _Turns(list(plans), now, assess_announced(now) if assessed is None else assessed)
+    plans = list(plans)
+    if freshness is None:
+        freshness = freshness_of(plans, now) if steps else {}
+    work = _Turns(plans, now, assess_announced(now) if assessed is None else assessed, freshness)
     return {plan.pk: list(work.on(plan, steps)) for plan in work.plans}
 
 
@@ -137,8 +149,14 @@ def turn_for(missing: Missing, turns: Iterable[Turn]) -> Turn | None:
 class _Turns:
     """Each kind of row is read at most once for all the plans, and only if a plan needs it."""
 
-    def __init__(self, plans: list[Plan], now: datetime, assessed: Mapping[Condition, Assessment]) -> None:
-        self.plans, self.now, self.assessed = plans, now, assessed
+    def __init__(
+        self,
+        plans: list[Plan],
+        now: datetime,
+        assessed: Mapping[Condition, Assessment],
+        freshness: Mapping[int, Freshness],
+    ) -> None:
+        self.plans, self.now, self.assessed, self.freshness = plans, now, assessed, freshness
         self.successors = successors_among(assessed)
         self.held: dict[int, list[Condition]] = defaultdict(list)
         for condition in assessed:
@@ -148,11 +166,21 @@ class _Turns:
         mends = [*self._mends(plan), *self._looks(plan)]
         yield from mends
         if steps and not any(each.task == Task.REPLAN for each in mends):
-            yield from self._steps(plan)
+            yield from self._steps_if_fresh(plan, self.freshness.get(plan.pk, Freshness()))
         yield from self._liftings(plan)
 
     def _turn(self, plan: Plan, task: Task, names: Iterable[str] = (), **more: Any) -> Turn:
         return Turn(plan, task, **{"roles": ROLES[task], "names": tuple(names), **more})
+
+    def _steps_if_fresh(self, plan: Plan, freshness: Freshness) -> Iterator[Turn]:
+        """A stale plan is its planner's. Once signed and due, it is every planner and coordinator's."""
+        if not freshness.stale or (plan.state == State.DRAFT and plan.reason):
+            yield from (replace(turn, waiting=freshness.waiting) for turn in self._steps(plan))
+        elif plan.state == State.DRAFT:
+            yield self._turn(plan, Task.STALE, only=self.authors[plan.pk], stale=freshness.stale)
+        else:
+            own = {user.pk for user in self.planners[plan.pk]} if freshness.can_wait else None
+            yield self._turn(plan, Task.STALE, only=own or None, stale=freshness.stale)
 
     def _steps(self, plan: Plan) -> Iterator[Turn]:
         points = self.unconfirmed.get(plan.pk, {}) if plan.state in (State.READY, State.AWAITING_TEST) else {}
@@ -235,6 +263,10 @@ class _Turns:
     def authors(self) -> dict[int, set[int]]:
         drafts = Plan.objects.filter(pk__in=[plan.pk for plan in self._in(State.DRAFT)])
         return {pk: set(people) for pk, *people in drafts.values_list("pk", "created_by", "latest__made_by")}
+
+    @cached_property
+    def planners(self) -> dict[int, list[User]]:
+        return planners_of([plan for plan in self.plans if self.freshness.get(plan.pk, Freshness()).stale])
 
     @cached_property
     def makers(self) -> dict[int, set[int]]:

@@ -17,6 +17,7 @@ from laplan.plans.evidence import words_for
 from laplan.plans.evidence.successors import successors_among
 from laplan.plans.models import Alert, AlertKind, Condition, Notification, NotificationKind, Plan, PointLock
 from laplan.plans.record import ledger
+from laplan.plans.stale_notices import StaleNotices
 from laplan.plans.texts import Text, stored, text
 from laplan.plans.turns import Task, Turn, assess_announced, turns_of
 
@@ -88,10 +89,12 @@ class Watch:
         possible = [f"{PROMPT}{la.pk}" for la in self.assessed]
         given = Notification.objects.exclude(key="").filter(key__in=possible, outdated_at=None)
         self.prompted = set(given.order_by().values_list("key", flat=True))
+        self.stale = StaleNotices(now)
 
     @property
     def owes_anything(self) -> bool:
-        return bool(self.to_close or self.to_raise or self.prompted != self.prompts.keys())
+        alerts = bool(self.to_close or self.to_raise)
+        return alerts or self.prompted != self.prompts.keys() or self.stale.owes_anything
 
     def _about_plan(self, turn: Turn) -> Iterator[Concern]:
         """A La that is not protected has an alert of its own, unless its plan could be taken for the mend."""
@@ -121,6 +124,7 @@ class Watch:
         for key in sorted(self.prompts.keys() - self.prompted):
             prompts.filter(key=key).update(outdated_at=None)
             _prompt(key, self.prompts[key], self.assessed)
+        self.stale.store()
 
 
 def keep_watch(now: datetime) -> None:

@@ -181,6 +181,14 @@ def makers_of_each(plans: Collection[Plan]) -> dict[int, set[int]]:
     return makers
 
 
+def planners_of(plans: Collection[Plan]) -> dict[int, list[User]]:
+    """Plan → those of its makers who can still plan."""
+    makers = makers_of_each(plans)
+    users = User.objects.filter(pk__in=set().union(*makers.values()), is_active=True).order_by("pk")
+    able = [user for user in users if user.has_role(*PLANNERS)]
+    return {plan: [user for user in able if user.pk in ids] for plan, ids in makers.items()}
+
+
 def require_station(actor: User, plan: Plan) -> None:
     if not actor.serves(plan.stations):
         raise Forbidden(

@@ -13,7 +13,8 @@ from laplan.assurance.assessment import Assessment, Status
 from laplan.assurance.missing import Mend
 from laplan.errors import Conflict, ServiceError
 from laplan.hkt.model import Network
-from laplan.plans.calculation.proposal import Order, Standing, propose
+from laplan.plans.calculation.proposal import Order, propose
+from laplan.plans.calculation.survey import Survey, ending_before
 from laplan.plans.evidence import assessments, words_for
 from laplan.plans.models import Condition, Plan
 from laplan.plans.models.plans import OPEN_STATES
@@ -156,10 +157,10 @@ class Review:
 
     @cached_property
     def plans(self) -> list[Effect]:
-        standing = Standing(self.revision)
+        survey = Survey(self.revision)
         plans = Plan.objects.filter(state__in=OPEN_STATES).select_related("latest").order_by("pk")
         return _worst_first(
-            [self._under_way(plan) if plan.begun_at else _not_begun(plan, standing) for plan in plans]
+            [self._under_way(plan) if plan.begun_at else _not_begun(plan, survey) for plan in plans]
         )
 
     @cached_property
@@ -230,13 +231,18 @@ def _danger(assessment: Assessment) -> Text | None:
     return next((stored(each.cause or each.message) for each in dangers), None)
 
 
-def _not_begun(plan: Plan, standing: Standing) -> Effect:
+def _not_begun(plan: Plan, survey: Survey) -> Effect:
+    """One that waits for a lifting is compared as things will stand after that."""
+    order, named = Order.of(plan), {entry["id"] for entry in plan.content["conditions"]}
     try:
-        content = compose(propose(Order.of(plan), standing), number=plan.number, version=plan.version.number)
+        passing = ending_before(order, (la for la in survey.ground(order).continuing if la.pk not in named))
+        proposal = propose(order, ground=survey.ground_without(order, passing))
+        content = compose(proposal, number=plan.number, version=plan.version.number)
     except ServiceError as error:
         return Effect(plan, Outcome.REFUSED, refusal=error.message)
     # Whether the draft will be for operation is not known yet.
     content["revision"] = plan.content["revision"]
+    content["replaces"] = plan.content["replaces"]  # No revision changes that.
     if substance(content) == substance(plan.content):
         return Effect(plan, Outcome.UNCHANGED)
     return Effect(plan, Outcome.STALE, _new_positions(plan.content, content))

@@ -15,6 +15,7 @@ from laplan.api.protocol.fields import Choice, PositionField
 from laplan.hkt.model import LaType, Position, Purpose
 from laplan.hkt.results import Rule
 from laplan.plans.calculation.proposal import Proposal
+from laplan.plans.freshness import Freshness, freshness_of
 from laplan.plans.models import Condition, Deviation, Plan, PlanGroup, PlanType, State
 from laplan.plans.network.current import railway_of
 from laplan.plans.network.railway import Railway
@@ -25,6 +26,7 @@ from laplan.plans.onsite.runs import planned_runs
 from laplan.plans.onsite.sheet import SheetRoute, current_sheet, sheet_of
 from laplan.plans.selectors import unconfirmed_locks
 from laplan.plans.services.testing import unsigned_copies
+from laplan.plans.texts import say
 from laplan.plans.versions.cautions import as_told
 from laplan.plans.versions.compose import compose
 from laplan.plans.versions.content import Content, GroupEntry
@@ -97,6 +99,10 @@ class PlanSerializer(PlanSummarySerializer, CalculationSerializer):
     )
     coordinator_told = parts.TellingSerializer(allow_null=True, help_text="The PDF's *FKO underrettet*.")
     unconfirmed_locks = serializers.DictField(child=CharField(), help_text="Points → position.")
+    stale = CharField(allow_null=True, help_text="Why it must be recalculated before it can go on.")
+    waiting_for_lifting = ListField(
+        child=IntegerField(), help_text="The ids of the conditions that must be lifted before it can begin."
+    )
     unsigned_copies = ListField(child=CharField(), help_text="Relay houses.")
     actions = ListField(
         child=Choice(list(CALLS.values())), help_text="The calls that your roles and the plan's state allow."
@@ -162,6 +168,7 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
     hidden = hidden_from(user, plan)
     progress, allowed = progress_of(plan), allowed_actions(user, plan)
     told = as_told(plan, timezone.now())
+    freshness = freshness_of([plan], timezone.now()).get(plan.pk, Freshness())
     return {
         **_calculation(railway_of(plan.version.revision), told, rows, hidden, current_sheet(plan)),
         **{name: getattr(plan, name) for name in (*HEADING, *HISTORY, "switching_round")},
@@ -173,6 +180,8 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
         "statements": {kind: words(attestation_on(told, kind)["statement"]) for kind in kinds_for(told)},
         "coordinator_told": progress["coordinator_told"],
         "unconfirmed_locks": unconfirmed_locks(plan),
+        "stale": say(freshness.stale) if freshness.stale else None,
+        "waiting_for_lifting": [la.pk for la in freshness.awaits],
         "unsigned_copies": unsigned_copies(plan),
         "actions": [name for action, name in CALLS.items() if action in allowed],
     }

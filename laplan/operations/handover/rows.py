@@ -33,6 +33,7 @@ from laplan.plans.models import (
     PointLock,
     State,
 )
+from laplan.plans.stale_notices import GONE_STALE
 from laplan.plans.texts import Text, text
 from laplan.plans.turns import Task, assess_announced, turns_of
 
@@ -96,7 +97,11 @@ def rows_at(now: datetime) -> list[Row]:
     all_la, waits = board.all_la(now, assessed), defaultdict(list)
     for turns in turns_of(Plan.objects.unfinished(), now, assessed).values():
         for turn in turns:
-            if turn.task in WAITS:
+            if turn.stale and turn.plan.state != State.DRAFT:
+                waits[turn.plan].append(text(GONE_STALE, number=turn.plan.number, why=turn.stale))
+            elif turn.waiting and turn.task in (Task.SWITCH, Task.TEST):
+                waits[turn.plan].append(turn.waiting)
+            elif turn.task in WAITS:
                 waits[turn.plan].append(text(WAITS[turn.task], number=turn.plan.number))
     return [*_amiss(all_la, now), *_in_force(all_la), *_due(all_la, waits, now)]
 

@@ -72,6 +72,7 @@ class Kind(StrEnum):
     APPROVAL = auto()
     REGISTER = auto()
     REPLAN = auto()
+    STALE = auto()
     RETEST = auto()
     LOOK = auto()
     MEND_LOCK = auto()
@@ -103,6 +104,8 @@ class Item:
     """It is about a La that is not protected."""
     barred_until: datetime | None = None
     """The time to come before which a lifting may not be switched."""
+    awaits_lifting: bool = False
+    """The plan cannot begin until a La that ends before it is lifted."""
 
 
 ABOUT_ONE_LA = (Task.OVERDUE, Task.SUPERSEDED, Task.CHANGE)
@@ -145,6 +148,8 @@ def detail_of(turn: Turn) -> str:
     match turn.task:
         case Task.REJECTED:
             return turn.plan.reason
+        case Task.STALE if turn.stale:
+            return say(turn.stale)
         case Task.LOCKS:
             return _("Points %(points)s") % {"points": names}
         case Task.SWITCH if names:
@@ -197,7 +202,7 @@ class _Work:
                 yield from (self._with(turn, self._on_la(turn, la)) for la in turn.conditions)
             elif turn.conditions:
                 yield self._with(turn, self._mend(turn))
-            elif not (turn.plan in made and turn.plan.state == State.DRAFT):
+            elif turn.stale or not (turn.plan in made and turn.plan.state == State.DRAFT):
                 yield self._with(turn, self._step(turn))
 
     def _with(self, turn: Turn | None, item: Item) -> Item:
@@ -224,6 +229,11 @@ class _Work:
 
     def _step(self, turn: Turn) -> Item:
         item, barred = self._on_plan(Kind(turn.task), turn.plan), turn.plan.not_before
+        if turn.waiting:
+            detail = f"{detail_of(turn)} {say(turn.waiting)}".strip()
+            return replace(item, detail=detail, awaits_lifting=turn.task in (Task.SWITCH, Task.TEST))
+        if turn.task == Task.STALE and turn.plan.state != State.DRAFT:
+            item = replace(item, urgency=min(item.urgency, Urgency.SOON))
         if turn.task == Task.SWITCH and barred and barred > self.now:
             time = date_format(timezone.localtime(barred), "DATETIME_FORMAT")
             detail = _("No group is raised before %(time)s.") % {"time": time}

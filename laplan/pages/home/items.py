@@ -26,6 +26,7 @@ OFFERS = {
     Kind.REGISTER: Offer(_("Draft of the register"), _("Review the draft"), "register:draft"),
 }
 BARRED = Offer(_("Lifting to switch later"), _("See the plan"), "field:plan")
+WAITING = Offer(_("Plan that waits for a lifting"), _("See the plan"), "plans:detail")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Line:
 
 
 def line_for(item: Item, actions: Actions) -> Line:
+    if item.awaits_lifting:
+        return Line(item, WAITING.title, WAITING.on(item.target), "")
     if item.barred_until:
         return Line(item, BARRED.title, BARRED.on(item.target), "danger" if item.red else "")
     tone = "danger" if item.red else "warn" if item.urgency <= Urgency.NOW else ""

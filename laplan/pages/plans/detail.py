@@ -11,7 +11,6 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from laplan.errors import ServiceError
 from laplan.pages.common import (
     Request,
     SignatureForm,
@@ -31,7 +30,7 @@ from laplan.plans.calculation.proposal import Order
 from laplan.plans.models import Plan
 from laplan.plans.services import acceptance, approval, planning
 from laplan.plans.services.raising import successor_hindrance
-from laplan.plans.services.steps import repeat_calculation
+from laplan.plans.services.steps import freshness_in_full, why_stale
 from laplan.plans.turns import Task
 from laplan.plans.workflow import PERMITS, PLANNERS, Action, allowed_actions, require
 
@@ -78,11 +77,7 @@ def staleness(plan: Plan) -> str:
     """Why a plan that has not been begun would now be refused, if it would."""
     if not plan.is_open or plan.begun_at:
         return ""
-    try:
-        repeat_calculation(plan)
-    except ServiceError as error:
-        return error.message if error.code == "stale" else ""
-    return ""
+    return why_stale(plan, freshness_in_full(plan))
 
 
 def freshness(request: Request, pk: int) -> HttpResponse:

@@ -12,10 +12,12 @@ from laplan.pages.plans.overview import Overview
 from laplan.pages.plans.standing import lifting_waits_for
 from laplan.plans.models import State
 from laplan.plans.services.raising import raise_hindrance
+from laplan.plans.texts import say
 from laplan.plans.turns import Task, Turn
 
 WORDS = {
     **dict.fromkeys((Task.DRAFT, Task.REJECTED), _("A planner reads the plan and signs it.")),
+    Task.STALE: _("The plan is out of date. A planner recalculates or cancels it."),
     Task.VALIDATE: _("A validator who had no part in the plan checks the calculation."),
     Task.SWITCH: _("A technician turns the switches. Until then, nothing protects a new La."),
     Task.GO_ON_SWITCHING: _("The technician turns the remaining groups and signs."),
@@ -52,9 +54,11 @@ def next_steps(page: Overview) -> list[NextStep]:
 
 
 def _step(page: Overview, turn: Turn) -> NextStep:
+    if turn.waiting and turn.task in (Task.SWITCH, Task.TEST):
+        return NextStep(say(turn.waiting))
     if turn.task == Task.SWITCH and (hindrance := raise_hindrance(page.plan)):
         return NextStep(hindrance.message)
-    mine = turn.is_for(page.user) and turn.task not in (Task.DRAFT, Task.REJECTED, Task.REPLAN)
+    mine = turn.is_for(page.user) and turn.task not in (Task.DRAFT, Task.REJECTED, Task.REPLAN, Task.STALE)
     action = page.standings.reader.actions.on(turn) if mine else None
     whose = " / ".join(str(role.label) for role in turn.roles)
     return NextStep(_words(page, turn), action, turn.task, whose)

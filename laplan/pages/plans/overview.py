@@ -178,7 +178,8 @@ class Overview:
 
     @cached_property
     def replaces(self) -> list[Plan]:
-        replaced = Plan.objects.filter(number__in=self.content["replaces"])
+        named = Plan.objects.filter(number__in=self.content["replaces"])
+        replaced = self.plan.replaced if self.plan.begun_at else named
         return list(replaced.select_related("latest").order_by("pk"))
 
     @cached_property

@@ -1,6 +1,6 @@
 """From what a planner asks for to what a plan must do, given all that is in force (§10, §14)."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -13,13 +13,13 @@ from laplan.errors import Conflict, Invalid
 from laplan.hkt.calculator import reach
 from laplan.hkt.model import Position, Purpose, Request
 from laplan.hkt.results import Refusal, Result
-from laplan.plans.calculation.claims import surroundings
+from laplan.plans.calculation.claims import Surroundings, surroundings
 from laplan.plans.calculation.holding import Hold, calculate_around
 from laplan.plans.models import Condition, ConditionState, Deviation, Plan, PlanGroup, PlanType
 from laplan.plans.network.current import current_revision, railway_of
 from laplan.plans.network.railway import Railway
 from laplan.plans.onsite.positions import groups_in_doubt, positions_to_keep, recorded_positions
-from laplan.plans.record.ledger import optional_stamp
+from laplan.plans.record.ledger import digest_of, optional_stamp
 from laplan.plans.texts import say
 from stations.models import Revision
 
@@ -38,6 +38,13 @@ class Order:
     """Group → its `position` and `reason`."""
     not_before: datetime | None = None
     """A lifting raises no group until then."""
+    ahead: bool = False
+    """It is calculated without the La that end before it starts, and then waits for their lifting."""
+
+    @property
+    def starts(self) -> datetime | None:
+        """None if it is for now."""
+        return min((condition.starts for condition in self.add), default=self.not_before)
 
     @property
     def purpose(self) -> Purpose:
@@ -51,14 +58,47 @@ class Order:
             "restore": list(self.restore),
             "by_hand": dict(self.by_hand),
             "not_before": optional_stamp(self.not_before),
+            "ahead": self.ahead,
         }
 
     @classmethod
     def of(cls, plan: Plan) -> "Order":
-        asked = plan.order
-        found = Condition.objects.in_bulk(asked["add"] + asked["follow"] + asked["lift"])
-        add, follow, lift = (tuple(found[pk] for pk in asked[part]) for part in ("add", "follow", "lift"))
-        return cls(add, follow, lift, tuple(asked["restore"]), asked["by_hand"], plan.not_before)
+        return cls.of_each([plan])[plan.pk]
+
+    @classmethod
+    def of_each(cls, plans: Collection[Plan]) -> dict[int, "Order"]:
+        parts = ("add", "follow", "lift")
+        found = Condition.objects.in_bulk([pk for plan in plans for part in parts for pk in plan.order[part]])
+        orders = {}
+        for plan in plans:
+            asked = plan.order
+            add, follow, lift = (tuple(found[pk] for pk in asked[part]) for part in parts)
+            restore, ahead = tuple(asked["restore"]), asked.get("ahead", False)
+            orders[plan.pk] = cls(add, follow, lift, restore, asked["by_hand"], plan.not_before, ahead)
+        return orders
+
+
+@dataclass(frozen=True)
+class Ground:
+    """How things stand within reach of an order: what its calculation reads."""
+
+    revision: Revision
+    plans: tuple[Plan, ...]
+    continuing: tuple[Condition, ...]
+    scope: frozenset[str]
+    recorded: Mapping[str, Position]
+    in_doubt: Mapping[str, Position]
+    untested: frozenset[str]
+    keep: Mapping[str, Position]
+    """For a lifting alone, as are `open_causes`."""
+    open_causes: frozenset[str]
+
+    @cached_property
+    def digest(self) -> str:
+        """Without the plans that hold the La, on which no position depends."""
+        register = str(self.revision.uid), self.revision.operational
+        positions = self.recorded, self.in_doubt, self.keep
+        return digest_of([register, [la.pk for la in self.continuing], positions, sorted(self.untested)])
 
 
 @dataclass(frozen=True)
@@ -80,6 +120,8 @@ class Proposal:
     """The continuing La that cannot be calculated. They are not in the request, but bound it."""
     recorded: Mapping[str, Position] | None = None
     """How the groups within reach stand, where a hold or a doubt makes the request say otherwise."""
+    ground_digest: str = ""
+    """On a ground with this digest it comes out the same. Empty where a hold makes it rest on more."""
 
     @cached_property
     def findings(self) -> tuple[crosscheck.Finding, ...]:
@@ -114,36 +156,71 @@ class Standing:
 
     def __init__(self, revision: Revision | None = None) -> None:
         self.revision = revision or current_revision()
-        self.surroundings = cache(surroundings)
-        self.positions = cache(recorded_positions)
-        self.in_doubt = cache(groups_in_doubt)
+        self._surroundings = cache(surroundings)
+        self._positions = cache(recorded_positions)
+        self._in_doubt = cache(groups_in_doubt)
 
-
-def propose(order: Order, standing: Standing | None = None) -> Proposal:
-    """Calculate and check. Nothing is stored."""
-    standing = standing or Standing()
-    revision = standing.revision
-    railway = railway_of(revision)
-    network = railway.network
-    _require_in_force(order.follow + order.lift)
-    with refusals():
-        reached = {group for condition in order.add for group in reach(network, condition.for_rules()).groups}
-        near = standing.surroundings(frozenset(reached.union(order.restore)), order.follow + order.lift)
+    def ground(self, order: Order) -> Ground:
+        network = railway_of(self.revision).network
+        with refusals():
+            reached = frozenset(order.restore).union(*map(self.reach, order.add))
+        near = self.surroundings(reached, order.follow + order.lift)
         scope = frozenset(group for group in near.groups if group in network.groups)
-        continuing = tuple(condition for condition in near.conditions if condition not in order.lift)
-        _require_one_position_for_points(order.add + continuing)
         lifting = order.purpose == Purpose.LIFT
-        if lifting:
-            require_known_causes(scope)
-        request = Request(
-            conditions=tuple(condition.for_rules() for condition in continuing + order.add),
-            purpose=order.purpose,
-            current=standing.positions(scope) | standing.in_doubt(scope),
-            keep=positions_to_keep(scope) if lifting else {},
+        return Ground(
+            revision=self.revision,
+            plans=near.plans,
+            continuing=tuple(condition for condition in near.conditions if condition not in order.lift),
+            scope=scope,
+            recorded=self.positions(scope),
+            in_doubt=self.in_doubt(scope),
+            untested=scope & self.touched(near.plans),
+            keep=self.to_keep(scope) if lifting else {},
+            open_causes=self.open_causes(scope) if lifting else frozenset(),
         )
-        request, result, holds = calculate_around(network, revision, request, continuing)
 
-    untested = scope & _touched([plan for plan in near.plans if plan.is_under_way])
+    def reach(self, condition: Condition) -> frozenset[str]:
+        return reach(railway_of(self.revision).network, condition.for_rules()).groups
+
+    def surroundings(self, groups: frozenset[str], conditions: tuple[Condition, ...]) -> Surroundings:
+        return self._surroundings(groups, conditions)
+
+    def positions(self, groups: frozenset[str]) -> dict[str, Position]:
+        return self._positions(groups)
+
+    def in_doubt(self, groups: frozenset[str]) -> dict[str, Position]:
+        return self._in_doubt(groups)
+
+    def to_keep(self, groups: frozenset[str]) -> dict[str, Position]:
+        return positions_to_keep(groups)
+
+    def open_causes(self, groups: frozenset[str]) -> frozenset[str]:
+        return groups_with_open_cause(groups)
+
+    def touched(self, plans: Iterable[Plan]) -> set[str]:
+        """The groups that the half-done among them have found, and not yet had accepted."""
+        rows = PlanGroup.objects.filter(plan__in=[plan for plan in plans if plan.is_under_way], untested=True)
+        return set(rows.values_list("relay_group", flat=True))
+
+
+def propose(order: Order, standing: Standing | None = None, *, ground: Ground | None = None) -> Proposal:
+    """Calculate and check, as things stand or on another `ground`. Nothing is stored."""
+    _require_in_force(order.follow + order.lift)
+    ground = ground or (standing or Standing()).ground(order)
+    revision, continuing, untested = ground.revision, ground.continuing, ground.untested
+    railway = railway_of(revision)
+    _require_one_position_for_points(order.add + continuing)
+    _refuse_open_causes(ground.open_causes)
+    lifting = order.purpose == Purpose.LIFT
+    request = Request(
+        conditions=tuple(condition.for_rules() for condition in continuing + order.add),
+        purpose=order.purpose,
+        current={**ground.recorded, **ground.in_doubt},
+        keep=ground.keep,
+    )
+    with refusals():
+        request, result, holds = calculate_around(railway.network, revision, request, continuing)
+
     needed = {group for each in result.reaches.values() for group in each.groups}
     held = {group for hold in holds for group in hold.positions}
     listed = (
@@ -157,29 +234,31 @@ def propose(order: Order, standing: Standing | None = None) -> Proposal:
         order,
         revision,
         railway,
-        near.plans,
+        ground.plans,
         continuing,
-        scope,
+        ground.scope,
         untested,
         request,
         result,
         settings,
         holds,
-        standing.positions(scope),
+        ground.recorded,
+        "" if holds else ground.digest,
     )
 
 
-def _touched(half_done: list[Plan]) -> set[str]:
-    if not half_done:
-        return set()
-    rows = PlanGroup.objects.filter(plan__in=half_done, untested=True)
-    return set(rows.values_list("relay_group", flat=True))
+def groups_with_open_cause(groups: Iterable[str]) -> frozenset[str]:
+    unexplained = Deviation.objects.filter(relay_group__in=list(groups), is_open=True)
+    return frozenset(unexplained.values_list("relay_group", flat=True))
 
 
 def require_known_causes(groups: Iterable[str]) -> None:
     """Nothing is lifted until the cause of each deviation has been found (§14)."""
-    unexplained = Deviation.objects.filter(relay_group__in=list(groups), is_open=True)
-    if names := sorted(set(unexplained.values_list("relay_group", flat=True))):
+    _refuse_open_causes(groups_with_open_cause(groups))
+
+
+def _refuse_open_causes(groups: Iterable[str]) -> None:
+    if names := sorted(groups):
         raise Conflict(
             "open_cause",
             _(

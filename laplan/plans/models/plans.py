@@ -66,6 +66,9 @@ class Plan(models.Model):
     order = models.JSONField(default=dict, help_text="What the planner asked for, kept for recalculating.")
     latest = models.OneToOneField("PlanVersion", models.PROTECT, null=True, related_name="+")
     digest = models.CharField(max_length=64, help_text="Of the latest version and the work recorded on it.")
+    calculated_on = models.CharField(
+        max_length=64, blank=True, help_text="The digest of the ground that the latest version rests on."
+    )
     stations = models.JSONField(default=list)
     conditions: "models.ManyToManyField[Condition, PlanCondition]" = models.ManyToManyField(
         Condition, through="PlanCondition", related_name="plans"
@@ -105,6 +108,11 @@ class Plan(models.Model):
     def version(self) -> "PlanVersion":
         assert self.latest is not None, "A plan is stored together with its first version."
         return self.latest
+
+    @property
+    def version_id(self) -> int:
+        assert self.latest_id is not None, "A plan is stored together with its first version."
+        return self.latest_id
 
     @property
     def content(self) -> "Content":

@@ -45,10 +45,10 @@ def positions_due(groups: Collection[str]) -> dict[str, Position]:
     return {group: Position(due) for group, due in rows}
 
 
-def positions_to_keep(groups: Collection[str]) -> dict[str, Position]:
+def positions_to_keep(groups: Collection[str] | None = None) -> dict[str, Position]:
     """No lifting raises a group above a deviation that is to stay (§14), nor above the lower in a doubt."""
     keep = groups_in_doubt(groups)
-    staying = Deviation.objects.filter(relay_group__in=groups, holds=True)
+    staying = Deviation.objects.filter(holds=True, **{} if groups is None else {"relay_group__in": groups})
     for group, found in staying.values_list("relay_group", "found"):
         keep[group] = lowest(keep.get(group, Position.N_H), Position(found))
     return keep

@@ -10,12 +10,12 @@ from laplan.accounts.models import User
 from laplan.errors import Conflict
 from laplan.plans import notices, unseen
 from laplan.plans.calculation.new_conditions import NewCondition
+from laplan.plans.freshness import prolonged_since
 from laplan.plans.inputs import check_period, clean_text
 from laplan.plans.models import Condition, ConditionState, NotificationKind, Part, Plan
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.record import ledger
 from laplan.plans.services.planning import create_plan
-from laplan.plans.services.steps import prolonged_since
 from laplan.plans.texts import text
 from laplan.plans.versions.editions import issue_edition, refresh_digest
 from laplan.plans.workflow import PLANNERS, require_role

@@ -17,6 +17,7 @@ from laplan.hkt.model import Purpose
 from laplan.plans import notices, unseen
 from laplan.plans.calculation.new_conditions import NewCondition, prepare
 from laplan.plans.calculation.proposal import Order, Proposal, Standing, propose
+from laplan.plans.calculation.survey import propose_in_turn
 from laplan.plans.inputs import check_year, clean_position, clean_text
 from laplan.plans.models import (
     Condition,
@@ -50,14 +51,20 @@ def preview(*, conditions: Sequence[NewCondition], standing: Standing | None = N
     return propose(Order(add=unsaved), standing)
 
 
-def create_plan(*, actor: User, conditions: Sequence[NewCondition], seen_event: int | None = None) -> Plan:
-    """A draft that establishes these conditions, and takes in every connected one in force."""
+def create_plan(
+    *, actor: User, conditions: Sequence[NewCondition], ahead: bool = False, seen_event: int | None = None
+) -> Plan:
+    """A draft that establishes these conditions, and takes in every connected one in force.
+
+    With `ahead`, it leaves out those that end before it starts, and waits for their lifting.
+    """
     require_role(actor, *PLANNERS)
     with ledger.writing():
         for old in filter(None, (each.supersedes for each in conditions)):
             unseen.require_seen(seen_event, unseen.changes_of(old))
         plan = new_plan(actor, Purpose.ESTABLISH)
-        _store_version(plan, propose(Order(add=add_conditions(plan, conditions))), actor, Consequence.CREATE)
+        order = Order(add=add_conditions(plan, conditions), ahead=ahead)
+        _store_version(plan, _propose(order), actor, Consequence.CREATE)
         refresh_digest(plan)
     return plan
 
@@ -146,8 +153,8 @@ def edit_plan(
         else:
             asked = _still_superseding(Order.of(plan).add, conditions)
             Condition.objects.filter(holder=plan, signed_at=None).withdraw()
-            order = Order(add=add_conditions(plan, asked))
-        _store_version(plan, propose(order), actor, Action.EDIT)
+            order = Order(add=add_conditions(plan, asked), ahead=plan.order.get("ahead", False))
+        _store_version(plan, _propose(order), actor, Action.EDIT)
     return plan
 
 
@@ -164,10 +171,10 @@ def _still_superseding(before: Sequence[Condition], asked: Sequence[NewCondition
 
 def recalculate(*, actor: User, plan: Plan, seen_event: int | None = None) -> Plan:
     with acting(actor, plan, Action.RECALCULATE, seen_event=seen_event) as plan:
-        proposal = propose(Order.of(plan))
+        proposal = _propose(Order.of(plan))
         if proposal.findings and proposal.order.by_hand:
             # What was allowed by hand may be unsafe now; the new version shows that it is gone.
-            proposal = propose(replace(proposal.order, by_hand={}))
+            proposal = _propose(replace(proposal.order, by_hand={}))
         _store_version(plan, proposal, actor, Action.RECALCULATE)
     return plan
 
@@ -192,7 +199,7 @@ def set_by_hand(
                     reason, "reason", missing=_("Give the reason for setting the group by hand.")
                 ),
             }
-        proposal = propose(replace(order, by_hand=by_hand))
+        proposal = _propose(replace(order, by_hand=by_hand))
         reaches = proposal.result.reaches.values()
         if relay_group not in order.by_hand and not any(relay_group in each.groups for each in reaches):
             message = _("Relay group %(group)s is not within reach of the plan's La.") % {
@@ -213,6 +220,10 @@ def cancel(*, actor: User, plan: Plan, reason: str, seen_event: int | None = Non
         if plan.editions.exists():
             issue_edition(plan)
     return plan
+
+
+def _propose(order: Order) -> Proposal:
+    return propose_in_turn(order, timezone.now())
 
 
 def _create(actor: User, order: Order) -> Plan:
@@ -302,4 +313,5 @@ def store_content(plan: Plan, proposal: Proposal, content: Content, actor: User,
         for order, entry in enumerate(content["groups"])
     )
     plan.order, plan.type, plan.stations = proposal.order.stored(), content["type"], content["stations"]
+    plan.calculated_on = proposal.ground_digest
     move(plan, State.DRAFT, actor, action, version=number, content=version.digest)

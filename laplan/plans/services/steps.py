@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -10,17 +9,16 @@ from django.utils.translation import gettext_noop
 
 from laplan.accounts.models import User
 from laplan.accounts.passwords import confirm_password
-from laplan.errors import Conflict, Invalid, ServiceError
+from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
 from laplan.plans import notices, unseen
 from laplan.plans.calculation.claims import claim
-from laplan.plans.calculation.proposal import Order, Proposal, propose
+from laplan.plans.calculation.proposal import Proposal
+from laplan.plans.freshness import Freshness, freshness_of
 from laplan.plans.models import (
     Claim,
-    Condition,
     ConditionState,
-    Event,
     NotificationKind,
     Plan,
     Signature,
@@ -32,8 +30,6 @@ from laplan.plans.record.event_names import RAISE_UNREPORTED
 from laplan.plans.selectors import unconfirmed_locks
 from laplan.plans.services.raising import raise_hindrance
 from laplan.plans.texts import say, text
-from laplan.plans.versions.compose import compose
-from laplan.plans.versions.content import substance
 from laplan.plans.versions.editions import issue_edition, person, refresh_digest
 from laplan.plans.versions.statements import attestation
 from laplan.plans.workflow import PERMITS, Action, Consequence, require, require_move, require_role
@@ -103,36 +99,33 @@ def move(plan: Plan, state: State, actor: User, action: str, **details: object) 
 
 
 def repeat_calculation(plan: Plan) -> Proposal:
-    """Refuse a plan that would now come out otherwise, or that the independent check does not pass."""
-    stale = _("Plan %(number)s is out of date: something near it has changed. It must be recalculated.") % {
-        "number": plan.number
-    }
-    try:
-        proposal = propose(Order.of(plan))
-    except ServiceError as error:
-        raise Conflict("stale", f"{stale} {error.message}") from error
-    if substance(compose(proposal, number=plan.number, version=plan.version.number)) != substance(
-        plan.content
-    ):
-        raise Conflict("stale", stale)
-    if prolonged := prolonged_since(plan, proposal.order.lift):
-        why = _("%(condition)s has been prolonged since the lifting was made.") % {"condition": prolonged[0]}
-        raise Conflict("stale", f"{stale} {why}")
-    require_passed_check(proposal)
-    return proposal
+    """Refuse a plan that would now come out otherwise, or that the independent check does not pass.
+
+    One that waits for a lifting passes, and is calculated as things will stand after that.
+    """
+    return _checked(plan, freshness_in_full(plan))
 
 
-def prolonged_since(plan: Plan, lifted: Iterable[Condition]) -> list[Condition]:
-    """Those whose end has been put off since the plan was calculated, even if moved back again."""
-    calculated = plan.events.filter(after__has_key="content").order_by("-number").values("number")[:1]
-    by_id = {str(la.pk): la for la in lifted}
-    changes = Event.objects.filter(action="change_period", subject__in=by_id, number__gt=calculated)
-    ends = changes.values_list("subject", "before", "after")
-    return [by_id[la] for la, old, new in ends if _is_later(new["ends"], old["ends"])]
+def freshness_in_full(plan: Plan) -> Freshness:
+    """For a plan that is open and not begun."""
+    return freshness_of([plan], timezone.now(), in_full=True)[plan.pk]
 
 
-def _is_later(end: str | None, than: str | None) -> bool:
-    return than is not None and (end is None or datetime.fromisoformat(end) > datetime.fromisoformat(than))
+def why_stale(plan: Plan, freshness: Freshness) -> str:
+    """Empty if it is not."""
+    if not freshness.stale:
+        return ""
+    stale = _("Plan %(number)s is out of date: something near it has changed. It must be recalculated.")
+    why = freshness.refusal.message if freshness.refusal else say(freshness.stale)
+    return f"{stale % {'number': plan.number}} {why}"
+
+
+def _checked(plan: Plan, freshness: Freshness) -> Proposal:
+    if freshness.stale:
+        raise Conflict("stale", why_stale(plan, freshness))
+    assert freshness.proposal
+    require_passed_check(freshness.proposal)
+    return freshness.proposal
 
 
 def require_passed_check(proposal: Proposal, field: str | None = None) -> None:
@@ -144,7 +137,13 @@ def require_passed_check(proposal: Proposal, field: str | None = None) -> None:
 
 def require_ready_to_begin(plan: Plan) -> Proposal:
     """The plan is not stale, its time has come, and the points that it counts on are locked."""
-    proposal = repeat_calculation(plan)
+    freshness = freshness_in_full(plan)
+    proposal = _checked(plan, freshness)
+    if freshness.waiting:
+        message = _("Plan %(number)s cannot begin yet. %(why)s")
+        raise Conflict(
+            "waiting_for_lifting", message % {"number": plan.number, "why": say(freshness.waiting)}
+        )
     if hindrance := raise_hindrance(plan):
         raise hindrance
     if missing := unconfirmed_locks(plan):

@@ -74,6 +74,8 @@ def as_of(plan: Plan, moment: datetime) -> Content:
     told["conditions"] = plan.content["conditions"]
     for words in shared_numbers(plan):
         told["notes"].append({"code": "shared_train", "condition": None, "message": words})
+    if plan.begun_at and told["replaces"]:  # A lifting may have come to hold the La since it was signed.
+        told["replaces"] = list(plan.replaced.order_by("pk").values_list("number", flat=True))
     return told
 
 

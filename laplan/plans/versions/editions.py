@@ -127,6 +127,8 @@ class Progress(TypedDict):
     notes: NotRequired[list[RemarkEntry]]
     standing: NotRequired[list[StandingEntry]]
     attachments: NotRequired[list[AttachmentEntry]]
+    replaces: NotRequired[list[str]]
+    """The plans that it took over at its first switch. Until then, those that the content names."""
 
 
 class EventEntry(TypedDict):
@@ -179,6 +181,7 @@ def progress_at(plan: Plan, moment: datetime) -> Progress:
     """With the warnings and notes of that moment."""
     progress, content = progress_of(plan), as_of(plan, moment)
     progress["warnings"], progress["notes"] = content["warnings"], content["notes"]
+    progress["replaces"] = content["replaces"]
     return progress
 
 
