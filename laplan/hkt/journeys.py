@@ -46,7 +46,7 @@ class Journeys:
 
         Every other choice is the straightest, so their number grows with the routes and not with the paths.
         """
-        touching = sorted((self.network.routes[name] for name in self._touching), key=_straightest)
+        touching = sorted((self.network.routes[name] for name in self._touching), key=straightest)
         if not touching:
             return
         main = self._extended([touching[0]])
@@ -64,6 +64,10 @@ class Journeys:
             for other in self._beside(main[number], True, used):
                 yield self._journey(self._extended([*main[: number + 1], other]))
 
+    def along(self, routes: Sequence[Route]) -> Journey:
+        """Over these routes, of which one runs through the area, and the straightest way beyond them."""
+        return self._journey(self._extended(list(routes)))
+
     def _beside(self, route: Route, forwards: bool, used: set[str]) -> list[Route]:
         network = self.network
         found = (
@@ -71,7 +75,7 @@ class Journeys:
         )
         return sorted(
             (each for each in found or () if each.id not in used and remains(each, self.condition)),
-            key=_straightest,
+            key=straightest,
         )
 
     def _extended(self, routes: list[Route]) -> list[Route]:
@@ -125,6 +129,6 @@ def changes_of_track(steps: Sequence[Step]) -> list[tuple[Step, Step]]:
     ]
 
 
-def _straightest(route: Route) -> tuple[int, int, str]:
+def straightest(route: Route) -> tuple[int, int, str]:
     slowest = min((step.speed for step in route.steps if step.speed), default=0)
     return len(changes_of_track(route.steps)), -slowest, route.id

@@ -36,7 +36,7 @@
   // A form with autocomplete off keeps its own state.
   const isKept = (form) => form?.matches("[method=post]:not([autocomplete=off])") && form.querySelector(TEXT);
   const controls = (form) =>
-    [...form.querySelectorAll(":is(input, select, textarea)[name]")].filter((each) => !each.matches(NEVER));
+    [...form.elements].filter((each) => each.matches(":is(input, select, textarea)[name]") && !each.matches(NEVER));
   const isBox = (control) => ["checkbox", "radio"].includes(control.type);
 
   function keyOf(form) {

@@ -41,7 +41,7 @@ NEED_NONE = {
         attachments:detach locks:new plans:receive transitions:plan""",
     "carries the digest or round of what it shows": """
         plans:validate field:sign testing:sheet testing:note testing:accept testing:copy locks:confirm
-        register:existing register:approve board:hand_over board:take_over""",
+        register:existing register:approve board:hand_over board:take_over plans:check_path""",
 }
 
 

@@ -31,6 +31,7 @@ from laplan.plans.versions.cautions import as_told
 from laplan.plans.versions.compose import compose
 from laplan.plans.versions.content import Content, GroupEntry
 from laplan.plans.versions.editions import progress_of
+from laplan.plans.versions.line_remarks import open_remarks
 from laplan.plans.versions.statements import attestation_on, kinds_for, words
 from laplan.plans.workflow import Action, allowed_actions
 from laplan.training import is_training
@@ -92,6 +93,7 @@ class PlanSerializer(PlanSummarySerializer, CalculationSerializer):
     )
     deviations = parts.DeviationSerializer(many=True)
     runs = parts.RunSerializer(many=True, help_text="The readings entered, oldest first.")
+    remarks = parts.LineRemarkSerializer(many=True, help_text="Of the last rejection, until it is validated.")
     attachments = parts.AttachmentSerializer(many=True, help_text="Their names and hashes are in `digest`.")
     signatures = parts.SignatureSerializer(many=True)
     statements = serializers.DictField(
@@ -175,6 +177,7 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
         "conditions": _conditions(plan.content),
         "deviations": deviations().filter(Q(plan=plan) | Q(note_on=plan)).exclude(relay_group__in=hidden),
         "runs": progress["tests"],
+        "remarks": [{**remark, "now": number} for remark, number in open_remarks(plan)],
         "attachments": progress.get("attachments", []),
         "signatures": progress["signatures"],
         "statements": {kind: words(attestation_on(told, kind)["statement"]) for kind in kinds_for(told)},

@@ -140,6 +140,15 @@ class SeenGrounds(Grounds, Seen):
     pass
 
 
+class LineRemarkFields(Body):
+    working = Id(help_text="The `number` of a line in the plan's `workings/`.")
+    text = Text()
+
+
+class Rejection(SeenGrounds):
+    remarks = serializers.ListField(child=LineRemarkFields(), required=False, max_length=200)
+
+
 class ByHand(Seen):
     relay_group = Name()
     position = PositionField(allow_null=True, help_text="null goes back to the calculated position.")

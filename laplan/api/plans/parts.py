@@ -113,7 +113,7 @@ class ReasonSerializer(serializers.Serializer):
     route_name = RouteName()
     interval = CharField(allow_null=True)
     distance = IntegerField(allow_null=True, help_text="Metres.")
-    fall = CharField(allow_null=True, help_text="‰")
+    fall = CharField(allow_null=True, help_text="‰, positive downhill.")
     ceiling = IntegerField(allow_null=True, help_text="km/h")
 
 
@@ -227,7 +227,18 @@ class DeviationSerializer(serializers.Serializer):
     withdrawn_at = DateTimeField(allow_null=True, help_text="When the technician corrected the finding.")
 
 
+class LineRemarkSerializer(serializers.Serializer):
+    version = IntegerField(help_text="The one that was rejected.")
+    working = IntegerField(
+        source="now", allow_null=True, help_text="Its line in `workings/`, if still there."
+    )
+    route = CharField()
+    interval = CharField()
+    text = CharField()
+
+
 class WorkingSerializer(serializers.Serializer):
+    number = IntegerField(help_text="Within this version of the plan.")
     condition = IntegerField()
     route = CharField()
     route_name = RouteName()
@@ -238,7 +249,7 @@ class WorkingSerializer(serializers.Serializer):
     paragraph = CharField()
     normal = IntegerField(allow_null=True)
     distance = IntegerField()
-    fall = CharField(allow_null=True)
+    fall = CharField(allow_null=True, help_text="‰, positive downhill. The pages show the opposite sign.")
     table_fall = CharField(allow_null=True)
     ceiling = IntegerField()
     braking = IntegerField(allow_null=True)

@@ -121,10 +121,11 @@ class Plans(AttachmentCalls, Listing):
         """Validate a type B or C plan. It takes an approval for the type, and no part in making the plan."""
         return approval.validate(actor=self.user, plan=plan, **body)
 
-    @plan_action(Action.REJECT, bodies.SeenGrounds)
-    def reject(self, plan: Plan, **body: Any) -> Plan:
-        """Send the plan back to draft."""
-        return approval.reject(actor=self.user, plan=plan, **body)
+    @plan_action(Action.REJECT, bodies.Rejection)
+    def reject(self, plan: Plan, remarks: Any = (), **body: Any) -> Plan:
+        """Send the plan back to draft, with any remarks at lines of its calculation."""
+        at_lines = [(each["working"], each["text"]) for each in remarks]
+        return approval.reject(actor=self.user, plan=plan, remarks=at_lines, **body)
 
     @call("post", roles=PLANNERS, body=bodies.Telling, answer=PlanSerializer)
     def tell_coordinator(self, plan: Plan, **body: Any) -> Plan:
@@ -199,7 +200,7 @@ class Plans(AttachmentCalls, Listing):
     def workings(self, plan: Plan) -> object:
         """The calculation, a line for each step of each route."""
         prefer_revision(plan.content["revision"]["number"])
-        return plan.content["workings"]
+        return [{**each, "number": n} for n, each in enumerate(plan.content["workings"], 1)]
 
     @call("get", answer=PDF)
     def pdf(self, plan: Plan) -> HttpResponse:

@@ -1,5 +1,6 @@
 """The paths through a La area that a speed chart can be drawn for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -8,7 +9,7 @@ from django.utils.translation import gettext
 from laplan.documents.diagrams import svg
 from laplan.hkt.area import span
 from laplan.hkt.journeys import Journey, Journeys, changes_of_track
-from laplan.hkt.model import Condition, Metres, Step
+from laplan.hkt.model import Condition, Metres, Route, Step
 from laplan.plans.network.railway import Railway
 from laplan.plans.versions.workings import direction
 
@@ -67,6 +68,13 @@ def paths_through(railway: Railway, condition: Condition) -> list[Path]:
             if len(seen) == MOST_PATHS:
                 break
     return paths
+
+
+def path_along(railway: Railway, condition: Condition, routes: Sequence[Route], ascending: bool) -> Path:
+    journey = Journeys(railway.network, condition, ascending, BEFORE, AFTER).along(routes)
+    return Path(
+        "along", f"{_direction(railway, condition, ascending)}, {_way(railway, journey)}", False, journey
+    )
 
 
 def _direction(railway: Railway, condition: Condition, ascending: bool) -> str:

@@ -39,13 +39,17 @@ def track_diagram(
     width: float = svg.WIDTH,
     tracks: Collection[str] = (),
     exceptions: Exceptions | None = None,
+    run: Sequence[str] = (),
 ) -> SafeString:
     """The `window`, or else the surroundings of the conditions and of `groups`, in as many rows as it takes.
 
     A group that `positions` does not name stands in N-H, which is written out only for `groups`.
     `tracks` tells whose km the window has, where they differ. `exceptions` add to those of the conditions.
+    The routes in `run` are drawn as one train's.
     """
-    drawing = _Drawing(railway, conditions, positions or {}, set(groups), window, width, tracks, exceptions)
+    drawing = _Drawing(
+        railway, conditions, positions or {}, set(groups), window, width, tracks, exceptions, run
+    )
     return drawing.picture(drawing.rows, with_key=True)
 
 
@@ -68,7 +72,7 @@ def run_diagram(
     railway: Railway, *, conditions: Sequence[Condition], run: Sequence[str], width: float = svg.WIDTH
 ) -> SafeString:
     """One train's routes on the tracks, with no positions and no key."""
-    drawing = _Drawing(railway, conditions, {}, (), None, width, run=run)
+    drawing = _Drawing(railway, conditions, {}, (), None, width, run=run, only_run=True)
     return drawing.picture(drawing.rows, with_key=False)
 
 
@@ -90,8 +94,9 @@ class _Drawing:
         tracks: Collection[str] = (),
         exceptions: Exceptions | None = None,
         run: Sequence[str] = (),
+        only_run: bool = False,
     ) -> None:
-        self.run = run
+        self.run, self.only_run = run, only_run
         self.railway, self.conditions = railway, conditions
         self.positions, self.groups = positions, groups
         self.exceptions = (exceptions or Exceptions()).with_those_of(conditions)
@@ -172,12 +177,13 @@ class _Drawing:
 
     def _ways(self, furniture: Furniture) -> Iterator[Way]:
         routes, omitted = self.railway.network.routes, self.exceptions.omitted
-        for name in self.run or in_order({*omitted, *(self.exceptions.offered or ())}):
+        others = () if self.only_run else in_order({*omitted, *(self.exceptions.offered or ())})
+        for name in (*self.run, *others):
             if name in routes and (legs := furniture.way(routes[name])):
                 number = omitted.index(name) + 1 if name in omitted else None
                 first, last = routes[name].steps[0].interval, routes[name].steps[-1].interval
                 leads_to = last.track if first.line == last.line else f"{last.line} · {last.track}"
-                yield Way(name, route_label(self.railway, name), legs, leads_to, number, taken=bool(self.run))
+                yield Way(name, route_label(self.railway, name), legs, leads_to, number, name in self.run)
 
     def _pieces(self, panel: Panel) -> Iterator[Piece]:
         network = self.railway.network

@@ -155,4 +155,5 @@ def _details(event: EventEntry) -> str:
         case _:
             parts = [f"version {after['version']}" if "version" in after else "", *after.get("groups", ())]
             parts += [after.get(key, "") for key in ("replaced_by", "reason", "note")]
+            parts += [f"{x['isolation'] or x['interval']}: {x['text']}" for x in after.get("remarks", ())]
     return listed(part for part in parts if part)

@@ -38,6 +38,7 @@ urlpatterns = [
     path("<int:pk>/tell-coordinator/", coordinator.tell, name="tell_coordinator"),
     path("<int:pk>/acknowledge/", coordinator.acknowledge, name="acknowledge"),
     path("<int:pk>/calculation/", validation.review, name="review"),
+    path("<int:pk>/check-path/", validation.check_path, name="check_path"),
     path("<int:pk>/validate/", validation.validate, name="validate"),
     path("<int:pk>/reject/", validation.reject, name="reject"),
 ]

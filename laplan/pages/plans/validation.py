@@ -6,11 +6,13 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
+from django_htmx.http import trigger_client_event
 
 from laplan.accounts.models import Role
-from laplan.errors import Forbidden
+from laplan.errors import Forbidden, Invalid
 from laplan.pages.common import (
     Request,
     SignatureForm,
@@ -21,14 +23,14 @@ from laplan.pages.common import (
     role_required,
 )
 from laplan.pages.plans.detail import signature_form, staleness
-from laplan.pages.plans.forms import ReasonForm
 from laplan.pages.plans.overview import Overview
+from laplan.pages.plans.path_cards import Cards
+from laplan.pages.plans.rejection_form import RejectionForm
 from laplan.pages.plans.wording import dated
-from laplan.plans.network.current import railway_of
-from laplan.plans.services import approval
+from laplan.plans.services import approval, checking
 from laplan.plans.versions.content import Content
 from laplan.plans.versions.differences import differences
-from laplan.plans.versions.workings import tables_of
+from laplan.plans.versions.line_remarks import open_rejection
 from laplan.plans.workflow import Action, require_validator
 
 
@@ -41,6 +43,7 @@ def review(request: Request, pk: int, form: forms.Form | None = None) -> HttpRes
             require_validator(request.user, plan)
         except Forbidden as refusal:
             obstacle = refusal.message
+    rejection = form if isinstance(form, RejectionForm) else RejectionForm(None, plan)
     context = {
         "page": page,
         "plan": plan,
@@ -49,10 +52,11 @@ def review(request: Request, pk: int, form: forms.Form | None = None) -> HttpRes
         "stale": staleness(plan),
         "decides": Action.VALIDATE in page.may and not obstacle,
         "signature": signature_form(plan, form),
-        "rejection": form if isinstance(form, ReasonForm) else ReasonForm(),
+        "rejection": rejection,
+        "sent_back": open_rejection(plan),
         "by_hand": [entry for entry in page.content["groups"] if entry["by_hand"]],
         "comparisons": [] if page.blind else list(_comparisons(page)),
-        "tables": [] if page.gives_away else list(tables_of(page.content, railway_of(plan.version.revision))),
+        "cards": None if page.gives_away else Cards(request.user, plan, rejection.typed),
     }
     return render_form(request, "plans/review.html", context)
 
@@ -82,6 +86,32 @@ def _comparison(title: str, old: Content, new: Content) -> dict[str, Any]:
     }
 
 
+class TickForm(forms.Form):
+    path = forms.IntegerField()
+    shown = forms.CharField()
+    checked = forms.BooleanField(required=False)
+
+
+@role_required(Role.VALIDATOR)
+def check_path(request: Request, pk: int) -> HttpResponse:
+    """With script only the marks are replaced, so the remarks that are typed stay."""
+    form = TickForm(posted(request))
+    if not form.is_bound:
+        return redirect("plans:review", pk)
+    if not form.is_valid():
+        raise Invalid("bad_request", _("The form is incomplete. Reload the page."))
+    key, digest, checked = (form.cleaned_data[name] for name in ("path", "shown", "checked"))
+    plan = checking.check_path(
+        actor=request.user, plan=plan_or_404(pk), digest=digest, path=key, checked=checked
+    )
+    if not request.htmx:
+        return redirect(reverse("plans:review", args=[pk]) + "#workings")
+    cards = Cards(request.user, plan)
+    card = next(each for each in cards.all if each.path.key == key)
+    answer = render(request, "plans/review/ticked.html", {"plan": plan, "cards": cards, "card": card})
+    return trigger_client_event(answer, "pathChecked", after="settle") if checked else answer
+
+
 @role_required(Role.VALIDATOR)
 def validate(request: Request, pk: int) -> HttpResponse:
     form = SignatureForm(posted(request))
@@ -95,7 +125,7 @@ def validate(request: Request, pk: int) -> HttpResponse:
 
 @role_required(Role.VALIDATOR)
 def reject(request: Request, pk: int) -> HttpResponse:
-    form = ReasonForm(posted(request))
+    form = RejectionForm(posted(request), plan_or_404(pk))
     if form.is_valid():
         with errors_on(form):
             plan = approval.reject(

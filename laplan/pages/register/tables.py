@@ -1,6 +1,7 @@
 """Each table as rows of cells, and the form that edits one row."""
 
 import json
+import re
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from django.views.decorators.http import require_safe
 from laplan.pages.common import Request, errors_on, paginate, posted, render_form, role_required
 from laplan.pages.once import makes_something
 from laplan.pages.register.browsing import matches
+from laplan.pages.register.matrix import matrices
 from laplan.pages.register.source import Source, row_or_404, with_source
 from laplan.plans.network.route_names import route_name
 from laplan.register.editing import RowChanged, RowsRefused, edit_row, row_at, row_numbers, rows_of
@@ -58,12 +60,31 @@ def _numbers(source: Source, table: Table, query: str) -> list[int]:
     return [number for number in row_numbers(*stored) if number not in deleted]
 
 
+def _listed(request: Request, name: str) -> list[int]:
+    """Row numbers in the address, such as `?rows=7,8`."""
+    typed = request.GET.get(name, "")
+    if not re.fullmatch(r"([0-9]{1,9}(,[0-9]{1,9})*)?", typed):
+        raise Http404
+    return list(dict.fromkeys(int(each) for each in typed.split(",") if each))
+
+
 @require_safe
 @with_source
 def table(request: Request, source: Source, name: str) -> HttpResponse:
     table, query = row_or_404(TABLES, name), request.GET.get("q", "").strip()
     dataset, held = source.railway.dataset, source.held.get(name, {})
-    page = paginate(request, _numbers(source, table, query))
+    numbers, chosen, marked = (
+        _numbers(source, table, query),
+        _listed(request, "rows"),
+        _listed(request, "mark"),
+    )
+    if chosen:
+        present = set(numbers)
+        numbers = [number for number in chosen if number in present]
+    page = paginate(request, numbers)
+    if marked and marked[0] in numbers and "page" not in request.GET:
+        page = page.paginator.page(numbers.index(marked[0]) // page.paginator.per_page + 1)
+    as_matrix = name == "braking" and not (query or chosen or held or "page" in request.GET)
     rows = [(number, row_at(dataset, name, source.held, number) or []) for number in page]
     # The first route to be named costs a large network a second, so the page does not wait for that.
     names_later = name in DERIVED and not is_small(dataset) and not request.htmx
@@ -75,6 +96,9 @@ def table(request: Request, source: Source, name: str) -> HttpResponse:
         "editable": source.may_edit and name != "made_up",
         "names_later": names_later,
         "query": query,
+        "chosen": chosen,
+        "marked": marked,
+        "matrices": matrices(dataset.braking, marked) if as_matrix else [],
         "page": page,
         "rows": [
             (

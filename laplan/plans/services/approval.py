@@ -1,5 +1,6 @@
 """Signing, validating and rejecting a plan, and confirming its locked points."""
 
+from collections.abc import Iterable
 from functools import reduce
 
 from django.utils import timezone
@@ -33,6 +34,7 @@ from laplan.plans.texts import Text, text
 from laplan.plans.versions.cautions import as_told
 from laplan.plans.versions.content import warns_of
 from laplan.plans.versions.coordinator import Way
+from laplan.plans.versions.line_remarks import stored_remarks
 from laplan.plans.workflow import Action
 
 
@@ -68,12 +70,28 @@ def validate(*, actor: User, plan: Plan, digest: str, password: str) -> Plan:
     return plan
 
 
-def reject(*, actor: User, plan: Plan, reason: str, seen_event: int | None = None) -> Plan:
+def reject(
+    *,
+    actor: User,
+    plan: Plan,
+    reason: str,
+    remarks: Iterable[tuple[int, str]] = (),
+    seen_event: int | None = None,
+) -> Plan:
+    """Each remark has the number of a line among the version's workings, counted from 1."""
     with acting(actor, plan, Action.REJECT, seen_event=seen_event) as plan:
         plan.reason = clean_text(reason, "reason", missing=_("Give the reason for rejecting."))
+        at_lines = stored_remarks(plan.content, remarks)
         signer = plan.signatures.get(kind=SignatureKind.PLAN, draft_round=plan.draft_round).signer
         plan.draft_round += 1
-        move(plan, State.DRAFT, actor, Action.REJECT, reason=plan.reason)
+        move(
+            plan,
+            State.DRAFT,
+            actor,
+            Action.REJECT,
+            reason=plan.reason,
+            **({"remarks": at_lines} if at_lines else {}),
+        )
         words = text(
             gettext_noop("Plan %(number)s was rejected: %(reason)s"), number=plan.number, reason=plan.reason
         )

@@ -34,6 +34,13 @@ class Line:
     by_hand: bool
     remarks: list[str]
     routes: list[str] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    """Of its workings in the version, counted from 1."""
+
+    @property
+    def number(self) -> int:
+        return self.numbers[0]
 
     @property
     def fall(self) -> Decimal | None:
@@ -85,18 +92,18 @@ def direction(stations: Sequence[StationRow], ascending: bool) -> str:
 def tables_of(content: Content, railway: Railway) -> Iterator[Table]:
     """One for each condition and direction."""
     for condition in content["conditions"]:
-        lines = _lines(content, railway, str(condition["id"]))
+        lines = lines_of(content, railway, str(condition["id"]))
         stations = railway.stations_on_line.get(condition["line"], [])
         for ascending in (True, False):
             if found := [line for line in lines if line.step.ascending == ascending]:
                 yield Table(condition, direction(stations, ascending), found)
 
 
-def _lines(content: Content, railway: Railway, condition: str) -> list[Line]:
+def lines_of(content: Content, railway: Railway, condition: str) -> list[Line]:
     network, positions = railway.network, positions_after(content)
     entries = {entry["relay_group"]: entry for entry in content["groups"]}
     lines: dict[object, Line] = {}
-    for working in content["workings"]:
+    for number, working in enumerate(content["workings"], 1):
         if working["condition"] != condition:
             continue
         step, group = network.routes[working["route"]].steps[working["index"]], working["group"]
@@ -113,7 +120,10 @@ def _lines(content: Content, railway: Railway, condition: str) -> list[Line]:
             remarks = [say(each["message"]) for each in reasons if each["rule"] in EXPLAINED_UNDER_F]
             lines[figures] = Line(working, step, position, str(sent or ""), coded, by_hand, remarks)
         lines[figures].routes.append(working["route"])
-    return sorted(
-        lines.values(),
-        key=lambda line: (ZONE_ORDER[line.working["zone"]], line.working["distance"], line.step.start),
-    )
+        lines[figures].steps.append(step)
+        lines[figures].numbers.append(number)
+    return sorted(lines.values(), key=in_working_order)
+
+
+def in_working_order(line: Line) -> tuple[int, int, int]:
+    return ZONE_ORDER[line.working["zone"]], line.working["distance"], line.step.start
