@@ -64,7 +64,7 @@ def test_each_path_has_its_own_diagram_and_chart(validator, plan):
 def test_a_figure_leads_to_the_plan_s_own_revision(validator, plan):
     dataset = current_railway().dataset
     publish(replace(dataset, braking=tuple(replace(x, metres=x.metres + 1) for x in dataset.braking[::-1])))
-    html = validator.get("review", plan).html.replace("&amp;", "&")
+    html = validator.get("review", plan).html.replace("&amp;", "&").replace("%2C", ",")
     cells = re.findall(r'href="([^"]*/braking/[^"]*)"[^>]*>(\d+) m<', html)
     assert len(cells) > 6
     for link, metres in cells[:3]:
@@ -84,7 +84,7 @@ def test_the_planner_sees_a_remark_at_its_line_also_after_an_edit(validator, pla
     working = plan.content["workings"][int(field.split("-")[-1]) - 1]
     validator.post("reject", plan, data=page.form("reason") | {"reason": "Se linjen", field: MARKUP})
     for name in ("detail", "edit"):
-        assert f"Interval {working['isolation']} : {MARKUP}" in planner.get(name, plan).text
+        assert f"Interval {working['isolation']}: {MARKUP}" in planner.get(name, plan).text
 
     def line_above(words):
         before = planner.get("review", plan).text.split(f"{words} {MARKUP}")[-2]
