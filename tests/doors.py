@@ -9,7 +9,7 @@ from django.test import Client
 from django.urls import reverse
 
 from laplan.accounts.tokens import issue_token
-from laplan.pages.testing.sheet import runs_of
+from laplan.pages.testing.forms import fields_of
 from laplan.plans.models import Plan
 from laplan.plans.onsite.positions import recorded_position
 from laplan.plans.onsite.sheet import current_sheet
@@ -45,7 +45,7 @@ class Subject:
 
     @cached_property
     def run(self):
-        return runs_of(current_sheet(self.plan))[0]
+        return fields_of(current_sheet(self.plan))[0]
 
     @property
     def signature(self):
@@ -121,7 +121,7 @@ class Pages:
             )
         condition = {**PLACE, "starts": STARTS, "cause": "Sporfejl"}
         readings = {name: line.expected for name, line in run.lines.items()}
-        sheet = {**readings, run.train_field: "41235", "round": plan.switching_round}
+        sheet = {**readings, "train": "41235", "round": plan.switching_round}
         name, data = {
             "edit": ("plans:edit", {**condition, "condition": subject.condition}),
             "recalculate": ("plans:recalculate", {}),

@@ -77,3 +77,25 @@ def switch_groups(page, count, found="N-H"):
 def sign(page, button):
     page.get_by_label("Your password").fill("demo")
     page.get_by_role("button", name=button).click()
+
+
+def tap_reading(page, reading):
+    page.locator(f"[data-reading={reading!r}]").click()
+
+
+def read_as_due(page, train=None):
+    """One tap for each interval that is left on the screen. Gives how many."""
+    if train:
+        page.get_by_label("Train number").fill(train)
+    due = page.locator(".reading:not(:has([data-verdict]:checked)) [data-verdict=passed]")
+    readings = due.evaluate_all("(options) => options.map((option) => option.value)")
+    for reading in readings:
+        tap_reading(page, reading)
+    return len(readings)
+
+
+def save_readings(page):
+    sheet = page.locator("#sheet").element_handle()
+    page.locator("#save").click()
+    sheet.wait_for_element_state("hidden")
+    expect(page.locator(".htmx-settling, .htmx-added")).to_have_count(0)

@@ -13,7 +13,7 @@ from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.record import audit
 from stations.reading import read_network
 from tests.browser.checks import assert_sound
-from tests.browser.on_site import sign, switch_groups
+from tests.browser.on_site import read_as_due, save_readings, sign, switch_groups
 from tests.database import publish
 from tests.documents.support import Paper
 from tests.plans.support import added, assessed
@@ -75,12 +75,10 @@ def through_all_roles(open_page, people, track, from_km, to_km, area):
         sign(technician, "Sign the switching")
 
     master = start(people.stationmaster, "Open the test sheet", "tablet")
-    for reading in master.locator("[data-verdict=passed]").all():
-        reading.click()
-    for train in master.get_by_label("Train number").all():
-        train.fill("41235")
     assert_sound(master)
-    master.get_by_role("button", name="Save the readings").first.click()
+    for train in range(master.locator("#runs a").count()):
+        read_as_due(master, str(41235 + train))
+        save_readings(master)
     sign(master, "Accept the plan")
     expect(master.get_by_role("heading", name="Accepted by")).to_be_visible()
 

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import State
 from tests.browser.checks import assert_sound
-from tests.browser.on_site import assert_fit_for_gloves, sign
+from tests.browser.on_site import assert_fit_for_gloves, read_as_due, sign, tap_reading
 from tests.plans.support import added, make, secure, status
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("open_page", "straight")]
@@ -21,14 +21,14 @@ def test_from_my_stations_to_an_accepted_plan(open_page, crew, size):
     page.get_by_role("button", name="Note the deviation").click()
     expect(page.get_by_text("The deviations are noted")).to_be_visible()
 
-    first = page.locator(".reading").first
-    for reading, verdict in (("La50", "the route fails"), ("Stop", "proves nothing"), ("La30", "As due")):
-        first.get_by_label(reading, exact=True).click()
-        expect(first.locator(".badge:visible")).to_contain_text(verdict)
+    tap_reading(page, "La50")
+    page.get_by_role("button", name="No, I tapped wrongly").click()
+    expect(page.locator("#keypad")).to_be_focused()
+    tap_reading(page, "stop")
+    expect(page.get_by_text("proves nothing")).to_be_visible()
     page.get_by_role("button", name="Clear").click()
-    expect(page.locator(":checked")).to_have_count(0)
-    for reading in page.get_by_label("La30", exact=True).all():
-        reading.click()
+    expect(page.locator("[data-verdict]:checked")).to_have_count(0)
+    read_as_due(page)
     assert_fit_for_gloves(page)
     save = page.get_by_role("button", name="Save the readings")
     save.click()
@@ -59,9 +59,7 @@ def test_a_drivers_report_is_entered_and_answered_by_a_new_test(open_page, crew)
     page.get_by_role("link", name="Open the test sheet").click()
     expect(page.locator(".route .notice")).to_contain_text("read 120, which is too high")
     assert_fit_for_gloves(page)
-    for reading in page.locator("[data-verdict=passed]").all():
-        reading.click()
-    page.get_by_label("Train number").fill("41237")
+    read_as_due(page, "41237")
     page.get_by_role("button", name="Save the readings").click()
     expect(page.get_by_role("heading", name="Secured")).to_be_visible()
     assert status(condition) == "secured"

@@ -16,6 +16,7 @@ from tests.browser.on_site import (
     assert_fit_for_gloves,
     find,
     finish_group,
+    read_as_due,
     report_position,
     sign,
     stand_by,
@@ -53,10 +54,9 @@ def test_a_type_c_plan_from_the_first_switch_to_the_signed_copy(open_page, crew,
 
     expect(page.get_by_text("LF2")).to_be_visible()
     assert recorded_positions() == {row.relay_group: row.planned for row in plan.groups.all()}
-    for reading in page.locator("[data-verdict=passed]").all():
-        reading.click()
+    read_as_due(page)
     page.get_by_role("button", name="Save the readings").click()
-    expect(page.get_by_text("passed.")).to_be_visible()
+    expect(page.locator("#queued").get_by_text("passed.")).to_be_visible()
     page.get_by_role("link", name="Sign the copy").click()
     sign(page, "Sign the copy")
     expect(page.get_by_text("The copy is signed")).to_be_visible()

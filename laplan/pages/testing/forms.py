@@ -29,13 +29,16 @@ class NoteForm(forms.Form):
 
 
 @dataclass(frozen=True)
-class Run:
-    """One route as one method tests it. `key` names its fields; `direction` names its train's."""
+class RouteFields:
+    """One route as one method tests it. `number` is its place on the sheet."""
 
-    key: str
-    direction: str
+    number: int
     route: SheetRoute
     method: Method
+
+    @property
+    def key(self) -> str:
+        return f"{self.method}-{self.number}"
 
     @property
     def lines(self) -> dict[str, SheetLine]:
@@ -47,68 +50,82 @@ class Run:
     def outcome(self) -> str:
         return self.route.outcomes[self.method]
 
-    @property
-    def train_field(self) -> str:
-        return f"train-{self.direction}"
+
+def fields_of(sheet: list[SheetRoute]) -> list[RouteFields]:
+    return [
+        RouteFields(number, route, method)
+        for method in Method
+        for number, route in enumerate(sheet)
+        if method in route.outcomes
+    ]
 
 
 class ReadingsForm(forms.Form):
-    """The whole sheet is one form, so that nobody has to save while the train runs on."""
+    """One train's whole run is one form, so that nobody has to save while it runs on."""
 
     round = forms.IntegerField(widget=forms.HiddenInput, required=False)
     """A refused form keeps it, so that readings from before a new switching never count as new ones."""
+    same_train = forms.BooleanField(required=False)
 
-    def __init__(self, data: QueryDict | None, *, runs: list[Run], round: int, **kwargs: Any) -> None:
+    def __init__(
+        self, data: QueryDict | None, *, routes: list[RouteFields], round: int, **kwargs: Any
+    ) -> None:
         super().__init__(data, initial={"round": round}, **kwargs)
-        self.runs = runs
-        self.entered: list[tuple[Run, RouteReadings]] = []
+        self.routes = routes
+        self.entered: list[tuple[RouteFields, RouteReadings]] = []
         self.unfinished: dict[str, str] = {}
-        """A run's key → what it lacks."""
+        """A route's key → what it lacks."""
 
     def typed(self, name: str) -> str:
         return str(self.data.get(name, "")).strip()
 
     def clean(self) -> None:
-        for run in self.runs:
-            self._read(run)
+        for fields in self.routes:
+            self._read(fields)
         if not self.entered:
             raise forms.ValidationError(_("Tap a reading for each interval of a route, then save."))
 
-    def _read(self, run: Run) -> None:
-        if not any(self.typed(name) for name in run.lines):
+    def _read(self, fields: RouteFields) -> None:
+        if not any(self.typed(name) for name in fields.lines):
             return
-        read = {name: self.typed(name) for name in run.lines if self.typed(name) in READINGS}
-        train = self.typed(run.train_field) if run.method == Method.TRAIN else ""
-        readings = {run.lines[name].step["interval"]: reading for name, reading in read.items()}
+        read = {name: self.typed(name) for name in fields.lines if self.typed(name) in READINGS}
+        train = self.typed("train") if fields.method == Method.TRAIN else ""
+        readings = {fields.lines[name].step["interval"]: reading for name, reading in read.items()}
         if readings:
-            self.entered.append((run, RouteReadings(run.route.name, readings, train)))
-        if any(judge(run.lines[name], reading) == Outcome.FAILED for name, reading in read.items()):
+            self.entered.append((fields, RouteReadings(fields.route.name, readings, train)))
+        if any(judge(fields.lines[name], reading) == Outcome.FAILED for name, reading in read.items()):
             return
-        missing = [line.step for name, line in run.lines.items() if name not in read]
-        values = {"route": route_in_sentence(run.route.name)}
+        missing = [line.step for name, line in fields.lines.items() if name not in read]
+        values = {"route": route_in_sentence(fields.route.name)}
         if missing:
             values["sections"] = ", ".join(step["isolation"] or step["interval"] for step in missing)
-            self.unfinished[run.key] = (
+            self.unfinished[fields.key] = (
                 _("Route %(route)s is not saved: %(sections)s has no reading.") % values
             )
-        elif run.method == Method.TRAIN and not train:
-            self.unfinished[run.key] = _("Route %(route)s is not saved: give the train's number.") % values
+        elif fields.method == Method.TRAIN and not train:
+            self.unfinished[fields.key] = _("Route %(route)s is not saved: give the train's number.") % values
 
-    def forget(self, run: Run) -> None:
+    def forget(self, fields: RouteFields) -> None:
         """A saved route's readings must not be offered again as if they were new."""
-        self.data = {name: value for name, value in self.data.items() if name not in run.lines}
+        self.data = {name: value for name, value in self.data.items() if name not in fields.lines}
 
-    def choices(self, name: str, line: SheetLine) -> SafeString:
-        """A button for each reading, carrying the server's verdict so that it shows at the tap."""
+    def options(self, name: str, line: SheetLine) -> SafeString:
+        """Each carries the server's verdict, so that it shows at the tap."""
         chosen = self.typed(name)
         return format_html_join(
             "",
-            '<label><input type="radio" name="{}" value="{}" data-verdict="{}"{}>{}</label>',
+            '<option value="{}" data-verdict="{}"{}>{}</option>',
             (
-                (name, each, judge(line, each), " checked" if each == chosen else "", reading_label(each))
+                (each, judge(line, each), " selected" if each == chosen else "", reading_label(each))
                 for each in READINGS
             ),
         )
+
+
+def keypad() -> list[tuple[str, str, str]]:
+    """Each reading with its label and its key. A speed's key is the digit of its tens."""
+    letters = {"La30": "A", "La50": "S", "La70": "D", STOP: "X"}
+    return [(each, reading_label(each), letters.get(each, each[-2])) for each in READINGS]
 
 
 def reading_label(reading: str) -> str:

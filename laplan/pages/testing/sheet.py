@@ -1,37 +1,28 @@
-"""The test sheet as it is laid out: by method, direction and route, as the train meets the intervals."""
+"""The test sheet as it is laid out: the routes that are being read, and how every route stands."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
-from itertools import groupby
 from typing import Any
 
-from django.utils import timezone
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from laplan.accounts.models import User
 from laplan.pages.field.state import place_of
-from laplan.pages.testing.forms import ReadingsForm, Run
+from laplan.pages.testing.forms import ReadingsForm, RouteFields
 from laplan.plans.models import Method, Outcome, Plan, RouteTest, State
-from laplan.plans.network.railway import Railway
-from laplan.plans.onsite.sheet import SheetLine, SheetRoute
+from laplan.plans.network.route_wording import name_of
+from laplan.plans.onsite.sheet import SheetLine
 from laplan.plans.services.testing import READERS
-from laplan.plans.versions.content import GroupEntry, RouteEntry
-
-SAME_TRAIN = timedelta(minutes=10)
-"""For so long after a route is saved, its train's number is offered for the next in that direction."""
+from laplan.plans.versions.content import GroupEntry
 
 TONES: dict[str, str] = {Outcome.PASSED: "ok", Outcome.FAILED: "danger"}
 
 
-def runs_of(sheet: list[SheetRoute]) -> list[Run]:
-    directions = list(dict.fromkeys(_direction(each.route) for each in sheet))
-    return [
-        Run(f"{method}-{number}", str(directions.index(_direction(route.route))), route, method)
-        for method in Method
-        for number, route in enumerate(sheet)
-        if method in route.outcomes
-    ]
+def address(plan: Plan, **query: str | Sequence[str]) -> str:
+    return reverse(
+        "testing:sheet", args=[plan.pk], query={name: each for name, each in query.items() if each}
+    )
 
 
 @dataclass(frozen=True)
@@ -40,8 +31,8 @@ class View:
 
     plan: Plan
     user: User
-    again: str
-    """The key of a run that they have asked to open."""
+    again: Sequence[str]
+    """The keys of the routes that they have asked to open."""
     hidden: frozenset[str]
     retests: Mapping[str, list[str]] | None
     """On an accepted plan that holds La: the routes to test again, with the reasons."""
@@ -59,64 +50,55 @@ class View:
         """A reading that is too high is taken from either role."""
         return self.takes_readings and any(map(self.may_read, Method))
 
-    def opens(self, run: Run) -> bool:
-        due = run.outcome != Outcome.PASSED if self.retests is None else run.route.name in self.retests
-        return self.may_open and (self.again == run.key or (due and self.may_read(run.method)))
+    def is_due(self, fields: RouteFields) -> bool:
+        if self.retests is not None:
+            return fields.route.name in self.retests
+        return self.plan.is_open and fields.outcome != Outcome.PASSED
+
+    def opens(self, fields: RouteFields) -> bool:
+        return self.may_open and (
+            fields.key in self.again or (self.is_due(fields) and self.may_read(fields.method))
+        )
 
 
 def lay_out(
-    view: View, form: ReadingsForm, tests: Iterable[RouteTest], railway: Railway | None
-) -> list[dict[str, Any]]:
-    """A section for each method and direction, the reader's own first."""
+    view: View, form: ReadingsForm, tests: Iterable[RouteTest], run: Sequence[RouteFields]
+) -> dict[str, Any]:
+    """What was typed stays on the sheet, whatever has become of the plan."""
     groups = {entry["relay_group"]: entry for entry in view.plan.content["groups"]}
     latest = {(test.route, test.method): test for test in tests}
-    sections = []
-    for (method, _number), members in groupby(form.runs, key=lambda run: (run.method, run.direction)):
-        runs = _as_driven(list(members))
-        routes = [_route(view, run, form, groups, latest.get((run.route.name, method))) for run in runs]
-        own_tests = [route["test"] for route in routes if route["test"]]
-        sections.append(
-            {
-                "method": method,
-                "title": _towards(runs[0].route.route, railway),
-                "routes": routes,
-                "mine": view.takes_readings and view.may_read(method),
-                "may_open": view.may_open,
-                "open": any(route["open"] for route in routes),
-                "train_field": runs[0].train_field,
-                "train": form.typed(runs[0].train_field) or _train_just_now(own_tests),
-            }
+    reads = any(map(view.may_read, Method))
+    typed = [each for each in form.routes if reads and any(map(form.typed, each.lines))]
+    by_train = [*run, *(each for each in typed if each.method == Method.TRAIN and each not in run)]
+    by_indicator = [
+        each
+        for each in form.routes
+        if each.method == Method.INDICATOR and (each in typed or view.opens(each))
+    ]
+
+    def laid(fields: RouteFields, *, to_read: bool) -> dict[str, Any]:
+        is_open = to_read and (fields in typed or view.opens(fields))
+        shown = _route(
+            view, fields, form if is_open else None, groups, latest.get((fields.route.name, fields.method))
         )
-    return sorted(sections, key=lambda section: not section["mine"])
+        if view.may_open and not is_open:
+            within = run if to_read else [fields] if fields.method == Method.TRAIN else []
+            again = [*view.again, fields.key] if to_read else [fields.key]
+            shown["again"] = address(view.plan, run=key_of(within), again=again)
+        return shown
+
+    driven = [laid(each, to_read=True) for each in by_train]
+    return {
+        "by_train": driven,
+        "by_indicator": [laid(each, to_read=True) for each in by_indicator],
+        "train_is_open": any(each["open"] for each in driven),
+        "all_routes": [laid(each, to_read=False) for each in form.routes],
+    }
 
 
-def _as_driven(runs: list[Run]) -> list[Run]:
-    """Follow each route by one from its end signal, so that one train's routes stand together."""
-    driven: list[Run] = []
-    while runs:
-        signal = driven[-1].route.route["to_signal"] if driven else None
-        onward = [run for run in runs if run.route.route["from_signal"] == signal]
-        driven.append(max(onward, key=lambda run: len(run.route.lines), default=runs[0]))
-        runs = [run for run in runs if run is not driven[-1]]
-    return driven
-
-
-def _direction(route: RouteEntry) -> tuple[bool, str]:
-    return route["ascending"], route["line"]
-
-
-def _towards(route: RouteEntry, railway: Railway | None) -> str:
-    stations = railway.stations_on_line.get(route["line"], []) if railway else []
-    if len(stations) > 1:
-        return _("Towards %(station)s") % {"station": stations[-1 if route["ascending"] else 0].name}
-    words = _("Line %(line)s, rising km") if route["ascending"] else _("Line %(line)s, falling km")
-    return words % {"line": route["line"]}
-
-
-def _train_just_now(tests: Iterable[RouteTest]) -> str:
-    last = max(tests, key=lambda test: test.pk, default=None)
-    recent = last and last.outcome == Outcome.PASSED and timezone.now() - last.tested_at < SAME_TRAIN
-    return last.train if last and recent else ""
+def key_of(run: Iterable[RouteFields]) -> str:
+    """It names the routes, so a run that is being read stays the same whichever others are needed."""
+    return ".".join(str(each.number) for each in run)
 
 
 def _due(line: SheetLine) -> str:
@@ -124,31 +106,37 @@ def _due(line: SheetLine) -> str:
 
 
 def _route(
-    view: View, run: Run, form: ReadingsForm, groups: dict[str, GroupEntry], test: RouteTest | None
+    view: View,
+    fields: RouteFields,
+    form: ReadingsForm | None,
+    groups: dict[str, GroupEntry],
+    test: RouteTest | None,
 ) -> dict[str, Any]:
-    """What was typed stays on the sheet, whatever has become of the plan."""
-    lines = run.lines
-    is_open = view.opens(run) or (any(map(view.may_read, Method)) and any(map(form.typed, lines)))
-    hidden = () if is_open else view.hidden
+    """It is open for readings if it has a form."""
+    hidden = () if form else view.hidden
     read = {entry["interval"]: entry for entry in test.readings} if test else {}
     return {
-        "key": run.key,
-        "route": run.route.route,
-        "outcome": run.outcome if test and test.outcome == run.outcome else "",
-        "tone": TONES.get(run.outcome, "warn"),
-        "reasons": (view.retests or {}).get(run.route.name, []),
+        "key": fields.key,
+        "method": fields.method,
+        "mine": view.may_read(fields.method),
+        "route": fields.route.route,
+        "name": name_of(fields.route.name) or fields.route.name,
+        "outcome": fields.outcome if test and test.outcome == fields.outcome else "",
+        "tone": TONES.get(fields.outcome, "warn"),
+        "reasons": (view.retests or {}).get(fields.route.name, []),
         "test": test,
-        "open": is_open,
+        "open": form is not None,
         "lines": [
             {
+                "name": name,
                 "step": line.step,
                 "section": line.step["isolation"] or line.step["interval"],
                 "due": "?" if line.step["relay_group"] in hidden else _due(line),
                 "house": groups[line.step["relay_group"]]["relay_house_name"],
                 "place": place_of(groups[line.step["relay_group"]]),
                 "read": None if line.step["relay_group"] in hidden else read.get(line.step["interval"]),
-                "choices": form.choices(name, line) if is_open else "",
+                "options": form.options(name, line) if form else "",
             }
-            for name, line in lines.items()
+            for name, line in fields.lines.items()
         ],
     }

@@ -7,13 +7,11 @@ from django.db.models import F, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from laplan.accounts.models import Role, User
-from laplan.errors import Invalid, ServiceError
+from laplan.errors import ServiceError
 from laplan.pages.common import (
     Request,
-    current_revision,
     errors_on,
     plan_or_404,
     posted,
@@ -25,35 +23,38 @@ from laplan.pages.field.state import hindrance_to_begin
 from laplan.pages.field.work import heading, offer_new_digest
 from laplan.pages.fields import SignatureForm
 from laplan.pages.plans.standing import Standings
-from laplan.pages.testing.driver_report import OUTCOMES
-from laplan.pages.testing.forms import AcceptanceForm, NoteForm, ReadingsForm, Run
+from laplan.pages.testing.forms import AcceptanceForm, NoteForm, ReadingsForm, fields_of, keypad
 from laplan.pages.testing.retests import retests
-from laplan.pages.testing.sheet import View, lay_out, runs_of
-from laplan.plans.models import Deviation, Event, Method, Outcome, Plan, RouteTest, SignatureKind, State
-from laplan.plans.network.current import railway_of
+from laplan.pages.testing.runs import Runs, still_running
+from laplan.pages.testing.saving import record
+from laplan.pages.testing.sheet import View, address, lay_out
+from laplan.plans.models import Deviation, Method, Outcome, Plan, SignatureKind, State
 from laplan.plans.onsite.blind import hidden_from
 from laplan.plans.onsite.sheet import current_sheet
-from laplan.plans.record.event_names import DRIVER_REPORT
+from laplan.plans.record import ledger
 from laplan.plans.services import acceptance, deviations, testing
-from laplan.plans.services.testing import RouteReadings
 from laplan.plans.versions.content import warns_of
 from laplan.plans.workflow import PERMITS, Action, allowed_actions, require_role
 
 LISTED_BY_THE_PAGE = ("routes_left", "deviations_unnoted")
+SHOWN_EVENT = "X-Shown-Event"
+"""An open sheet that asks for news sends it, and gets none until there is a later event."""
 
 
 def sheet(request: Request, pk: int) -> HttpResponse:
+    if request.headers.get(SHOWN_EVENT) == str(request.shown_event) and request.method == "GET":
+        return HttpResponse(status=204)
     plan = plan_or_404(pk)
     if "paper" in plan.content:  # Its test is on the paper plan.
         return redirect("plans:detail", pk)
     if request.method != "POST":
         return _show(request, plan)
     require_role(request.user, *PERMITS[Action.READINGS].roles)
-    form = ReadingsForm(request.POST, runs=runs_of(current_sheet(plan)), round=plan.switching_round)
+    form = ReadingsForm(request.POST, routes=fields_of(current_sheet(plan)), round=plan.switching_round)
     if form.is_valid():
-        _record(request, plan, form)
+        tests = record(request, plan, form)
         if not form.errors:
-            return redirect("testing:sheet", pk)
+            return redirect(address(plan, **still_running(request.GET.get("run", ""), form.routes, tests)))
     return _show(request, plan_or_404(pk), readings=form)
 
 
@@ -107,56 +108,18 @@ def copy(request: Request, pk: int, house: str) -> HttpResponse:
     return render_form(request, "testing/copy.html", context)
 
 
-def _save(user: User, plan: Plan, form: ReadingsForm) -> list[RouteTest]:
-    """The service sees every reading first. If it wants whole routes, it is given those alone."""
-
-    def save(entered: list[tuple[Run, RouteReadings]]) -> list[RouteTest]:
-        runs = [read for _run, read in entered]
-        tests = testing.record_runs(actor=user, plan=plan, runs=runs, round=form.cleaned_data["round"])
-        for run, _read in entered:
-            form.forget(run)
-        return tests
-
-    try:
-        return save(form.entered)
-    except Invalid:
-        if not form.unfinished:
-            raise
-    for reason in form.unfinished.values():
-        form.add_error(None, reason)
-    return save([(run, read) for run, read in form.entered if run.key not in form.unfinished])
-
-
-def _record(request: Request, plan: Plan, form: ReadingsForm) -> None:
-    """What cannot be saved stays on the form, with the reason."""
-    reports = Event.objects.filter(action=DRIVER_REPORT, username=request.user.username)
-    outcomes, reported = [], reports.count()
-    with errors_on(form):
-        outcomes = [test.outcome for test in _save(request.user, plan, form)]
-    if form.errors and reports.count() > reported:
-        messages.add_message(request, *OUTCOMES[Outcome.FAILED])
-    if count := outcomes.count(Outcome.PASSED):
-        words = ngettext("%(count)s route passed.", "%(count)s routes passed.", count)
-        messages.success(request, words % {"count": count})
-    if count := outcomes.count(Outcome.INCONCLUSIVE):
-        words = ngettext(
-            "%(count)s route must be tested again.", "%(count)s routes must be tested again.", count
-        )
-        messages.warning(request, words % {"count": count})
-
-
 def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
     """The sheet as it now stands, with the form that was refused, if any."""
-    user, revision = request.user, current_revision(request)
+    user, last_event = request.user, ledger.last_link()[0]
     tests = list(plan.route_tests.annotate(tester=F("tested_by__name")))
-    runs = runs_of(current_sheet(plan))
-    readings = forms.get("readings") or ReadingsForm(None, runs=runs, round=plan.switching_round)
-    readings.runs = runs
+    routes = fields_of(current_sheet(plan))
+    readings = forms.get("readings") or ReadingsForm(None, routes=routes, round=plan.switching_round)
+    readings.routes = routes
     held = Standings(user, [plan]).held_by(plan) if plan.state == State.ACCEPTED else []
     hidden = hidden_from(user) if plan.begun_at else frozenset()
-    view = View(plan, user, request.GET.get("again", ""), hidden, retests(held) if held else None)
-    sections = lay_out(view, readings, tests, railway_of(revision) if revision else None)
-    left = [run for run in runs if run.outcome != Outcome.PASSED]
+    view = View(plan, user, request.GET.getlist("again"), hidden, retests(held) if held else None)
+    runs = Runs(view, routes, request.GET.get("run", ""))
+    left = [each for each in routes if each.outcome != Outcome.PASSED]
     names = {"reporter": F("reported_by__name"), "noter": F("noted_by__initials")}
     found = Deviation.objects.filter(Q(note_on=plan) | Q(plan=plan, withdrawn_at__isnull=False))
     shown = list(found.annotate(**names, cause_number=F("cause_plan__number")))
@@ -165,12 +128,17 @@ def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
         **_testers(tests),
         **_signatures(plan),
         **_offers(user, plan),
+        **lay_out(view, readings, tests, runs.routes),
         **forms,
-        "refused": list(forms.values()),
-        "sections": sections,
-        "set_up": any(each["open"] and each["method"] == Method.INDICATOR for each in sections),
+        "refused": [form for form in forms.values() if not form.has_error("same_train")],
+        "runs": runs,
+        "train": readings.typed("train") or request.GET.get("train", ""),
+        "keypad": keypad(),
+        "here": address(plan, **{name: request.GET.getlist(name) for name in ("run", "again", "train")}),
+        "action": address(plan, run=runs.key, again=view.again),
+        "last_event": last_event,
         "left": left,
-        **{f"left_by_{each}": [run.route.name for run in left if run.method == each] for each in Method},
+        **{f"left_by_{method}": sum(each.method == method for each in left) for method in Method},
         "failed": testing.runs_sent_back(plan),
         "deviations": [each for each in shown if each.relay_group not in hidden],
         "unnoted": sum(not (each.noted_at or each.withdrawn_at) for each in shown),
@@ -181,6 +149,8 @@ def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
     }
     if request.method == "POST":
         return render_form(request, "testing/sheet.html", context)
+    if SHOWN_EVENT in request.headers:
+        context["messages"] = ()
     return render_for_device(request, "testing/sheet.html", context)
 
 

@@ -14,7 +14,7 @@
   let answers = [];
   let unfinished = [];
 
-  const tapped = (element) => [...element.querySelectorAll(".reading :checked")];
+  const tapped = (element) => [...element.querySelectorAll("[data-verdict]:checked")];
   const isTooHigh = (route) => tapped(route).some((input) => input.dataset.verdict === "failed");
   const isWhole = (route) => tapped(route).length === route.querySelectorAll(".reading").length;
   const nameOf = (route) => route.dataset.routeName ?? route.dataset.route;
@@ -28,7 +28,7 @@
   document.addEventListener("change", ({ target }) => {
     const route = target.closest(ROUTES);
     if (!route || (begun.has(route.dataset.route) && tapped(route).length > 1)) return;
-    begun.set(route.dataset.route, { round: shown("round"), read_after: Math.max(view.seenEvent, shown("seen_event")) });
+    begun.set(route.dataset.route, { round: shown("round"), read_after: Math.max(view.seenEvent, Number(document.getElementById("sheet").dataset.event)) });
     remember();
   });
 
@@ -101,7 +101,8 @@
         route.querySelector("h3").after(device.clone("queued-mark"));
       }
     }
-    if (delivered.length && !unsent.length) document.body.dispatchEvent(new Event("laplan:readings-sent", { bubbles: true }));
+    laplan.sheet.point();
+    if (delivered.length && !unsent.length) laplan.sheet.renew();
   }
 
   outbox.watch(render);

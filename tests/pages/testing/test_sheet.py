@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from laplan.demo.rehearsal import fresh
-from laplan.pages.testing.sheet import runs_of
+from laplan.pages.testing.forms import fields_of
 from laplan.plans.models import State
 from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import deviations, testing
@@ -29,13 +29,15 @@ def url(name, plan, *more):
 
 
 def as_due(plan, train="41235"):
-    runs = runs_of(current_sheet(plan))
+    runs = fields_of(current_sheet(plan))
     readings = {name: line.expected for run in runs for name, line in run.lines.items()}
-    return {"round": plan.switching_round, **{run.train_field: train for run in runs}, **readings}
+    return {"round": plan.switching_round, "train": train, **readings}
 
 
 def checked(response):
-    return dict(re.findall(r'name="([^"]+)" value="(\w+)" data-verdict="\w+" checked', response.text))
+    return dict(
+        re.findall(r'<select [^>]*name="([^"]+)">.*?"(\w+)" data-verdict="\w+" selected', response.text)
+    )
 
 
 def outcomes(plan):
@@ -44,10 +46,9 @@ def outcomes(plan):
 
 def test_the_sheet_follows_the_train_and_preselects_nothing(master, crew):
     response = master.get(url("sheet", make(crew, la(), la(track="2"), to=State.AWAITING_TEST)))
-    up, down = (
-        [line["step"]["from_m"] for route in section["routes"] for line in route["lines"]]
-        for section in response.context["sections"]
-    )
+    runs = (master.get(each.url).context["by_train"] for each in response.context["runs"].needed)
+    places = ([line["step"]["from_m"] for route in run for line in route["lines"]] for run in runs)
+    down, up = sorted(places, key=lambda each: each[-1] - each[0])
     assert (up, down) == (sorted(up), sorted(down, reverse=True))
     assert 'data-verdict="failed"' in response.text
     assert checked(response) == {}
@@ -72,7 +73,7 @@ def test_without_a_usable_train_number_the_readings_stay_on_the_sheet(master, pl
 
 
 def test_finished_routes_are_saved_and_an_unfinished_one_is_kept(master, plan):
-    unfinished = max(runs_of(current_sheet(plan)), key=lambda run: len(run.lines))
+    unfinished = max(fields_of(current_sheet(plan)), key=lambda run: len(run.lines))
     *kept, left_out = unfinished.lines
     response = master.post(url("sheet", plan), {**as_due(plan), left_out: ""})
     assert f"” ({unfinished.route.name}) is not saved" in response.text
@@ -81,7 +82,7 @@ def test_finished_routes_are_saved_and_an_unfinished_one_is_kept(master, plan):
 
 
 def test_a_failed_route_is_saved_with_the_others_and_explained(master, plan):
-    first = next(iter(runs_of(current_sheet(plan))[0].lines))
+    first = next(iter(fields_of(current_sheet(plan))[0].lines))
     response = master.post(url("sheet", plan), {**as_due(plan), first: "La70"}, follow=True)
     assert outcomes(plan) == ["failed"] + ["passed"] * (len(current_sheet(plan)) - 1)
     assert (fresh(plan).state, open_alerts()) == (State.SWITCHING, ["test_failed"])
@@ -89,7 +90,7 @@ def test_a_failed_route_is_saved_with_the_others_and_explained(master, plan):
 
 
 def test_every_route_that_fails_in_one_save_is_stored_alerted_and_sent_back(master, plan):
-    first, *_others, last = runs_of(current_sheet(plan))
+    first, *_others, last = fields_of(current_sheet(plan))
     too_high = {next(iter(run.lines)): "120" for run in (first, last)}
     page = master.post(url("sheet", plan), {**as_due(plan), **too_high}, follow=True).text
     assert outcomes(plan) == ["failed", *["passed"] * (len(current_sheet(plan)) - 2), "failed"]
@@ -102,7 +103,7 @@ def test_every_route_that_fails_in_one_save_is_stored_alerted_and_sent_back(mast
 
 
 def test_the_technician_is_told_where_this_test_failed_but_not_what_was_due(master, crew, plan):
-    first, *_others, last = runs_of(current_sheet(plan))
+    first, *_others, last = fields_of(current_sheet(plan))
     told = []
     for run in (first, last):
         master.force_login(crew.stationmaster)
@@ -116,8 +117,8 @@ def test_the_technician_is_told_where_this_test_failed_but_not_what_was_due(mast
 
 
 def test_a_too_high_reading_is_saved_from_a_half_read_route(master, plan):
-    run = max(runs_of(current_sheet(plan)), key=lambda run: len(run.lines))
-    entered = {"round": 1, run.train_field: "41235", next(iter(run.lines)): "120"}
+    run = max(fields_of(current_sheet(plan)), key=lambda run: len(run.lines))
+    entered = {"round": 1, "train": "41235", next(iter(run.lines)): "120"}
     assert master.post(url("sheet", plan), entered, follow=True).status_code == 200
     assert [test.outcome for test in plan.route_tests.all()] == ["failed"]
 
@@ -128,15 +129,15 @@ def test_no_two_parts_of_the_sheet_share_an_id(master, plan):
 
 
 def test_an_inconclusive_route_is_offered_again(master, plan):
-    run = runs_of(current_sheet(plan))[0]
+    run = fields_of(current_sheet(plan))[0]
     response = master.post(url("sheet", plan), {**as_due(plan), next(iter(run.lines)): "stop"}, follow=True)
-    assert [route["key"] for route in response.context["sections"][0]["routes"] if route["open"]] == [run.key]
+    assert [route["key"] for route in response.context["by_train"] if route["open"]] == [run.key]
     assert "Test the route again" in response.text
 
 
 def test_readings_from_before_a_new_switching_do_not_count(master, crew, plan):
     old = as_due(plan)
-    master.post(url("sheet", plan), {**old, next(iter(runs_of(current_sheet(plan))[0].lines)): "120"})
+    master.post(url("sheet", plan), {**old, next(iter(fields_of(current_sheet(plan))[0].lines)): "120"})
     tests = len(outcomes(crew.switch(fresh(plan))))
     response = master.post(url("sheet", plan), old)
     assert (response.status_code, len(outcomes(plan))) == (409, tests)
@@ -147,7 +148,7 @@ def test_readings_from_before_a_new_switching_do_not_count(master, crew, plan):
 def test_another_stations_master_may_read_but_not_enter(master, people, plan):
     people.stationmaster.stations = ["elsewhere"]
     people.stationmaster.save()
-    assert 'type="radio"' not in master.get(url("sheet", plan)).text
+    assert "<select" not in master.get(url("sheet", plan)).text
     assert (master.post(url("sheet", plan), as_due(plan)).status_code, outcomes(plan)) == (403, [])
     assert plan.number not in master.get(reverse("testing:stations")).text
 
@@ -199,7 +200,7 @@ def test_the_technicians_remark_on_a_deviation_is_shown(master, crew, plan):
 
 
 def open_routes(response):
-    routes = (route for section in response.context["sections"] for route in section["routes"])
+    routes = response.context["by_train"] + response.context["by_indicator"]
     return {route["route"]["route"]: route["reasons"] for route in routes if route["open"]}
 
 
@@ -219,7 +220,7 @@ def test_an_accepted_plan_says_which_routes_to_test_again_and_why(master, crew):
 
 def test_an_accepted_plan_takes_a_too_high_reading_on_the_other_roles_route(master, crew):
     plan = secure(crew, la_for_c())
-    run = runs_of(current_sheet(plan))[-1]
+    run = fields_of(current_sheet(plan))[-1]
     assert list(open_routes(master.get(url("sheet", plan), {"again": run.key}))) == [run.route.name]
     page = master.post(url("sheet", plan), {next(iter(run.lines)): "120"}, follow=True).text
     assert status(added(plan)) == "unprotected" and "read 120, which is too high" in page
@@ -228,7 +229,7 @@ def test_an_accepted_plan_takes_a_too_high_reading_on_the_other_roles_route(mast
 @pytest.mark.parametrize("meanwhile", ["sent back", "switched again", "replaced"])
 def test_a_too_high_reading_is_kept_when_the_plan_takes_no_readings(master, crew, meanwhile):
     plan = make(crew, la(speed=70), to=State.AWAITING_TEST)
-    condition, runs = added(plan), runs_of(current_sheet(plan))
+    condition, runs = added(plan), fields_of(current_sheet(plan))
     name = next(n for run in runs for n, line in run.lines.items() if line.step["relay_group"] == "U120")
     typed = {"round": 1, name: "120"}
     if meanwhile == "replaced":
@@ -252,3 +253,29 @@ def test_where_hkt_cannot_enforce_the_la_the_acceptance_takes_a_tick(master, cre
     assert master.post(url("accept", beyond), signature).status_code == 400
     master.post(url("accept", beyond), signature | {"other_means": "on"})
     assert status(added(beyond)) == "secured"
+
+
+def test_a_run_saved_halfway_keeps_its_train_and_a_whole_one_does_not(master, plan):
+    [run] = master.get(url("sheet", plan)).context["runs"].needed
+    first, *rest = fields_of(current_sheet(plan))
+    halfway = master.post(run.url, {"train": "7", **dict.fromkeys(first.lines, "La30")}, follow=True)
+    assert (halfway.context["train"], list(open_routes(halfway))) == ("7", [each.route.name for each in rest])
+    whole = master.post(run.url, as_due(plan, "7"), follow=True)
+    assert (whole.context["train"], whole.context["runs"].needed) == ("", [])
+    assert master.get(url("sheet", plan), {"run": "9999.x..<", "again": "<"}).context["by_train"] == []
+
+
+def test_an_open_sheet_gets_news_only_when_there_is_some(master, crew, plan):
+    shown = {"X-Shown-Event": str(master.get(url("sheet", plan)).context["last_event"])}
+    assert master.get(url("sheet", plan), headers=shown).status_code == 204
+    crew.test(plan)
+    assert "Every route has passed" in master.get(url("sheet", plan), headers=shown).text
+
+
+def test_taps_from_before_a_doubt_do_not_secure_an_accepted_plan(master, crew):
+    plan = secure(crew)
+    seen = master.get(url("sheet", plan)).context["last_event"]
+    report(crew, "U120", "N-H")
+    report(crew, "U120", "La-L")
+    assert master.post(url("sheet", plan), {**as_due(plan), "seen_event": seen}).status_code == 409
+    assert status(added(plan)) != "secured"
