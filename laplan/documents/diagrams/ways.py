@@ -60,7 +60,8 @@ def route_line(stage: Stage, way: Way) -> Markup:
     if len(way.legs) > 1:
         lines = _beside_slants(lines)
     steps, (x, y) = "".join(map(svg.through, lines)), lines[-1][-1]
-    head = svg.through([(x, y), (x - towards * 8, y - 3.5), (x - towards * 8, y + 3.5)]) + "z"
+    back, half = (13, 6) if way.taken else (8, 3.5)
+    head = svg.through([(x, y), (x - towards * back, y - half), (x - towards * back, y + half)]) + "z"
     return svg.element(
         "g",
         svg.element("title", svg.words(way.name)),

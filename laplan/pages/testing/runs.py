@@ -30,7 +30,7 @@ class Choice:
 
 
 class Runs:
-    """`asked` is a run's key. Without one, whoever enters a train's readings gets the first that is needed."""
+    """`asked` is a run's key. Without one, a station master gets the first that is needed."""
 
     def __init__(self, view: View, routes: Sequence[RouteFields], asked: str) -> None:
         self.view, self.railway = view, railway_of(view.plan.version.revision)

@@ -38,7 +38,8 @@
       kind: "readings", plan, route: route.dataset.route, readings: JSON.stringify(Object.fromEntries(readings)),
       too_high: isTooHigh(route), ...(begun.get(route.dataset.route) ?? { round: shown("round"), read_after: 0 }),
     };
-    const values = { route: nameOf(route), number: texts.number, readings: readings.map((pair) => pair.join(" ")).join(", ") };
+    const said = tapped(route).map((input) => `${input.closest(".reading").dataset.section} ${input.value}`);
+    const values = { route: nameOf(route), number: texts.number, readings: said.join(", ") };
     return { fields, label: device.fill(texts.label, values) };
   }
 
@@ -94,7 +95,7 @@
     ];
     if (unsent.some(({ fields }) => fields.too_high)) lines.unshift(line("danger", texts.tooHigh));
     if (lines.map((each) => each.outerHTML).join("") !== box.innerHTML) box.replaceChildren(...lines);
-    if (!box.isConnected) (document.getElementById("readings") ?? document.getElementById("sheet")).after(box);
+    if (!box.isConnected) document.getElementById("unsaved").before(box);
     for (const route of document.querySelectorAll(ROUTES)) {
       route.querySelector("[data-queued]")?.remove();
       if (unsent.some(({ fields }) => fields.route === route.dataset.route)) {

@@ -25,6 +25,7 @@
   function goTo(select) {
     at = select?.name ?? null;
     point();
+    if (select?.closest("#run")) byId("keypad").scrollIntoView({ block: "nearest" });
     select?.closest(".reading").scrollIntoView({ block: "nearest" });
     byId(select ? "keypad" : "save").focus({ preventScroll: true });
   }
@@ -113,9 +114,17 @@
     if (!event.repeat) button.click();
   });
 
+  // Within a frame that scrolls sideways.
+  function centre(part) {
+    const frame = part.closest(".figure, ul");
+    const [inner, outer] = [part, frame].map((each) => each.getBoundingClientRect());
+    frame.scrollLeft += (inner.left + inner.right - outer.left - outer.right) / 2;
+  }
+
   let sheet;
   function show() {
     sheet = byId("sheet");
+    for (const part of document.querySelectorAll("#run .area, #runs [aria-current]")) centre(part);
     unsaved.restore();
     point();
     document.dispatchEvent(new Event("laplan:sheet-shown"));
@@ -133,7 +142,8 @@
     history.replaceState(null, "", byId("sheet").dataset.here);
     at = undefined;
     show();
-    if (byId("same-train")) byId("same-train").querySelector("button").focus({ preventScroll: true });
+    if (asker.id === "readings") scrollTo(0, 0);
+    if (byId("same-train")) byId("same-train").querySelector("button").focus();
     else if (asker.matches("#runs a")) (byId("id_train") ?? document.querySelector("#runs [aria-current]"))?.focus();
     else if (matchMedia("(pointer: fine)").matches) byId("id_train")?.focus({ preventScroll: true });
   });

@@ -37,7 +37,7 @@
     }
     const notice = document.querySelector("#sheet [data-no-news]");
     if (answered) notice?.remove();
-    else if (!notice) byId("readings").after(byId("no-news").content.firstElementChild.cloneNode(true));
+    else if (!notice) byId("unsaved").before(byId("no-news").content.firstElementChild.cloneNode(true));
   }
 
   let asking = false;
