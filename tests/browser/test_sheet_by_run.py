@@ -35,13 +35,21 @@ def test_the_urgent_plan_takes_eight_trains_and_one_key_a_reading_on_one_screen(
     plan = make(crew, la(km=("19.000", "19.700"), line=MAIN), to=State.AWAITING_TEST)
     page = open_page(crew.stationmaster, "desktop", sheet(plan), language="da")
     assert_fit_for_gloves(page)
-    assert_fit_for_gloves(open_page(crew.stationmaster, "phone", sheet(plan), language="da"))
+    phone = open_page(crew.stationmaster, "phone", sheet(plan), language="da")
+    places = set()
+    for _interval in range(14):
+        tap_reading(phone, "La30")
+        places.add(phone.locator(".keys").bounding_box()["y"])
+        expect(phone.locator("#save")).to_be_in_viewport()
+    assert len(places) == 1
+    expect(phone.locator(".reading").first).to_be_in_viewport()
+    assert_fit_for_gloves(phone)
+    phone.context.close()
     page.locator("#id_train").click()
     keys = 0
     for left in range(8, 0, -1):
         expect(page.locator("#runs a")).to_have_count(left)
         box = page.locator("#readings").bounding_box()
-        print(left, box, page.evaluate("document.documentElement.scrollHeight"))
         assert page.evaluate("scrollY") == 0 and box["y"] + box["height"] <= page.viewport_size["height"]
         readings = page.locator(".reading").count()
         page.keyboard.type(f"{41230 + left}\n{'a' * readings}")

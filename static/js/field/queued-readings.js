@@ -99,7 +99,7 @@
     for (const route of document.querySelectorAll(ROUTES)) {
       route.querySelector("[data-queued]")?.remove();
       if (unsent.some(({ fields }) => fields.route === route.dataset.route)) {
-        route.querySelector("h3").after(device.clone("queued-mark"));
+        route.querySelector("h3").append(" ", device.clone("queued-mark"));
       }
     }
     laplan.sheet.point();
