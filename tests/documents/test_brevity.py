@@ -42,12 +42,12 @@ def test_only_work_that_went_as_planned_is_summed_up(crew, straight):
     crew.turn(plan, groups[0], found="La-H")
     plan = crew.switch(plan)
     first, *others = current_sheet(plan)
-    stopped = {line.step["interval"]: "Stop" for line in first.lines}
+    stopped = {line.step["interval"]: "stop" for line in first.lines}
     testing.record_readings(
         actor=crew.stationmaster, plan=plan, route=first.name, train="7", readings=stopped
     )
     rows = told(crew.accept(plan))
-    assert any(row.startswith(f"Relægruppe aflæst: {groups[0]} i La-H") for row in rows)
+    assert any(row.startswith(f"Relægruppe aflæst: {groups[0]} i La-H") for row in rows), rows
     assert f"{len(groups) - 1} relægrupper aflæst og stillet som vist under Relægrupper" in rows
     tests = [row for row in rows if f"({first.name})" in row]
     assert [re.search("uafklaret|bestået", row)[0] for row in tests] == ["uafklaret", "bestået"]
@@ -58,13 +58,13 @@ def test_intervals_share_a_row_only_where_they_read_alike(crew, straight):
     plan = make(crew, to=State.AWAITING_TEST)
     route = max(current_sheet(plan), key=lambda each: len(each.lines))
     read = {line.step["interval"]: line.expected for line in route.lines}
-    read[route.lines[1].step["interval"]] = "Stop"
+    read[route.lines[1].step["interval"]] = "stop"
     testing.record_readings(actor=crew.stationmaster, plan=plan, route=route.name, train="7", readings=read)
     (sheet,) = (e for e in readings.routes(Snapshot.of_draft(plan)) if e["route"]["route"] == route.name)
     one, two, *rest = (line.step["isolation"] for line in route.lines)
     assert len(rest) > 1
     rows = [(row["isolation"], row["read"]) for row in sheet["lines"]]
-    assert rows == [(one, "La30"), (two, "Stop"), (", ".join(rest), "La30")]
+    assert rows == [(one, "La30"), (two, "stop"), (", ".join(rest), "La30")]
 
 
 def test_lbnr_says_why_it_has_no_number(crew, straight):

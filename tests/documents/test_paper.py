@@ -100,7 +100,7 @@ def test_it_has_the_test_the_figures_the_calculation_and_the_history(type_c):
     text = type_c.paper.text
     for part in (
         "multistik 2 stift 4",
-        "Grønne øjne La30 La30 Bestået",
+        "Indikeringsapparat La30 La30 Bestået",
         "Sporplan",
         "Hastighedsdiagram",
         "‰",

@@ -68,7 +68,7 @@ def _line(snapshot: Snapshot, route: str, line: SheetLine) -> dict[str, str]:
         if route in routes_to_test_again(snapshot):
             result += ". Skal afprøves igen"
     return {
-        "method": "Tog" if line.method == Method.TRAIN else "Grønne øjne",
+        "method": "Tog" if line.method == Method.TRAIN else "Indikeringsapparat",
         "expected": expected or f"højst {step['speed']}",
         "read": read,
         "result": result,
