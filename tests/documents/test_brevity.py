@@ -4,7 +4,7 @@ import re
 from datetime import timedelta
 
 import pytest
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from laplan.demo.network import MAIN, training_network
 from laplan.documents.parts import history, readings
@@ -21,7 +21,8 @@ pytestmark = pytest.mark.django_db
 
 
 def told(plan):
-    return [row["text"] for row in history.events(Snapshot.of(plan.editions.last()))]
+    with translation.override("da"):
+        return [row["text"] for row in history.events(Snapshot.of(plan.editions.last()))]
 
 
 def test_an_accepted_type_a_plan_through_a_junction_takes_three_pages(crew):
@@ -47,7 +48,7 @@ def test_only_work_that_went_as_planned_is_summed_up(crew, straight):
         actor=crew.stationmaster, plan=plan, route=first.name, train="7", readings=stopped
     )
     rows = told(crew.accept(plan))
-    assert any(row.startswith(f"Relægruppe aflæst: {groups[0]} i La-H") for row in rows), rows
+    assert f"Relægruppe aflæst: {groups[0]} i La-H" in rows
     assert f"{len(groups) - 1} relægrupper aflæst og stillet som vist under Relægrupper" in rows
     tests = [row for row in rows if f"({first.name})" in row]
     assert [re.search("uafklaret|bestået", row)[0] for row in tests] == ["uafklaret", "bestået"]
