@@ -113,7 +113,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = limits.MEGABYTE
 ATTACHMENT_BYTES = 10 * limits.MEGABYTE
 # Uploads, by the pages' URL namespace or the API call's name. The margin is for the rest of the form.
 REQUEST_LIMITS = dict.fromkeys(
-    ["register", "documents", "api:documents-verify", "api:imports-list"],
+    ["register", "documents", "api:documents-verify", "api:restores-later-pdf", "api:imports-list"],
     limits.FILE_BYTES + limits.MEGABYTE // 2,
 ) | dict.fromkeys(["attachments", "api:plans-attach"], ATTACHMENT_BYTES + limits.MEGABYTE // 2)
 

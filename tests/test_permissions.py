@@ -85,6 +85,7 @@ OTHERS = [
     ("coordinator", "alarms/1/acknowledge/", "board:acknowledge_alarms"),
     ("coordinator", "handovers/", "board:hand_over"),
     ("coordinator", "handovers/1/acknowledge/", "board:take_over"),
+    ("coordinator", "restores/later-pdf/", "documents:restored"),
     ("coordinator", "paper-plans/", "register:existing"),
     ("coordinator", "paper-plans/preview/", None),
     ("coordinator", "la-list/issue/", "lalist:day"),

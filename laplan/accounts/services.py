@@ -17,7 +17,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from laplan.accounts.models import Approval, Role, User
+from laplan.accounts.models import ApiToken, Approval, Role, User
 from laplan.accounts.signals import account_changed, account_changing
 from laplan.errors import Conflict, Forbidden, Invalid
 
@@ -97,6 +97,14 @@ def set_active(*, actor: User | None, user: User, active: bool, seen_event: int 
         sessions = Session.objects.iterator()
         theirs = [each.pk for each in sessions if each.get_decoded().get(SESSION_KEY) == str(user.pk)]
         Session.objects.filter(pk__in=theirs).delete()
+
+
+def end_every_access() -> None:
+    """A restored backup brings back sessions, tokens and links that may have been ended since it was made."""
+    now = timezone.now()
+    Session.objects.all().delete()
+    ApiToken.objects.filter(revoked_at=None).update(revoked_at=now)
+    User.objects.update(links_voided_at=now)
 
 
 @transaction.atomic

@@ -1,7 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from laplan.api import conditions, description, documents, events, notices, positions, tokens
+from laplan.api import conditions, description, documents, events, notices, positions, restores, tokens
 from laplan.api.operations import alarms, board, handovers, la_list, locks, timeline, transitions
 from laplan.api.plans.paper import PaperPlans
 from laplan.api.plans.views import Plans
@@ -23,6 +23,7 @@ ENDPOINTS: dict[str, type[Endpoint]] = {
     "notifications": notices.Notifications,
     "events": events.Events,
     "documents": documents.Documents,
+    "restores": restores.Restores,
     "la-list": la_list.LaList,
     "la-list/entries": la_list.Entries,
     "locks": locks.Locks,

@@ -3,13 +3,16 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 from django.utils.translation import gettext as _
 
+from laplan.documents import certificates
 from laplan.documents.models import Document
 from laplan.documents.seal import inspect_seal
 from laplan.documents.snapshot import reference
 from laplan.plans.models import Edition, Event, Plan, Signature
+from laplan.plans.record import lost
 from laplan.plans.record.event_names import COORDINATOR_TOLD
 from laplan.plans.record.ledger import stamp
 from laplan.plans.versions.editions import EventEntry, SignatureEntry, attestation_in, event_entry
@@ -25,6 +28,7 @@ def faults(*, seals: bool = False) -> list[str]:
 
 
 def _editions() -> Iterator[str]:
+    lost_editions = lost.last_editions()
     last_event = Event.objects.values_list("number", flat=True).last() or 0
     plans = list(Plan.objects.order_by("pk").values_list("pk", "number"))
     for start in range(0, len(plans), PLANS_AT_A_TIME):
@@ -44,7 +48,8 @@ def _editions() -> Iterator[str]:
                 if not _agrees(edition, events[pk], signatures[pk]):
                     message = _("Edition %(edition)s of plan %(plan)s is not what the chain says.")
                     yield message % {"edition": edition.number, "plan": number}
-            if _has_gap(editions[pk], [event for event in events[pk] if event["number"] <= last_event]):
+            chain = [event for event in events[pk] if event["number"] <= last_event]
+            if _has_gap(editions[pk], chain, lost_editions.get(number, 0)):
                 yield _("An edition of plan %(plan)s is missing.") % {"plan": number}
 
 
@@ -71,21 +76,23 @@ def _agrees(edition: Edition, chain: list[EventEntry], signatures: list[Signatur
     )
 
 
-def _has_gap(editions: list[Edition], chain: list[EventEntry]) -> bool:
-    """Editions are numbered from 1, and each signature, replacement, new period and telling issued one."""
+def _has_gap(editions: list[Edition], chain: list[EventEntry], lost_until: int) -> bool:
+    """Each signature, replacement, new period and telling issued one. Only a restore leaves numbers out."""
+    numbers = [0, *(edition.number for edition in editions)]
     frozen = len(editions[-1].events) if editions else 0
-    return [edition.number for edition in editions] != list(range(1, len(editions) + 1)) or any(
+    return any(new > max(old, lost_until) + 1 for old, new in pairwise(numbers)) or any(
         "signed" in event["after"] or event["action"] in ("replaced", "change_period", COORDINATOR_TOLD)
         for event in chain[frozen:]
     )
 
 
 def _documents(seals: bool) -> Iterator[str]:
+    known = certificates.fingerprints()
     rows = Document.objects.values_list("edition__plan__number", "edition__number", "sha256", "content")
     for plan, edition, sha256, content in rows.iterator(chunk_size=50):
         if hashlib.sha256(content).hexdigest() != sha256:
             message = _("The PDF of edition %(edition)s of plan %(plan)s has been changed.")
-        elif seals and inspect_seal(bytes(content)).reason != reference(plan, edition):
+        elif seals and inspect_seal(bytes(content), also_known=known).reason != reference(plan, edition):
             message = _("The PDF of edition %(edition)s of plan %(plan)s does not bear its seal.")
         else:
             continue

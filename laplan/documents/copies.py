@@ -17,13 +17,16 @@ def folder() -> Path:
 
 
 def write_copy(document: Document) -> bool:
-    """Whole or not at all. A folder that fails is logged, and catch-up tries again."""
+    """Whole or not at all, and never over another file. A folder that fails is logged, and tried again."""
     target = folder() / document.path
     partial = target.with_name(f".{uuid4().hex}.partial")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             partial.write_bytes(document.content)
+            if target.exists() and target.read_bytes() != bytes(document.content):
+                # After a restore, that file may be the only trace of what was signed.
+                target = target.with_stem(f"{target.stem}-{document.sha256[:12]}")
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)

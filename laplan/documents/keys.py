@@ -147,5 +147,16 @@ def is_known(sha256: str) -> bool:
     return _known_path(sha256).is_file()
 
 
+def known_certificates() -> dict[str, str]:
+    """As PEM, by fingerprint."""
+    return {path.stem: path.read_text() for path in (settings.KEY_DIR / "certificates").glob("*.pem")}
+
+
+def forget(sha256: str) -> bool:
+    known = is_known(sha256)
+    _known_path(sha256).unlink(missing_ok=True)
+    return known
+
+
 def _known_path(sha256: str) -> Path:
     return settings.KEY_DIR / "certificates" / f"{sha256}.pem"

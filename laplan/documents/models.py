@@ -20,3 +20,10 @@ class Attempt(models.Model):
 
     edition = models.OneToOneField(Edition, models.PROTECT, primary_key=True, related_name="attempt")
     at = models.DateTimeField()
+
+
+class Certificate(models.Model):
+    """The public certificate of a seal that this installation has used."""
+
+    fingerprint = models.CharField(max_length=64, primary_key=True)
+    pem = models.TextField()

@@ -2,7 +2,7 @@
 
 import asyncio
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
@@ -96,15 +96,18 @@ def _signer(path: Path, content: bytes) -> "SimpleSigner":
     )
 
 
-def inspect_seal(pdf: bytes) -> SealReport:
-    """Whether this installation sealed exactly these bytes, with its present or an earlier certificate."""
+def inspect_seal(pdf: bytes, *, also_known: Collection[str] = ()) -> SealReport:
+    """Whether this installation sealed exactly these bytes, with its present or an earlier certificate.
+
+    `also_known` are the fingerprints of certificates beside those in the folder of keys.
+    """
     try:
-        return _outside_event_loop(lambda: _inspect(pdf))
+        return _outside_event_loop(lambda: _inspect(pdf, also_known))
     except Exception:  # A damaged file can fail anywhere in the parser, with any kind of error.
         return SealReport("unreadable")
 
 
-def _inspect(pdf: bytes) -> SealReport:
+def _inspect(pdf: bytes, also_known: Collection[str]) -> SealReport:
     from pyhanko.pdf_utils.reader import PdfFileReader
     from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
     from pyhanko_certvalidator import ValidationContext
@@ -114,7 +117,7 @@ def _inspect(pdf: bytes) -> SealReport:
         return SealReport("unsealed")
     signature = signatures[0]
     certificate = signature.signer_cert
-    if not keys.is_known(certificate.sha256.hex()):
+    if not (certificate.sha256.hex() in also_known or keys.is_known(certificate.sha256.hex())):
         return SealReport("foreign")
     # The certificate is trusted because it is ours, so its expiry does not undo what it has sealed.
     context = ValidationContext(

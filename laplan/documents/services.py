@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from laplan import transactions
+from laplan.documents import certificates
 from laplan.documents.models import Attempt, Document
 from laplan.documents.printing import sealed_pdf
 from laplan.documents.snapshot import Snapshot
@@ -72,6 +73,7 @@ def _make(edition: Edition) -> Document:
     content = sealed_pdf(snapshot)
     with ledger.writing():
         Attempt.objects.filter(edition=edition).delete()
+        certificates.keep()
         return Document.objects.filter(edition=edition).first() or Document.objects.create(
             edition=edition,
             sha256=hashlib.sha256(content).hexdigest(),

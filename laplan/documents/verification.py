@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext_lazy as _
 
+from laplan.documents import certificates
 from laplan.documents.models import Document
 from laplan.documents.seal import SealReport, inspect_seal
 from laplan.documents.snapshot import TITLE, reference
 from laplan.errors import Invalid
 from laplan.plans.models import ConditionState, Edition, Part, Plan, State
+from laplan.plans.record.lost import next_edition
 
 MEGABYTE = 1024 * 1024
 MAX_BYTES = 20 * MEGABYTE
@@ -57,7 +59,7 @@ def verify_pdf(content: bytes) -> Verdict:
     if len(content) > MAX_BYTES:
         message = _("The file is larger than %(size)s MB, so it is not a PDF that Laplan made.")
         raise Invalid("too_large", message % {"size": MAX_BYTES // MEGABYTE}, field="file")
-    seal = inspect_seal(content)
+    seal = inspect_seal(content, also_known=certificates.fingerprints())
     if not seal.intact:
         return Verdict(seal.code, seal.message, seal)
     documents = Document.objects.select_related("edition__plan__replaced_by").defer("content")
@@ -67,7 +69,7 @@ def verify_pdf(content: bytes) -> Verdict:
 
 
 def _of_edition(edition: Edition, seal: SealReport) -> Verdict:
-    plan, newest = edition.plan, edition.plan.editions.count()
+    plan, newest = edition.plan, next_edition(edition.plan) - 1
     code = _standing(edition, newest)
     values = {"number": plan, "edition": edition.number, "newest": newest, "successor": plan.replaced_by}
     return Verdict(code, MESSAGES[code] % values, seal, plan, edition.number)

@@ -17,10 +17,10 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from laplan import folders
-from laplan.documents import keys
+from laplan.documents import copies, keys, later
 from laplan.hosting import database, engines
 from laplan.hosting.engines import BackupError
-from laplan.plans.services.revisions import record_restore
+from laplan.plans.services.restores import record_restore
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -38,8 +38,6 @@ def back_up(target: Path) -> None:
         raise BackupError(f"There is no folder {target.parent}.")
     if engines.is_empty():
         raise BackupError("There is nothing to back up. Check LAPLAN_DATA and DATABASE_URL.")
-    if not keys.seal_path().is_file():
-        raise BackupError(f"There is no seal key in {settings.KEY_DIR}. Check LAPLAN_DATA.")
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=".laplan-") as scratch:
         dump, whole = Path(scratch, DATABASE), Path(scratch, "archive")
         engines.dump(dump)
@@ -60,8 +58,13 @@ def back_up(target: Path) -> None:
         whole.replace(target)
 
 
-def restore(source: Path) -> None:
-    """Fill an empty installation, and migrate it if the archive is from an earlier version."""
+def restore(source: Path, *, later_pdfs: Path | None = None) -> None:
+    """Fill an empty database, and migrate it if the archive is from an earlier version.
+
+    Copies of PDFs, in the data folder and in `later_pdfs`, are read for what happened after the backup.
+    """
+    if later_pdfs and not later_pdfs.is_dir():
+        raise BackupError(f"There is no folder {later_pdfs}.")
     if not source.is_file():
         raise BackupError(f"There is no file {source}.")
     if not engines.is_empty():
@@ -73,15 +76,27 @@ def restore(source: Path) -> None:
     with tempfile.TemporaryDirectory(dir=settings.DATA_DIR, prefix=".restore-") as scratch:
         members = unpack(source, Path(scratch))
         dump = members.pop(DATABASE)
-        for name, path in _kept_files().items():
-            if name not in members or _digest(path) != _digest(members[name]):
-                raise BackupError(f"{path} belongs to another installation. Restore to a new LAPLAN_DATA.")
+        present = _kept_files()
+        _require_same_installation(present, members)
         # Keys first: if the database then fails, the same restore can be run again.
-        for name, path in members.items():
-            keys.write_private(settings.DATA_DIR / name, path.read_bytes())
+        for name in members.keys() - present.keys():
+            keys.write_private(settings.DATA_DIR / name, members[name].read_bytes())
         engines.load(dump)
     database.migrate()
     record_restore()
+    for folder in filter(None, (copies.folder(), later_pdfs)):
+        later.take_in_copies(folder)
+
+
+def _require_same_installation(present: dict[str, Path], archived: dict[str, Path]) -> None:
+    """The seal may have been renewed since the backup. The two then still share a certificate."""
+    here, there = (
+        {_digest(files[name]) for name in files if name != folders.DEMO_FILE} for files in (present, archived)
+    )
+    if (here and there and not here & there) or folders.DEMO_FILE in present.keys() - archived.keys():
+        raise BackupError(
+            f"{settings.DATA_DIR} belongs to another installation. Restore to a new LAPLAN_DATA."
+        )
 
 
 def _kept_files() -> dict[str, Path]:
@@ -97,8 +112,8 @@ def unpack(source: Path, scratch: Path) -> dict[str, Path]:
         with zipfile.ZipFile(source) as archive:
             manifest = json.loads(archive.read(MANIFEST))
             _check_fit(manifest)
-            if not {DATABASE, "keys/seal.pem"} <= set(manifest["sha256"]):
-                raise ValueError("the database or the seal is missing")
+            if DATABASE not in manifest["sha256"]:
+                raise ValueError("the database is missing")
             for number, (name, digest) in enumerate(manifest["sha256"].items()):
                 if name != DATABASE and not KEPT_FILE.fullmatch(name):
                     raise ValueError(f"{name!r} does not belong in it")

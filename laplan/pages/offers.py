@@ -10,7 +10,7 @@ from django.utils.functional import Promise
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
-from laplan.plans.models import Alert, Condition, Part, Plan, PlanCondition, PointLock, State
+from laplan.plans.models import Alert, AlertKind, Condition, Part, Plan, PlanCondition, PointLock, State
 from laplan.plans.models.plans import OPEN_STATES
 from laplan.plans.turns import Task, Turn
 from laplan.plans.watch import CLOSED_BY_HAND
@@ -73,7 +73,9 @@ def lift(label: Promise | str, conditions: Sequence[Condition] = (), groups: Seq
 
 
 def to_mend(alert: Alert) -> Action | None:
-    """Where an alert that closes by itself is mended. None for one that a coordinator closes."""
+    """Where an alert that closes by itself is mended. None for most that a coordinator closes."""
+    if alert.kind == AlertKind.RECORD_GAP:
+        return Action(_("See what to look at"), reverse("documents:restored"))
     if alert.kind in CLOSED_BY_HAND:
         return None
     if alert.lock_id:

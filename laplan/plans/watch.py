@@ -49,7 +49,7 @@ class Concern:
 SOURCES: list[Callable[[datetime], Iterable[Concern]]] = []
 """A higher layer adds its own concerns here when it is ready."""
 
-CLOSED_BY_HAND = (AlertKind.FOUND_HIGHER, AlertKind.STRAY_REPORT, AlertKind.TRAINING)
+CLOSED_BY_HAND = (AlertKind.FOUND_HIGHER, AlertKind.STRAY_REPORT, AlertKind.TRAINING, AlertKind.RECORD_GAP)
 """They tell of something that happened. Every other kind stands for as long as its cause."""
 
 

@@ -9,6 +9,7 @@ from contextlib import closing
 
 import pytest
 import requests
+from cryptography import x509
 
 from laplan.documents.keys import write_private
 from tests.hosting.processes import MANAGE, ROOT, environment, laplan, run, serving_demo
@@ -130,11 +131,24 @@ def test_a_network_can_be_imported_into_a_new_folder(imported, tmp_path):
 def test_a_backup_restores_rows_triggers_and_keys(first_run, archive, tmp_path):
     assert archive.stat().st_mode & 0o077 == 0
     laplan(tmp_path / "new", "restore", archive)
-    changed = set(contents(tmp_path / "new")) ^ set(contents(first_run))
-    assert column(tmp_path / "new", "SELECT action FROM plans_event ORDER BY number")[-1] == "restored"
-    assert [line for line in changed if "'restored'" not in line] == []
+    lost = set(contents(first_run)) - set(contents(tmp_path / "new"))
+    assert {line.split('"')[1] for line in lost} <= {"accounts_user", "sqlite_sequence"}
+    for query in ("SELECT username || password || roles FROM accounts_user", "SELECT hash FROM plans_event"):
+        assert set() < set(column(first_run, query)) <= set(column(tmp_path / "new", query))
+    assert column(tmp_path / "new", "SELECT kind FROM plans_alert") == ["record_gap"]
     assert column(tmp_path / "new", "SELECT name FROM sqlite_master WHERE name LIKE 'frozen_%'")
     assert keys_in(tmp_path / "new") == keys_in(first_run)
+
+
+def test_without_keys_a_backup_is_made_and_a_renewed_seal_keeps_its_name(data, tmp_path):
+    shutil.rmtree(data / "keys")
+    assert "no seal key" in laplan(data, "backup", tmp_path / "bare.zip").stderr
+    new = tmp_path / "new"
+    assert "make_keys" in laplan(new, "restore", tmp_path / "bare.zip").stdout
+    laplan(new, "make_keys", "--name", "Øvebanen")
+    laplan(new, "make_keys", "--renew-seal")
+    used = [x509.load_pem_x509_certificate(path.read_bytes()) for path in new.glob("keys/certificates/*")]
+    assert [each.subject.rfc4514_string() for each in used] == ["CN=Øvebanen"] * 2
 
 
 def test_neither_command_replaces_anything(data, archive, tmp_path):

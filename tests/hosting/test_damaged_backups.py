@@ -25,7 +25,7 @@ def write(path, files=FILES, listed=None, **changes):
     [
         ({"files": FILES | {"database": b"other"}, "listed": FILES}, "checksum"),
         ({"files": {"database": FILES["database"]}, "listed": FILES}, "keys/seal.pem"),
-        ({"files": {"database": b"rows"}}, "seal is missing"),
+        ({"files": {"keys/seal.pem": b"key"}}, "database is missing"),
         ({"files": FILES | {"keys/../../outside": b"x"}}, "does not belong"),
         ({"migrations": ["plans.9999_later"]}, "later version"),
         ({"engine": "oracle"}, "oracle"),

@@ -9,7 +9,7 @@ import requests
 
 from tests.hosting.processes import MANAGE, NETWORK, ROOT, environment, run, serving_demo, wait_for
 from tests.hosting.stack import COMPOSE, SERVICES, WORKERS, compose_command
-from tests.hosting.visitor import seal_of
+from tests.hosting.visitor import Visitor, seal_of
 
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 TRIGGERS = "SELECT tgname FROM pg_trigger WHERE tgname LIKE 'frozen_%' ORDER BY 1"
@@ -74,7 +74,8 @@ def test_a_restored_installation_has_the_same_rows_triggers_and_pdfs(stack, plan
     for query, rows in (before | {next_id: stack.sql(next_id)}).items():
         assert stack.sql(query, "restored") == rows != []
     with stack.second_web(**elsewhere) as url:
-        restored = planner.pdf(plan, url=url)
+        assert planner.send("plans/", url=url).status_code == 401
+        restored = Visitor(url, "planner").pdf(plan)
     assert restored == planner.pdf(plan)
     assert seal_of(restored, tmp_path / "data").intact
 

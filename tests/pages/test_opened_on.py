@@ -34,7 +34,7 @@ NEED_NONE = {
         plans:detail plans:events plans:freshness plans:review""",
     "only adds": """
         plans:new lalist:add_entry accounts:add_person accounts:tokens accounts:reset_link register:upload
-        register:copy register:new_row field:report board:acknowledge plans:driver_report
+        documents:restored register:copy register:new_row field:report board:acknowledge plans:driver_report
         plans:acknowledge board:acknowledge_alarms attachments:attach""",
     "can be done once, and the service refuses a second": """
         lalist:withdraw_entry accounts:revoke_token accounts:password accounts:reset_confirm board:close

@@ -20,6 +20,7 @@ class AlertKind(models.TextChoices):
     LOCK_FAILED = "lock_failed", _("Fault in a lock")
     LA_MISSING = "la_missing", _("Points without a drive have no La")
     RESTORED = "restored", _("A backup was restored")
+    RECORD_GAP = "record_gap", _("Work may be missing from the record")
 
 
 class AlertQuerySet(models.QuerySet["Alert"]):

@@ -10,6 +10,7 @@ RAISE_UNREPORTED = "raise_unreported"
 DRIVER_REPORT = "driver_report"
 ROUTES_CHANGED = "routes_changed"
 RESTORED = "restored"
+LATER_PDF = "later_pdf"
 INSPECTION = "inspect_lock"
 PAPER_PLAN = "enter_existing"
 COORDINATOR_TOLD = "coordinator_told"
@@ -58,6 +59,7 @@ ACTIONS = {
     DRIVER_REPORT: _("Reading reported by a driver"),
     ROUTES_CHANGED: _("Routes changed by a revision"),
     RESTORED: _("Backup restored"),
+    LATER_PDF: _("PDF from after the backup taken in"),
     UNRECORDED_REPORT: _("Report kept, but not recorded as the position"),
     "confirmed_by_phone": _("Raised offline, on the coordinator's word by phone"),
     "reopen": _("Groups sent back to the technician"),

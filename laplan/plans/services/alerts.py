@@ -6,11 +6,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from laplan.accounts.models import Role, User
+from laplan.assurance.missing import listing
+from laplan.assurance.switches import NOT_SIGHTED
 from laplan.errors import Conflict, Forbidden
 from laplan.plans import notices
 from laplan.plans.inputs import clean_text
-from laplan.plans.models import Alert, Notification, NotificationKind, Plan
-from laplan.plans.record import ledger
+from laplan.plans.models import Alert, AlertKind, Notification, NotificationKind, Plan
+from laplan.plans.record import ledger, lost
 from laplan.plans.services.coordinator import note_acknowledgement, note_reader, require_signed
 from laplan.plans.watch import CLOSED_BY_HAND, Watch, key_of
 from laplan.plans.workflow import require_role
@@ -29,6 +31,8 @@ def close_alert(*, actor: User, alert: Alert, note: str) -> Alert:
                 "still_unprotected",
                 _("Its cause is still there. The alert closes by itself when that is mended."),
             )
+        if alert.kind == AlertKind.RECORD_GAP and (loss := lost.loss()) and loss.unsighted:
+            raise Conflict("still_unprotected", _(NOT_SIGHTED) % {"names": listing(loss.unsighted)})
         notices.close_alerts([alert], actor=actor, note=note)
     return alert
 

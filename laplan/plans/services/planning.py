@@ -6,7 +6,6 @@ from datetime import datetime
 from itertools import chain, repeat
 from types import EllipsisType
 
-from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -32,7 +31,7 @@ from laplan.plans.models import (
 )
 from laplan.plans.network.current import current_railway, railway_of
 from laplan.plans.onsite.positions import recorded_positions
-from laplan.plans.record import ledger
+from laplan.plans.record import ledger, lost
 from laplan.plans.services.raising import successor_hindrance
 from laplan.plans.services.steps import acting, move, require_passed_check
 from laplan.plans.texts import text
@@ -238,7 +237,7 @@ def new_plan(actor: User, purpose: Purpose) -> Plan:
     """Numbers are consecutive by year: a refused plan is rolled back, and takes none."""
     now = timezone.now()
     year = timezone.localdate(now).year
-    serial = (Plan.objects.filter(year=year).aggregate(last=Max("serial"))["last"] or 0) + 1
+    serial = lost.next_serial(year)
     return Plan.objects.create(
         year=year,
         serial=serial,

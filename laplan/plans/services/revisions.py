@@ -1,4 +1,4 @@
-"""What a new revision of the register, or a restored backup, means for the La in force."""
+"""What a new revision of the register means for the La in force."""
 
 from laplan.accounts.models import User
 from laplan.hkt.model import Network, Route
@@ -27,9 +27,3 @@ def take_in_revision(*, actor: User | None, previous: Network | None = None) -> 
 
 def _feeds(route: Route | None) -> set[tuple[str, str | None]]:
     return {(step.interval.id, step.interval.group) for step in route.steps} if route else set()
-
-
-def record_restore() -> None:
-    """Switches may have been turned since the backup was made, so no La is secured until they are sighted."""
-    with ledger.writing():
-        ledger.record(actor=None, action=event_names.RESTORED)

@@ -21,7 +21,7 @@ from laplan.plans.models import (
     Signature,
     State,
 )
-from laplan.plans.record import ledger
+from laplan.plans.record import ledger, lost
 from laplan.plans.record.ledger import optional_stamp, stamp
 from laplan.plans.signals import edition_issued
 from laplan.plans.versions.attachments import AttachmentEntry, attachments_of
@@ -247,7 +247,7 @@ def issue_edition(plan: Plan) -> None:
     progress["standing"] = standing_of(plan, last)
     edition = Edition.objects.create(
         plan=plan,
-        number=plan.editions.count() + 1,
+        number=lost.next_edition(plan),
         version=plan.version,
         progress=progress,
         events=events_of(plan),

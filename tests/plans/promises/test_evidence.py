@@ -6,7 +6,7 @@ from laplan.operations.locks.inspections import record_inspection
 from laplan.plans.models import Alert, Notification, State
 from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.services import alerts, approval, driver_reports, planning, testing
-from laplan.plans.services.revisions import record_restore
+from laplan.plans.services.restores import record_restore
 from tests.database import case_dataset, publish_case
 from tests.operations.la_list.support import without_drive
 from tests.operations.support import hours

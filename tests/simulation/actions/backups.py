@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from django.db import transaction
 
-from laplan.plans.services.revisions import record_restore
+from laplan.plans.services.restores import record_restore
 from tests.simulation.actions.registry import action
 from tests.simulation.shown import Shown, last_event
 

@@ -4,7 +4,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from laplan.documents import audit as documents
 from laplan.plans.models import Event
-from laplan.plans.record import attachment_audit
+from laplan.plans.record import attachment_audit, lost
 from laplan.plans.record import audit as plans
 
 
@@ -21,3 +21,9 @@ class Command(BaseCommand):
         self.stdout.write(
             "The record is whole." + (f" Event {last.number} has hash {last.hash}." if last else "")
         )
+        if loss := lost.loss():
+            self.stdout.write(
+                f"A backup was restored at {loss.restored_at:%Y-%m-%d %H:%M} UTC. What happened between the"
+                f" backup and then is missing. Later PDFs show work on {len(loss.pdfs)} plans, with"
+                f" {len(loss.unsighted)} relay groups still to look at."
+            )

@@ -1,9 +1,11 @@
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
+from laplan.documents import keys
 from laplan.hosting.backups import back_up
 from laplan.hosting.engines import BackupError
 
@@ -23,6 +25,10 @@ class Command(BaseCommand):
             back_up(target)
         except (BackupError, OSError) as error:
             raise CommandError(str(error), returncode=2) from error
+        if not keys.seal_path().is_file():
+            self.stderr.write(
+                f"The backup has no seal key: there is none in {settings.KEY_DIR}. Check LAPLAN_DATA."
+            )
         self.stdout.write(
             f"Wrote {target}. It holds the private keys, so keep it where only you can read it."
         )
