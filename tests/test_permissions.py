@@ -69,10 +69,15 @@ WHEN = {
 }
 # Actions that no plan's state governs: who may, the call, and the page.
 KEEPERS = "stationmaster technician coordinator"
+ON_A_SERIES = ("sign", "validate", "reject", "recalculate", "cancel")
 OTHERS = [
     ("planner coordinator", "plans/", "plans:new"),
     ("planner coordinator", "plans/preview/", None),
     ("planner coordinator", "plans/compare/", None),
+    ("planner coordinator", "plans/1/copy/", "plans:copy"),
+    ("planner coordinator", "plans/1/repeat/", None),
+    ("planner coordinator", "series/", None),
+    *((WHO[each], f"series/1/{each}/", f"plans:series_{each}") for each in ON_A_SERIES),
     ("planner coordinator", "plans/1/attach/", "attachments:attach"),
     ("planner coordinator", "plans/1/detach/", None),
     ("planner coordinator", "deviations/1/record-cause/", "plans:cause"),

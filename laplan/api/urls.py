@@ -4,6 +4,7 @@ from rest_framework.routers import SimpleRouter
 from laplan.api import conditions, description, documents, events, notices, positions, restores, tokens
 from laplan.api.operations import alarms, board, handovers, la_list, locks, timeline, transitions
 from laplan.api.plans.paper import PaperPlans
+from laplan.api.plans.series import AllSeries
 from laplan.api.plans.views import Plans
 from laplan.api.protocol.views import Endpoint
 from laplan.api.register import drafts, revisions, tables
@@ -14,6 +15,7 @@ app_name = "api"
 ENDPOINTS: dict[str, type[Endpoint]] = {
     "tokens": tokens.Tokens,
     "plans": Plans,
+    "series": AllSeries,
     "conditions": conditions.Conditions,
     "reports": positions.Reports,
     "deviations": positions.Deviations,

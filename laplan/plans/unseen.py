@@ -77,6 +77,12 @@ def moves_of(plan: Plan) -> Q:
     return (MOVES & Q(plan=plan)) | periods_of(plan.parts.values_list("condition", flat=True))
 
 
+def contents_of(plan: Plan) -> Q:
+    """What a copy of it takes along: its new versions, periods and attachments."""
+    changed = Q(after__has_key="content") | Q(after__has_key="file")
+    return (changed & Q(plan=plan)) | periods_of(plan.parts.values_list("condition", flat=True))
+
+
 def periods_of(conditions: Iterable[int]) -> Q:
     return Q(action="change_period", subject__in=[str(pk) for pk in conditions])
 

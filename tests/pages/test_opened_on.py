@@ -23,7 +23,7 @@ from tests.accounts.test_routes import routes
 from tests.database import publish_case
 from tests.operations.la_list.support import entry, without_drive
 from tests.pages.plans.support import Page, Visitor
-from tests.plans.support import added, la, make, secure
+from tests.plans.support import NIGHT, added, la, make, repeat, secure
 from tests.register.support import draft_of, edit, renamed, with_layout, with_roles
 
 LATER = datetime(2031, 5, 1, 10, tzinfo=UTC)
@@ -31,7 +31,7 @@ CASES = {}
 NEED_NONE = {
     "stores nothing": """
         accounts:people accounts:logout accounts:login accounts:reset set_language documents:verify
-        plans:detail plans:events plans:freshness plans:review""",
+        plans:detail plans:events plans:freshness plans:series plans:review""",
     "only adds": """
         plans:new lalist:add_entry accounts:add_person accounts:tokens accounts:reset_link register:upload
         documents:restored register:copy register:new_row field:report board:acknowledge plans:driver_report
@@ -41,7 +41,8 @@ NEED_NONE = {
         attachments:detach locks:new plans:receive transitions:plan""",
     "carries the digest or round of what it shows": """
         plans:validate field:sign testing:sheet testing:note testing:accept testing:copy locks:confirm
-        register:existing register:approve board:hand_over board:take_over plans:check_path""",
+        register:existing register:approve board:hand_over board:take_over plans:check_path
+        plans:series_validate""",
 }
 
 
@@ -165,6 +166,39 @@ def reject(crew):
 
     page = address("plans:review", plan)
     return Case([plan], mend, "to “Type B, 50 km/h", {"reason": "Mit"}, page, by="validator")
+
+
+@case("plans:copy")
+def copy(crew):
+    plan = make(crew)
+    return Case([plan], speed_up(crew, plan), "to “Type A, 70 km/h", {"cause": "Mit"})
+
+
+@case("plans:series_recalculate")
+def on_a_series(crew, **more):
+    series, plans = repeat(crew, 2)
+    return Case([series], speed_up(crew, plans[1]), "to “Type A, 70 km/h", **more)
+
+
+@case("plans:series_cancel")
+def cancel_a_series(crew):
+    return on_a_series(crew, typed={"reason": "Mit"})
+
+
+@case("plans:series_sign")
+def sign_a_series(crew):
+    return on_a_series(crew, also_sent={"password": "demo"})
+
+
+@case("plans:series_reject")
+def reject_a_series(crew):
+    series, plans = repeat(crew, 2, la("B", **NIGHT), to=State.AWAITING_VALIDATION)
+
+    def mend():
+        planning.edit_plan(actor=crew.coordinator, plan=plans[1], conditions=[la("B", speed=50)])
+        crew.carry(plans[1], State.AWAITING_VALIDATION)
+
+    return Case([series], mend, "to “Type B, 50 km/h", {"reason": "Mit"}, by="validator")
 
 
 @case("plans:follow_up")

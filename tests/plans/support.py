@@ -1,7 +1,7 @@
 """Short ways to say common things in tests of plans. The defaults fit the `straight` network."""
 
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.utils import timezone
@@ -11,7 +11,10 @@ from laplan.hkt.km import parse_km
 from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.evidence import assessments
 from laplan.plans.models import Alert, Condition, PointLock, State
-from laplan.plans.services import planning
+from laplan.plans.services import copying, planning
+
+NIGHT = {"starts": datetime(2031, 3, 3, 21, tzinfo=UTC), "ends": datetime(2031, 3, 4, 4, tzinfo=UTC)}
+"""Monday from 22 to 05."""
 
 
 def la(type="A", km=("12.050", "12.350"), speed=30, track="1", line="81", **more):
@@ -29,6 +32,14 @@ def la_for_c(**more):
 
 def make(crew, *conditions, to=State.DRAFT):
     return crew.carry(planning.create_plan(actor=crew.planner, conditions=conditions or [la()]), to)
+
+
+def repeat(crew, count, *conditions, to=State.DRAFT):
+    """A series of nights in a row, and its plans."""
+    conditions = conditions or [la(**NIGHT)]
+    nights = [timezone.localdate(conditions[0].starts) + timedelta(days) for days in range(count)]
+    series = copying.create_series(actor=crew.planner, conditions=conditions, nights=nights)
+    return series, [crew.carry(plan, to) for plan in series.plans.order_by("pk")]
 
 
 def secure(crew, *conditions):

@@ -14,7 +14,8 @@ RARE_ACTIONS = (
     "unlock; change p3 p1 A 20 now; follow_up p4 p1; period p1 long; lift p5 p1 now; meddle F La-L; "
     "look F bo offline; send bo first; explain F go_back; restore p6 F; look A ann online N-H; correct ann; "
     "driver_reports west a; close found_higher; revise steeper; wait minute; back_up; "
-    "acknowledge p1; acknowledge_alert; restore_backup; exchange C N-H; set_new C"
+    "acknowledge p1; acknowledge_alert; restore_backup; exchange C N-H; set_new C; "
+    "nights p7 p8 side A 30; sign_nights p7 p8"
 )
 """So few walks may not come upon these."""
 

@@ -10,6 +10,7 @@ from laplan.api.protocol.fields import (
     LONGEST_LIST,
     Body,
     Choice,
+    Day,
     Flag,
     Id,
     Km,
@@ -24,6 +25,7 @@ from laplan.api.protocol.fields import (
 from laplan.hkt.model import LaType
 from laplan.hkt.validation import LA_SPEEDS
 from laplan.plans.calculation.new_conditions import MOST_CONDITIONS, NewCondition
+from laplan.plans.series.periods import MOST_NIGHTS
 
 
 class ConditionFields(Body):
@@ -83,6 +85,24 @@ class SeenOrder(Order, Seen):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         seen_event = attrs.pop("seen_event", None)
         return super().validate(attrs) | {"seen_event": seen_event}
+
+
+class Nights(Body):
+    nights = serializers.ListField(
+        child=Day(),
+        min_length=1,
+        max_length=MOST_NIGHTS,
+        help_text="The days on which they start, in Copenhagen.",
+    )
+
+
+class Repeating(Nights, Seen):
+    pass
+
+
+class Copying(Seen):
+    starts = Moment()
+    ends = Moment(required=False)
 
 
 class Digest(Body):

@@ -1,6 +1,7 @@
 """Plans, and one call for each action on them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,6 +12,7 @@ from django_filters import FilterSet
 from laplan.api.plans import answers, bodies, parts
 from laplan.api.plans.answers import PlanSerializer
 from laplan.api.plans.attachments import AttachmentCalls
+from laplan.api.plans.series import SeriesSerializer
 from laplan.api.protocol.fields import Body, Seen
 from laplan.api.protocol.reading import AnyOfFilter, MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import PDF, Listing, call, file_response
@@ -19,10 +21,19 @@ from laplan.hkt.model import Purpose
 from laplan.operations.locks.services import confirm_plan_locks
 from laplan.plans.calculation import comparison
 from laplan.plans.calculation.proposal import Proposal, propose
-from laplan.plans.models import Plan, PlanType, State
+from laplan.plans.models import Plan, PlanType, Series, State
 from laplan.plans.network.route_wording import prefer_revision
 from laplan.plans.search import search
-from laplan.plans.services import acceptance, approval, coordinator, deviations, planning, switching, testing
+from laplan.plans.services import (
+    acceptance,
+    approval,
+    coordinator,
+    copying,
+    deviations,
+    planning,
+    switching,
+    testing,
+)
 from laplan.plans.workflow import PERMITS, PLANNERS, Action
 
 
@@ -86,6 +97,18 @@ class Plans(AttachmentCalls, Listing):
     def compare(self, conditions: Any) -> Sequence[comparison.Option]:
         """The conditions as type A, B and C in turn. Nothing is stored."""
         return comparison.compare(bodies.new_conditions(conditions))
+
+    @call("post", roles=PLANNERS, body=bodies.Copying, answer=PlanSerializer, status=201)
+    def copy(self, plan: Plan, starts: Any, ends: Any = None, **body: Any) -> Plan:
+        """Make a draft with the same La, changes by hand and attachments, for another period."""
+        asked = [replace(each, starts=starts, ends=ends) for each in copying.copied(copying.originals(plan))]
+        return copying.copy_plan(actor=self.user, plan=plan, conditions=asked, **body)
+
+    @call("post", roles=PLANNERS, body=bodies.Repeating, answer=SeriesSerializer, status=201)
+    def repeat(self, plan: Plan, **body: Any) -> Series:
+        """Make a series, with a copy for each night. On its own night, if that is named, it is the plan."""
+        asked = copying.copied(copying.originals(plan))
+        return copying.create_series(actor=self.user, repeats=plan, conditions=asked, **body)
 
     @plan_action(Action.EDIT, bodies.SeenOrder)
     def edit(self, plan: Plan, conditions: Any = (), **lifting: Any) -> Plan:

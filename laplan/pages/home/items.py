@@ -35,6 +35,9 @@ class Line:
     title: Promise | str
     action: Action
     tone: str
+    series: int | None = None
+    more_nights: int = 0
+    """Those of the series that the row also stands for."""
 
 
 def line_for(item: Item, actions: Actions) -> Line:

@@ -13,6 +13,7 @@ from laplan.pages.board.picture import counts_of
 from laplan.pages.board.rows import la_rows
 from laplan.pages.common import Request, current_revision
 from laplan.pages.home.items import line_for
+from laplan.pages.home.series import with_series_folded
 from laplan.pages.missing import Reader
 from laplan.plans.models import Plan
 from laplan.plans.turns import assess_announced, turns_of
@@ -31,7 +32,7 @@ def home(request: Request) -> HttpResponse:
     items = [*inbox.waiting_for(user, now, assessed, turns), *_register_drafts(user, now)]
     all_la = board.all_la(now, assessed) if may_plan else []
     context = {
-        "lines": [line_for(item, reader.actions) for item in items],
+        "lines": with_series_folded([line_for(item, reader.actions) for item in items]),
         "roles": user.roles,
         "may_plan": may_plan,
         "has_network": has_network,

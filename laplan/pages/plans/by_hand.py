@@ -8,6 +8,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -19,7 +20,8 @@ from laplan.pages.once import shows_previews
 from laplan.pages.plans.forms import TextField
 from laplan.pages.plans.wording import DIAGRAM_WIDTH
 from laplan.plans.calculation.by_hand import Trial, calculated_position, positions_of, settable_groups, trials
-from laplan.plans.calculation.proposal import Order, Proposal, propose
+from laplan.plans.calculation.proposal import Order, Proposal
+from laplan.plans.calculation.survey import propose_in_turn
 from laplan.plans.services import planning
 from laplan.plans.texts import say
 from laplan.plans.workflow import PLANNERS, Action, require
@@ -141,7 +143,7 @@ def by_hand(request: Request, pk: int) -> HttpResponse:
             planning.set_by_hand(actor=request.user, plan=plan, seen_event=request.seen_event, **asked)
             messages.success(request, _("The independent check passes. Read the plan before you sign."))
             return redirect("plans:detail", pk)
-    tried = Tried(propose(Order.of(plan)), group, position)
+    tried = Tried(propose_in_turn(Order.of(plan), timezone.now()), group, position)
     form.fields["relay_group"].choices = tried.group_choices  # type: ignore[attr-defined]
     context = {"plan": plan, "form": form, "tried": tried}
     if request.htmx:

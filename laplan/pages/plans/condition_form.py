@@ -1,7 +1,7 @@
 """The form that describes a La: for a new plan, a draft that is edited, and a La that is changed."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from django import forms
@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from laplan.hkt.model import LaType
 from laplan.hkt.validation import LA_SPEEDS
-from laplan.pages.fields import KmField, LocalDateTimeField
+from laplan.pages.fields import DateField, KmField, LocalDateTimeField
+from laplan.pages.plans.calendar import LONGEST_SPAN
 from laplan.pages.plans.forms import Names, TextField
 from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.models import Condition
@@ -41,6 +42,13 @@ class ConditionForm(forms.Form):
     omitted_by = TextField(
         _("Omission decided by"), required=False, rows=1, help_text=_("Needed if a route is omitted.")
     )
+    last_night = DateField(
+        label=_("Date of the last night"),
+        required=False,
+        help_text=_("The period above is the first night. Each night becomes a plan of its own."),
+    )
+    night = Names(label=_("Nights"))
+    offered = forms.CharField(required=False, max_length=5000, widget=forms.HiddenInput)
 
     def __init__(
         self, data: Any, *, railway: Railway, source: Sequence[Condition] = (), **options: Any
@@ -67,6 +75,13 @@ class ConditionForm(forms.Form):
                 message = _("Points %(points)s cannot be locked both ways.")
                 raise ValidationError(message, code="both_ways", params={"points": points})
         return locks
+
+    def clean_last_night(self) -> date | None:
+        starts, last = self.cleaned_data.get("starts"), self.cleaned_data["last_night"]
+        if starts and last and not timedelta() <= last - timezone.localdate(starts) <= LONGEST_SPAN:
+            message = _("It must lie from the first night to half a year after. Check the date and the year.")
+            raise ValidationError(message, code="span")
+        return last
 
     @property
     def can_be_calculated(self) -> bool:
@@ -153,23 +168,4 @@ def _belongs(condition: Condition, others: Sequence[Condition]) -> bool:
     return alike and not any(
         other.track == condition.track or (other.supersedes_id and condition.supersedes_id)
         for other in others
-    )
-
-
-def asked_again(condition: Condition) -> NewCondition:
-    """A stored condition as the planner gave it, for keeping it while another is edited."""
-    return NewCondition(
-        type=condition.type,
-        line=condition.line,
-        track=condition.track,
-        from_m=condition.asked_from_m,
-        to_m=condition.asked_to_m,
-        speed=condition.speed,
-        starts=condition.starts,
-        ends=condition.ends,
-        cause=condition.cause,
-        locked_points=condition.locked_points,
-        omitted_routes=condition.omitted_routes,
-        omitted_by=condition.omitted_by,
-        supersedes=condition.supersedes,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django.forms import Form
@@ -23,16 +24,17 @@ from laplan.pages.common import (
 )
 from laplan.pages.once import makes_something, shows_previews
 from laplan.pages.plans import lifting
-from laplan.pages.plans.condition_form import ConditionForm, asked_again, sets_of, values_of
+from laplan.pages.plans.calendar import Calendar
+from laplan.pages.plans.condition_form import ConditionForm, sets_of, values_of
 from laplan.pages.plans.preview import Preview
-from laplan.plans.calculation.new_conditions import NewCondition
+from laplan.plans.calculation.new_conditions import NewCondition, asked_again
 from laplan.plans.calculation.proposal import Order, Standing
-from laplan.plans.models import Condition, ConditionState, Plan
+from laplan.plans.models import Condition, ConditionState, Plan, Series
 from laplan.plans.network.current import railway_of
-from laplan.plans.services import planning
+from laplan.plans.services import copying, planning
 from laplan.plans.workflow import PLANNERS, Action, require
 
-LISTS = ("track", "lock", "omit")
+LISTS = ("track", "lock", "omit", "night")
 FRAGMENTS = {"result": "plans/form/update.html", "offers": "plans/form/offers.html"}
 
 
@@ -42,10 +44,19 @@ class Job:
 
     initial: dict[str, Any]
     save: Callable[[list[NewCondition]], Plan]
+    repeat: Callable[[list[NewCondition], list[date]], Series] | None = None
+    """Saves it for several nights, where the form offers that."""
     source: Sequence[Condition] = ()
     kept: Sequence[Condition] = ()
     supersedes: Condition | None = None
     plan: Plan | None = None
+    ahead: bool = False
+    files: Sequence[str] = ()
+    """The names of the attachments that go along."""
+
+    @property
+    def may_repeat(self) -> bool:
+        return self.repeat is not None
 
 
 @role_required(*PLANNERS)
@@ -55,8 +66,14 @@ def new(request: Request) -> HttpResponse:
     initial: dict[str, Any] = {"type": "A", "starts": timezone.now()}
     for name in request.GET.keys() & ConditionForm.base_fields.keys():
         initial[name] = request.GET.getlist(name) if name in LISTS else request.GET[name]
-    job = Job(initial=initial, save=lambda asked: planning.create_plan(actor=request.user, conditions=asked))
-    return _work_on(request, job, {})
+    job = Job(
+        initial=initial,
+        save=lambda asked: planning.create_plan(actor=request.user, conditions=asked),
+        repeat=lambda asked, nights: copying.create_series(
+            actor=request.user, conditions=asked, nights=nights
+        ),
+    )
+    return work_on(request, job, {})
 
 
 @role_required(*PLANNERS)
@@ -76,7 +93,7 @@ def change(request: Request, pk: int) -> HttpResponse:
         ),
         supersedes=old,
     )
-    return _work_on(request, job, {})
+    return work_on(request, job, {})
 
 
 @role_required(*PLANNERS)
@@ -119,8 +136,9 @@ def edit(request: Request, pk: int) -> HttpResponse:
         kept=before + after,
         supersedes=next((each.supersedes for each in source if each.supersedes_id), None),
         plan=plan,
+        ahead=Order.of(plan).ahead,
     )
-    return _work_on(request, job, context)
+    return work_on(request, job, context)
 
 
 def is_editable(plan: Plan) -> bool:
@@ -128,13 +146,17 @@ def is_editable(plan: Plan) -> bool:
     return bool(plan.order["add"] or plan.order["lift"] or plan.order["restore"])
 
 
-def _work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpResponse:
+def work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpResponse:
     standing = Standing(current_revision(request))
     railway = railway_of(standing.revision)
     data = None if "button" in context else posted(request)
     typed = ConditionForm(data or _as_typed(job.initial, railway.line_names), railway=railway)
     preview = Preview(
-        typed, standing, [asked_again(each) for each in job.kept], job.plan.pk if job.plan else None
+        typed,
+        standing,
+        [asked_again(each) for each in job.kept],
+        job.plan.pk if job.plan else None,
+        ahead=job.ahead,
     )
     context |= {"job": job, "preview": preview}
     if data is not None and request.htmx and (fragment := FRAGMENTS.get(request.htmx.target or "")):
@@ -148,7 +170,10 @@ def _work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpRespons
         form = ConditionForm(data, railway=railway, source=job.source, initial=job.initial)
         if form.is_valid():
             with errors_on(form):
-                return redirect("plans:detail", job.save(form.conditions(job.supersedes)).pk)
+                asked, calendar = form.conditions(job.supersedes), Calendar.of(form.cleaned_data)
+                if job.repeat and calendar.days:
+                    return redirect("plans:series", job.repeat(asked, calendar.chosen).pk)
+                return redirect("plans:detail", job.save(asked).pk)
     return render_form(request, "plans/form.html", context | {"form": form})
 
 

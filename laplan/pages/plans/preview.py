@@ -1,6 +1,7 @@
 """What the plan form shows beside its fields, worked out from whatever has been typed so far."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -8,9 +9,11 @@ from typing import Any
 from django.utils import timezone
 
 from laplan.documents.diagrams import Exceptions, track_diagram, window_around
+from laplan.errors import ServiceError
 from laplan.hkt import model as rules
 from laplan.hkt import running_time
 from laplan.hkt.switches import la_position, nominal
+from laplan.pages.plans.calendar import Calendar
 from laplan.pages.plans.condition_form import CALCULATED_FROM, ConditionForm
 from laplan.pages.plans.neighbours import NEIGHBOURHOOD, Neighbours
 from laplan.pages.plans.wording import (
@@ -24,7 +27,9 @@ from laplan.pages.plans.wording import (
 from laplan.pages.slips import Slip, field_slips, period_slips
 from laplan.plans.calculation.comparison import Effort, LockOffer, Option, compare, lock_offers
 from laplan.plans.calculation.new_conditions import NewCondition, transition_remarks
-from laplan.plans.calculation.proposal import Standing
+from laplan.plans.calculation.proposal import Order, Standing
+from laplan.plans.calculation.survey import Survey, ending_before, may_wait
+from laplan.plans.models import Condition
 from laplan.plans.network.places import describe_place, stations_around
 from laplan.plans.network.route_names import route_name
 from laplan.plans.sorting import natural
@@ -53,13 +58,19 @@ class Preview:
         standing: Standing,
         kept: Sequence[NewCondition] = (),
         plan_id: int | None = None,
+        *,
+        ahead: bool = False,
     ) -> None:
-        """`form` is bound. `kept` are the other conditions of the draft that is edited."""
+        """`form` is bound. `kept` are the other conditions of the draft that is edited.
+
+        A plan that is made `ahead`, as a series always is, leaves out the La that end before it starts.
+        """
         form.is_valid()
         self.form, self.standing, self.kept, self.plan_id = form, standing, kept, plan_id
         self.railway, self.line, self.typed = form.railway, form.shown_line, form.cleaned_data
         self.tracks: list[str] = [each for each in form["track"].value() or () if each in form.tracks]
         self.type = self.typed.get("type", rules.LaType.A)
+        self.ahead = ahead or bool(self.calendar.days)
 
     @property
     def line_name(self) -> str:
@@ -130,6 +141,24 @@ class Preview:
 
     @cached_property
     def options(self) -> list[Option]:
+        if self.passing:
+            with suppress(ServiceError):
+                return compare(
+                    self.form.sketches(), self.kept, Survey(self.standing.revision).without(self.passing)
+                )
+        return self._options_today
+
+    @cached_property
+    def passing(self) -> tuple[Condition, ...]:
+        """The connected La whose lifting the plan will wait for."""
+        effort = next(option.effort for option in self._options_today if option.type == self.type)
+        if not (self.ahead and effort and self.periods):
+            return ()
+        order = Order(add=(Condition(starts=self.periods[0][0]),))
+        return ending_before(order, effort.proposal.continuing) if may_wait(order, timezone.now()) else ()
+
+    @cached_property
+    def _options_today(self) -> list[Option]:
         if not self.form.can_be_calculated:
             return [Option(kind) for kind in rules.LaType]
         return compare(self.form.sketches(), self.kept, self.standing)
@@ -214,7 +243,17 @@ class Preview:
 
     @property
     def periods(self) -> list[tuple[datetime, datetime | None]]:
-        return [(self.typed["starts"], self.typed.get("ends"))] if "starts" in self.typed else []
+        typed = [(self.typed["starts"], self.typed.get("ends"))] if "starts" in self.typed else []
+        return [*self.calendar.periods.values()] or typed
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar.of(self.typed)
+
+    @property
+    def night_slips(self) -> list[Slip]:
+        refused = [Slip(self.calendar.refusal, refused=True)] if self.calendar.refusal else []
+        return [*field_slips(self.form, "last_night"), *refused]
 
     @property
     def offers(self) -> list[LockOffer]:

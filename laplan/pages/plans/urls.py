@@ -5,11 +5,13 @@ from laplan.pages.plans import (
     by_hand,
     conditions,
     coordinator,
+    copying,
     detail,
     editor,
     lifting,
     listing,
     pictures,
+    series,
     validation,
 )
 
@@ -24,11 +26,17 @@ urlpatterns = [
     path("la/<int:pk>/change/", editor.change, name="change"),
     path("la/<int:pk>/driver-report/", conditions.driver_report, name="driver_report"),
     path("deviations/<int:pk>/", lifting.cause, name="cause"),
+    path("series/<int:pk>/", series.series, name="series"),
+    *(
+        path(f"series/<int:pk>/{action}/", series.series, {"action": action}, name=f"series_{action}")
+        for action in series.STEPS
+    ),
     path("<int:pk>/", detail.detail, name="detail"),
     path("<int:pk>/freshness/", detail.freshness, name="freshness"),
     path("<int:pk>/events/", detail.events, name="events"),
     path("<int:pk>/pictures/", pictures.pictures, name="pictures"),
     path("<int:pk>/edit/", editor.edit, name="edit"),
+    path("<int:pk>/copy/", copying.copy, name="copy"),
     path("<int:pk>/sign/", detail.sign, name="sign"),
     path("<int:pk>/recalculate/", detail.recalculate, name="recalculate"),
     path("<int:pk>/by-hand/", by_hand.by_hand, name="by_hand"),

@@ -84,3 +84,22 @@ def transition_remarks(railway: Railway, condition: Condition) -> tuple[Remark, 
     """Why the area is longer than the planner typed it."""
     asked = replace(condition.for_rules(), from_m=condition.asked_from_m, to_m=condition.asked_to_m)
     return extend_across_boundaries(railway.network, asked)[1]
+
+
+def asked_again(condition: Condition) -> NewCondition:
+    """A stored condition as the planner gave it, for keeping it while another is edited, or copying it."""
+    return NewCondition(
+        type=condition.type,
+        line=condition.line,
+        track=condition.track,
+        from_m=condition.asked_from_m,
+        to_m=condition.asked_to_m,
+        speed=condition.speed,
+        starts=condition.starts,
+        ends=condition.ends,
+        cause=condition.cause,
+        locked_points=condition.locked_points,
+        omitted_routes=condition.omitted_routes,
+        omitted_by=condition.omitted_by,
+        supersedes=condition.supersedes,
+    )

@@ -76,11 +76,14 @@ class Survey(Standing):
 
     def ground_without(self, order: Order, passing: Collection[Condition]) -> Ground:
         """What the order would be calculated on, once a lifting of these La has been accepted."""
+        return self.without(passing).ground(order)
+
+    def without(self, passing: Collection[Condition]) -> "Survey":
         key = frozenset(passing)
         if key and key not in self.lifted:
             with refusals():
                 self.lifted[key] = self._after_lifting(key)
-        return self.lifted.get(key, self).ground(order)
+        return self.lifted.get(key, self)
 
     def _after_lifting(self, lifted: frozenset[Condition]) -> "Survey":
         network = railway_of(self.revision).network

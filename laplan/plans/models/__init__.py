@@ -14,6 +14,7 @@ from laplan.plans.models.plans import Claim, Part, Plan, PlanCondition, PlanType
 from laplan.plans.models.queued import QueuedReadings
 from laplan.plans.models.record import Edition, Event, PlanVersion, Signature, SignatureKind
 from laplan.plans.models.reports import FieldReport, ReportKind, ReportOutcome, Sighting
+from laplan.plans.models.series import Series
 
 __all__ = [
     "Alert",
@@ -44,6 +45,7 @@ __all__ = [
     "ReportOutcome",
     "Resolution",
     "RouteTest",
+    "Series",
     "Sighting",
     "Signature",
     "SignatureKind",

@@ -13,6 +13,8 @@ RESTORED = "restored"
 LATER_PDF = "later_pdf"
 INSPECTION = "inspect_lock"
 PAPER_PLAN = "enter_existing"
+COPY = "copy"
+REPEAT = "repeat"
 COORDINATOR_TOLD = "coordinator_told"
 ATTACH = "attach"
 DETACH = "detach"
@@ -35,6 +37,8 @@ ACCOUNT_ACTIONS = {
 
 ACTIONS = {
     "create": _("Plan made"),
+    COPY: _("Copied from a plan"),
+    REPEAT: _("Made a night in a series"),
     "edit": _("Plan edited"),
     "recalculate": _("Plan recalculated"),
     "set_by_hand": _("Group set by hand"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -34,6 +35,8 @@ from laplan.plans.versions.editions import issue_edition, person, refresh_digest
 from laplan.plans.versions.statements import attestation
 from laplan.plans.workflow import PERMITS, Action, Consequence, require, require_move, require_role
 
+_confirmed: ContextVar[tuple[int, str] | None] = ContextVar("confirmed", default=None)
+
 
 @contextmanager
 def acting(
@@ -61,10 +64,24 @@ def signing(actor: User, plan: Plan, action: Action, *, digest: str, password: s
     counted although nothing else is stored.
     """
     require_role(actor, *PERMITS[action].roles)
-    confirm_password(user=actor, password=password)
+    if _confirmed.get() != (actor.pk, password):
+        confirm_password(user=actor, password=password)
     with acting(actor, plan, action, digest=digest) as plan:
         yield plan
         issue_edition(plan)
+
+
+@contextmanager
+def signing_several(actor: User, action: Action, password: str) -> Iterator[None]:
+    """One check of the password, and one transaction, for each `signing` within."""
+    require_role(actor, *PERMITS[action].roles)
+    confirm_password(user=actor, password=password)
+    token = _confirmed.set((actor.pk, password))
+    try:
+        with ledger.writing():
+            yield
+    finally:
+        _confirmed.reset(token)
 
 
 def add_signature(plan: Plan, actor: User, kind: SignatureKind, relay_house: str = "") -> dict[str, object]:

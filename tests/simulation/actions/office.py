@@ -2,13 +2,17 @@
 
 from contextlib import contextmanager
 from copy import copy
+from datetime import timedelta
+
+from django.utils import timezone
 
 from laplan.demo.people import PASSWORD
 from laplan.errors import ServiceError
 from laplan.hkt.model import Position
 from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.models import Condition
-from laplan.plans.services import approval, conditions, deviations, paper, planning
+from laplan.plans.series.nights import nights_of
+from laplan.plans.services import approval, conditions, copying, deviations, paper, planning, series
 from tests.simulation import rules
 from tests.simulation.actions.registry import action, need
 from tests.simulation.network import LINE, SPOTS
@@ -25,6 +29,27 @@ def plan(sim, name, spot, type, speed, period, without=""):
     with _calculating(sim, la):
         stored = planning.create_plan(actor=sim.planner, conditions=[_typed(la)])
     _note(sim, name, stored, la)
+
+
+@action
+def nights(sim, first, second, spot, type, speed):
+    """Two nights in a row, as a series."""
+    starts = sim.world.now + timedelta(hours=3)
+    la = La(0, first, Ask(spot, type, int(speed), ""), starts, starts + timedelta(hours=3), None)
+    days = [timezone.localdate(la.starts) + timedelta(days) for days in range(2)]
+    with _calculating(sim, la):
+        made = copying.create_series(actor=sim.planner, conditions=[_typed(la)], nights=days)
+    for name, night in zip((first, second), nights_of(made), strict=True):
+        _note(sim, name, night.plan, La(0, name, la.ask, night.starts, night.ends, None))
+
+
+@action
+def sign_nights(sim, *names):
+    stored = [sim.stored(name) for name in names]
+    digests = {plan.pk: plan.digest for plan in stored}
+    series.sign(actor=sim.planner, series=need(stored[0].series.first()), digests=digests, password=PASSWORD)
+    for name in names:
+        _note_signed(sim, sim.plan(name))
 
 
 @action
@@ -99,7 +124,11 @@ def sign(sim, name):
     la = sim.world.las.get(plan.adds)
     with _calculating(sim, la):
         approval.sign(actor=sim.planner, plan=stored, digest=stored.digest, password=PASSWORD)
-    if la:
+    _note_signed(sim, plan)
+
+
+def _note_signed(sim, plan):
+    if la := sim.world.las.get(plan.adds):
         la.signed = True
         la.progress_at = la.progress_at or sim.world.now
         plan.last_signed = copy(la)
