@@ -125,12 +125,13 @@ class SeriesPage:
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
-        """A night that differs is signed only if the signer ticks it."""
+        """A night that differs is signed only if the signer ticks it, as it is now."""
         hidden, rows = hidden_from(self.user), []
         for night in self.nights:
             differences = night.differences(self.shown, hidden)
             if self.form and self.form.is_bound:
-                ticked = str(night.plan.pk) in self.form["plans"].value()
+                seen = self.form.data.get(f"digest-{night.plan.pk}", night.plan.digest) == night.plan.digest
+                ticked = str(night.plan.pk) in self.form["plans"].value() and (seen or not differences)
             elif self.action == Action.RECALCULATE and self.stale:
                 ticked = bool(self.freshness[night.plan.pk].stale)
             else:
@@ -186,7 +187,7 @@ def series(request: Request, pk: int, action: Action | None = None) -> HttpRespo
     if action == Action.VALIDATE and data is None:
         return redirect("plans:series", pk)  # A validation begins on the calculation's page.
     found = get_object_or_404(Series, pk=pk)
-    page = SeriesPage(request.user, found, action, request.POST.get("shown", ""), data)
+    page = SeriesPage(request.user, found, action, request.POST.get("against", ""), data)
     if page.step and page.form and page.form.is_valid():
         with errors_on(page.form):
             page.step.service(actor=request.user, series=found, **page.form.given(request))

@@ -9,6 +9,7 @@ from functools import cached_property
 from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from laplan.hkt.km import format_km
 from laplan.hkt.model import Position
@@ -16,6 +17,7 @@ from laplan.plans.freshness import Freshness, freshness_of
 from laplan.plans.models import Condition, Part, Plan, PlanCondition, Series, State
 from laplan.plans.models.conditions import la_name
 from laplan.plans.series.periods import clock_change
+from laplan.plans.texts import say, text
 from laplan.plans.versions.attachments import AttachmentEntry, attachments_of
 from laplan.plans.versions.cautions import as_told
 from laplan.plans.versions.content import Content, RemarkEntry
@@ -145,8 +147,11 @@ def _remarks(told: Content) -> list[RemarkEntry]:
 
 
 def _place(la: Condition) -> str:
-    words = _("Type %(type)s, %(speed)s km/h, line %(line)s, track %(track)s, km %(from_km)s–%(to_km)s")
-    return words % {**vars(la), "from_km": format_km(la.from_m), "to_km": format_km(la.to_m)}
+    words = gettext_noop(
+        "Type %(type)s, %(speed)s km/h, line %(line)s, track %(track)s, km %(from_km)s–%(to_km)s"
+    )
+    values = {name: getattr(la, name) for name in ("type", "speed", "line", "track")}
+    return say(text(words, from_km=format_km(la.from_m), to_km=format_km(la.to_m), **values))
 
 
 def _locks(la: Condition) -> str:

@@ -53,8 +53,8 @@ def test_a_night_that_differs_is_shown_and_left_unticked(planner, validator, cre
     planner.post("series_sign", series, data=wrong.form("password") | {"password": "demo"})
 
     assert url("review", plans[1]) in validator.get("series", series).links
-    assert validator.get("review", plans[0]).form("shown")["plans"] == ids[:1]
-    form = validator.get("review", plans[1]).form("shown")
+    assert validator.get("review", plans[0]).form("against")["plans"] == ids[:1]
+    form = validator.get("review", plans[1]).form("against")
     validator.post("series_validate", series, data=form | {"password": "demo"})
     assert [fresh(plan).state for plan in plans] == [State.AWAITING_VALIDATION, State.READY, State.READY]
 
@@ -86,7 +86,7 @@ def test_a_stale_night_is_not_offered_for_signing_and_is_ticked_for_recalculatin
     page = planner.get("series", series)
     assert "Out of date" in page.text and "It waits for the lifting" in page.text
     assert page.form("password")["plans"] == [str(plans[1].pk)]
-    assert planner.get("series_recalculate", series).form("shown")["plans"] == [str(plans[0].pk)]
+    assert planner.get("series_recalculate", series).form("against")["plans"] == [str(plans[0].pk)]
 
 
 def test_the_result_for_a_series_leaves_out_a_la_that_ends_before_it_as_the_plans_do(planner, crew):
@@ -96,3 +96,11 @@ def test_the_result_for_a_series_leaves_out_a_la_that_ends_before_it_as_the_plan
     planner.post("new", data=THREE_NIGHTS)
     night = Plan.objects.first()
     assert not night.content["replaces"] and f"· {night.groups.count()} groups to turn" in shown
+
+
+def test_a_night_that_was_changed_while_the_page_was_open_loses_its_tick(planner, crew):
+    series, plans = repeat(crew, 2)
+    form = planner.get("series", series).form("password") | {"password": "demo"}
+    planning.edit_plan(actor=crew.coordinator, plan=plans[1], conditions=[la(speed=70, **NIGHT)])
+    page = planner.post("series_sign", series, data=form)
+    assert (page.status, page.form("password")["plans"]) == (409, [str(plans[0].pk)])

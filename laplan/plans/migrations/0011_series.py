@@ -7,7 +7,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("plans", "0009_calculated_on"),
+        ("plans", "0010_restored_backups"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
