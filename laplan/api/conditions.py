@@ -8,7 +8,7 @@ from django_filters import FilterSet
 from laplan.api.plans.answers import PlanSerializer
 from laplan.api.plans.bodies import ConditionFields, new_condition
 from laplan.api.plans.parts import ConditionSerializer
-from laplan.api.protocol.fields import Moment, Seen, Text
+from laplan.api.protocol.fields import Flag, Moment, Seen, Text
 from laplan.api.protocol.reading import AnyOfFilter, MomentFilter, TextFilter, WholeFilter
 from laplan.api.protocol.views import Reads, call
 from laplan.hkt.model import LaType
@@ -18,7 +18,11 @@ from laplan.plans.workflow import PLANNERS
 
 
 class Change(ConditionFields, Seen):
-    pass
+    ends_old = Flag(
+        required=False,
+        help_text="The plan's acceptance ends the old condition, if the new one wholly replaces it, "
+        "demands at least as much of every group, and no cause is open.",
+    )
 
 
 class Period(Seen):
@@ -48,11 +52,16 @@ class Conditions(Reads):
     filterset_class = ConditionFilter
 
     @call("post", roles=PLANNERS, body=Change, answer=PlanSerializer, status=201)
-    def change(self, condition: Condition, seen_event: int | None = None, **fields: Any) -> Plan:
-        """Make a draft with a new speed or area for a condition in force. Lift the old one afterwards."""
+    def change(
+        self, condition: Condition, ends_old: bool = False, seen_event: int | None = None, **fields: Any
+    ) -> Plan:
+        """Make a draft with a new speed or area for a condition in force.
+
+        Lift the old one afterwards, unless `ends_old` has ended it.
+        """
         new = new_condition(**fields)
         return conditions.change_condition(
-            actor=self.user, condition=condition, new=new, seen_event=seen_event
+            actor=self.user, condition=condition, new=new, ends_old=ends_old, seen_event=seen_event
         )
 
     @call("post", roles=PLANNERS, body=Period, answer=ConditionSerializer)

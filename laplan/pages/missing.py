@@ -29,7 +29,7 @@ ABOVE_ROUTES = {
     NOT_ON_SHEET: _("These routes need a test that the plan's sheet does not have:"),
 }
 """Routes' names are too long for a sentence, so a page lists them."""
-MENDING_NOTHING = (Task.COPIES, Task.RECEIVE, Task.OVERDUE)
+MENDING_NOTHING = (Task.COPIES, Task.RECEIVE, Task.OVERDUE, Task.ENDING)
 
 
 @dataclass(frozen=True)

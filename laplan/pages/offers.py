@@ -57,6 +57,7 @@ TASKS = {
     ),
     Task.CHANGE: Offer(_("A La cannot be calculated"), _("Change the La"), "plans:change"),
     Task.SUPERSEDED: Offer(_("A new La has taken its place"), _("Lift the old La"), "plans:lift"),
+    Task.ENDING: Offer(_("A La ends soon"), _("Prepare the lifting"), "plans:lift"),
     Task.OVERDUE: Offer(_("A La is overdue"), _("Lift or extend"), "plans:condition"),
 }
 ACKNOWLEDGE = Offer(_("Signed plan to acknowledge"), _("Acknowledge the plan"), "plans:acknowledge", True)
@@ -105,7 +106,7 @@ class Actions:
         if turn.mended_by:
             return open_plan(turn.mended_by)
         match turn.task:
-            case Task.SUPERSEDED:
+            case Task.SUPERSEDED | Task.ENDING:
                 return lift(offer.label, conditions)
             case Task.OVERDUE | Task.CHANGE:
                 return offer.on(conditions[0].pk)

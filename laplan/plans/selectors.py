@@ -47,11 +47,10 @@ def unconfirmed_locks_of(plans: Collection[Plan]) -> dict[int, dict[str, str]]:
 
     They are confirmed before the first switch, so a plan that is begun or finished has none.
     """
-    unbegun = [plan for plan in plans if plan.is_open and plan.begun_at is None]
-    parts = PlanCondition.objects.filter(plan__in=unbegun, part=Part.ADDED).exclude(
-        condition__locked_points={}
-    )
-    wanted = list(parts.values_list("plan", "condition", "condition__locked_points"))
+    unbegun = {plan.pk: plan for plan in plans if plan.is_open and plan.begun_at is None}
+    parts = PlanCondition.objects.filter(plan__in=unbegun, part=Part.ADDED).select_related("condition")
+    drafted = ((part.plan_id, unbegun[part.plan_id].as_drafted(part.condition)) for part in parts)
+    wanted = [(plan, la.pk, la.locked_points) for plan, la in drafted if la.locked_points]
     locks = PointLock.objects.filter(conditions__in=[la for _plan, la, _points in wanted], released_at=None)
     confirmed = set(locks.values_list("conditions", "points", "position"))
     found: dict[int, dict[str, str]] = defaultdict(dict)

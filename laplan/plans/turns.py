@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import StrEnum, auto
 from functools import cached_property
 from typing import Any
@@ -54,12 +54,13 @@ class Task(StrEnum):
     CHANGE = auto()
     SUPERSEDED = auto()
     OVERDUE = auto()
+    ENDING = auto()
 
 
 _TECHNICIAN, _MASTER = (Role.TECHNICIAN,), (Role.STATION_MASTER,)
 ROLES: dict[Task, tuple[Role, ...]] = {
     **dict.fromkeys((Task.DRAFT, Task.REJECTED, Task.REPLAN, Task.FOLLOW_UP, Task.CHANGE), PLANNERS),
-    **dict.fromkeys((Task.STALE, Task.SUPERSEDED, Task.OVERDUE), PLANNERS),
+    **dict.fromkeys((Task.STALE, Task.SUPERSEDED, Task.OVERDUE, Task.ENDING), PLANNERS),
     **dict.fromkeys((Task.SWITCH, Task.GO_ON_SWITCHING, Task.INDICATOR, Task.COPIES, Task.LOOK), _TECHNICIAN),
     **dict.fromkeys((Task.LOCKS, Task.NOTE, Task.TEST, Task.RETEST), _MASTER),
     Task.VALIDATE: (Role.VALIDATOR,),
@@ -136,6 +137,13 @@ def assess_announced(now: datetime) -> dict[Condition, Assessment]:
     conditions = list(Condition.objects.announced().select_related("holder", "supersedes"))
     found = assessments(conditions, now)
     return {each: found[each.pk] for each in conditions}
+
+
+def nears_its_end(la: Condition, now: datetime) -> bool:
+    """In the last quarter of its period, but for at least two hours and at most a day."""
+    if la.ends is None:
+        return False
+    return la.ends - now <= min(max((la.ends - la.starts) / 4, timedelta(hours=2)), timedelta(days=1))
 
 
 def turn_for(missing: Missing, turns: Iterable[Turn]) -> Turn | None:
@@ -245,11 +253,14 @@ class _Turns:
         """Until a lifting is signed. Nobody is asked while a successor has yet to take over."""
         for la in (each for each in self.held[plan.pk] if each.state == ConditionState.IN_FORCE):
             successors = self.successors.get(la.pk, [])
-            due = bool(successors) or la.is_overdue(self.now)
+            overdue = la.is_overdue(self.now)
+            due = (
+                bool(successors) or overdue or (plan.state == State.ACCEPTED and nears_its_end(la, self.now))
+            )
             if due and all(has_taken_over(each, self.assessed[each], self.now) for each in successors):
                 lifting = self.lifting.get(la.pk)
                 if lifting is None or lifting.state == State.DRAFT:
-                    task = Task.SUPERSEDED if successors else Task.OVERDUE
+                    task = Task.SUPERSEDED if successors else Task.OVERDUE if overdue else Task.ENDING
                     yield self._turn(plan, task, conditions=(la,), mended_by=lifting)
 
     def _in(self, *states: State) -> list[Plan]:

@@ -174,7 +174,7 @@ def _plan(pk: int, user: User) -> dict[str, Any]:
     return {
         **_calculation(railway_of(plan.version.revision), told, rows, hidden, current_sheet(plan)),
         **{name: getattr(plan, name) for name in (*HEADING, *HISTORY, "switching_round")},
-        "conditions": _conditions(plan.content),
+        "conditions": [plan.as_drafted(each) for each in _conditions(plan.content)],
         "deviations": deviations().filter(Q(plan=plan) | Q(note_on=plan)).exclude(relay_group__in=hidden),
         "runs": progress["tests"],
         "remarks": [{**remark, "now": number} for remark, number in open_remarks(plan)],

@@ -83,6 +83,7 @@ class ConditionSerializer(AreaSerializer, AssessmentSerializer):
     plan = IntegerField(source="holder_id", help_text="The plan that added it or last took it over.")
     plan_number = CharField(source="holder.number")
     supersedes = IntegerField(source="supersedes_id", allow_null=True)
+    ends_old = BooleanField(help_text="Its acceptance is to end the condition that it supersedes.")
     in_force_at = DateTimeField(allow_null=True)
     accepted_at = DateTimeField(allow_null=True)
     lifted_at = DateTimeField(allow_null=True)

@@ -144,7 +144,9 @@ def _details(event: EventEntry) -> str:
             parts += [f"{each['interval']} viste {each['read']}" for each in faults]
         case event_names.ATTACH | event_names.DETACH:
             return f"{subject}, kontrolsum {after['file']['sha256'][:16]}"
-        case "alert":
+        case event_names.LA_CORRECTED:
+            return f"La nr. {subject}"
+        case "alert" | event_names.OLD_ENDED | event_names.OLD_STAYS:
             return say(after["text"])
         case "confirm_locks":
             parts = [f"{points} til {side(position)}" for points, position in after["locked"].items()]

@@ -131,7 +131,7 @@ def _conditions(snapshot: Snapshot) -> Iterator[Remark]:
         if (now := periods.get(entry["id"], planned)) != planned:
             reason = f" Begrundelse: {reasons[str(entry['id'])]}" if str(entry["id"]) in reasons else ""
             yield "Ændret periode", f"{name} gælder {period(*now)}; planlagt {period(*planned)}.{reason}"
-        if entry["supersedes"] and entry["part"] == Part.ADDED:
+        if entry["supersedes"] and entry["part"] == Part.ADDED and not entry.get("ends_old"):
             yield (
                 "Ændret La-forhold",
                 f"{name} afløser La nr. {entry['supersedes']}, som ophæves bagefter.",

@@ -88,10 +88,13 @@ def _owed(issued: IssuedList) -> tuple[list[Row], list[Row]]:
 def _counterparts(current: list[Row], standing: list[Row]) -> dict[str, Row]:
     """By each current row's number, the row that drivers have for it.
 
-    Signing an edited plan gives its La new ids. Each takes the most similar row that the plan had.
+    A La that is corrected to another line gets a new row. One that an edit has added takes
+    the most similar row that the plan had.
     """
     left = {row.key: row for row in standing}
-    was = {row.number: left.pop(row.key) for row in current if row.key in left}
+    was = {
+        row.number: left.pop(row.key) for row in current if row.key in left and left[row.key].line == row.line
+    }
     new = [row for row in current if row.number not in was and row.condition]
     if not (new and left):
         return was

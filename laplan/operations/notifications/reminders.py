@@ -95,7 +95,8 @@ def _unswitched(now: datetime, coordinators: list[User]) -> Iterator[Reminder]:
             )
             words = text(template, condition=notices.describe(condition), number=plan.number)
             recipients = _author(plan) or coordinators
-            yield Reminder(f"lapsed:{condition.pk}", NotificationKind.OVERDUE, words, recipients, plan)
+            key = f"lapsed:{condition.pk}:{ledger.stamp(condition.ends)}"
+            yield Reminder(key, NotificationKind.OVERDUE, words, recipients, plan)
             continue
         template = (
             gettext_noop("%(condition)s began %(when)s, but plan %(number)s is not carried out.")

@@ -71,7 +71,7 @@ def state_at(moment: datetime, hidden: frozenset[str] = frozenset()) -> Past:
         Alert.objects.filter(standing, raised_at__lte=moment).select_related("closed_by", "lock", "plan")
     )
     conditions = [*_in_force(moment), *_planned(moment)]
-    _rewind_periods(conditions, moment)
+    _rewind(conditions, moment)
     revision = Revision.objects.filter(published_at__lte=moment).order_by("-number").first()
     assessed = assessments(conditions, moment, revision=revision, past=True)
     return Past(
@@ -128,13 +128,14 @@ def _planned(moment: datetime) -> list[Condition]:
     return conditions
 
 
-def _rewind_periods(conditions: list[Condition], moment: datetime) -> None:
-    """The first change after the moment says what the period was."""
+def _rewind(conditions: list[Condition], moment: datetime) -> None:
+    """The first change after the moment says what the period was, or all that was signed."""
     by_subject = {str(condition.pk): condition for condition in conditions}
-    changes = Event.objects.filter(action="change_period", subject__in=by_subject, at__gt=moment)
+    changes = Event.objects.filter(
+        action__in=("change_period", event_names.LA_CORRECTED), subject__in=by_subject, at__gt=moment
+    )
     for subject, before in changes.order_by("-number").values_list("subject", "before"):
-        by_subject[subject].starts = datetime.fromisoformat(before["starts"])
-        by_subject[subject].ends = datetime.fromisoformat(before["ends"]) if before["ends"] else None
+        by_subject[subject].take(before)
 
 
 def _positions(moment: datetime) -> list[LastReport]:

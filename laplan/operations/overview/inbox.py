@@ -56,6 +56,7 @@ class Kind(StrEnum):
     REJECTED = auto()
     CAUSE = auto()
     OVERDUE = auto()
+    ENDING = auto()
     SUPERSEDED = auto()
     RESTORE = auto()
     VALIDATE = auto()
@@ -108,7 +109,7 @@ class Item:
     """The plan cannot begin until a La that ends before it is lifted."""
 
 
-ABOUT_ONE_LA = (Task.OVERDUE, Task.SUPERSEDED, Task.CHANGE)
+ABOUT_ONE_LA = (Task.OVERDUE, Task.ENDING, Task.SUPERSEDED, Task.CHANGE)
 MENDED_BY_FOLLOW_UP = (AlertKind.FOLLOW_UP, AlertKind.UNPROTECTED, AlertKind.UNTESTED)
 
 
@@ -211,6 +212,8 @@ class _Work:
 
     def _on_la(self, turn: Turn, la: Condition) -> Item:
         urgency = Urgency.SOON if self.assessed[la].protected or turn.task != Task.CHANGE else Urgency.DANGER
+        if turn.task == Task.ENDING and la.ends and la.ends > self.now + SOON:
+            urgency = Urgency.LATER
         item = Item(Kind(turn.task), urgency, la.pk, la.ends or la.starts, conditions=(la,))
         return replace(item, detail=detail_of(turn), mended_by=turn.mended_by)
 
@@ -244,7 +247,8 @@ class _Work:
         """A plan is as urgent as the start of its new La, and one that is begun cannot wait."""
         parts = self.parts[plan.pk]
         own = [part for part in parts if part.part != Part.CONTINUING] or parts
-        added = (part.condition.starts for part in own if part.part == Part.ADDED)
+        conditions = tuple(plan.as_drafted(part.condition) for part in own)
+        added = (la.starts for la, part in zip(conditions, own, strict=True) if part.part == Part.ADDED)
         starts = min(added, default=plan.not_before)
         if plan.state == State.ACCEPTED and kind in (Kind.RECEIVE, Kind.ACKNOWLEDGE):
             urgency, starts = Urgency.LATER, None
@@ -252,8 +256,7 @@ class _Work:
             urgency = Urgency.NOW
         else:
             urgency = Urgency.SOON if starts and starts <= self.now + SOON else Urgency.LATER
-        conditions, at = tuple(part.condition for part in own), starts or plan.state_since
-        return Item(kind, urgency, plan.pk, at, plan, conditions)
+        return Item(kind, urgency, plan.pk, starts or plan.state_since, plan, conditions)
 
     def to_acknowledge(self) -> Iterator[Item]:
         return (self._with(None, self._on_plan(Kind.ACKNOWLEDGE, plan)) for plan in self.untold)

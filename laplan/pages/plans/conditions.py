@@ -82,6 +82,7 @@ def _show(request: Request, la: Condition, form: PeriodForm, report: DriverRepor
     waits_for = lifting_waits_for([la]) if standing.in_force else ""
     superseded = any(turn.task == Task.SUPERSEDED for turn in turns)
     has_signed_successor = any(each.supersedes_id == la.pk for each in standings.announced)
+    successors = la.successors.exclude(state=ConditionState.WITHDRAWN).select_related("holder")
     context = {
         "la": standing.la,
         "standing": standing,
@@ -90,7 +91,8 @@ def _show(request: Request, la: Condition, form: PeriodForm, report: DriverRepor
         "may_change": standing.in_force and user.has_role(*PLANNERS),
         "connected": [each for each in connected if each != la],
         "parts": la.parts.select_related("plan").order_by("-plan_id"),
-        "successors": la.successors.exclude(state=ConditionState.WITHDRAWN).select_related("holder"),
+        "successors": successors,
+        "ends_with_successor": any(each.ends_old and not each.accepted_at for each in successors),
         "superseded": superseded or (has_signed_successor and not waits_for),
         "overdue": any(turn.task == Task.OVERDUE for turn in turns),
         "waits_for": waits_for,

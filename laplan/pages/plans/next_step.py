@@ -24,6 +24,7 @@ WORDS = {
     Task.TEST: _("Every route is tested, and the station master accepts the plan."),
     Task.RECEIVE: _("The lifting is accepted, and goes to the fault coordinator."),
     Task.FOLLOW_UP: _("The La is not secured. A follow-up plan takes it over from how the switches stand."),
+    Task.ENDING: _("The La ends soon. It stays in force until a lifting plan is accepted."),
     Task.SUPERSEDED: _("The new La is secured. Now lift the old one, which it takes the place of."),
 }
 """Any other task goes by its title."""

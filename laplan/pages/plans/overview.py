@@ -88,11 +88,13 @@ class Overview:
     @cached_property
     def conditions(self) -> list[dict[str, Any]]:
         """As signed, but with the period that they have now, and how they stand."""
+        drafted = {pk: self.plan.as_drafted(la) for pk, la in self.standings.conditions.items()}
         return [
             {
                 **entry,
-                "starts": self.standings.conditions[entry["id"]].starts,
-                "ends": self.standings.conditions[entry["id"]].ends,
+                "starts": drafted[entry["id"]].starts,
+                "ends": drafted[entry["id"]].ends,
+                "corrected": str(entry["id"]) in self.plan.order.get("corrected", ()),
                 "standing": self.standings.of(entry["id"], short=True),
                 "part_label": Part(entry["part"]).label,
                 "omissions": [(name, self._describe_route(name)) for name in entry["omitted_routes"]],
@@ -103,7 +105,7 @@ class Overview:
     @property
     def edited_away(self) -> list[Standing]:
         """La that an earlier version was signed with, and that drivers still see."""
-        listed = {entry["id"] for entry in self.content["conditions"]}
+        listed = {entry["id"] for entry in self.conditions if not entry["corrected"]}
         held = self.standings.held_by(self.plan)
         return [each for each in held if each.as_last_signed and each.la.pk not in listed]
 

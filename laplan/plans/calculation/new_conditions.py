@@ -37,6 +37,8 @@ class NewCondition:
     omitted_by: str = ""
     supersedes: Condition | None = None
     """The condition in force whose speed or area this one changes."""
+    ends_old: bool = False
+    """Its acceptance ends that condition, where it is a tightening."""
 
 
 def prepare(railway: Railway, asked: Sequence[NewCondition]) -> tuple[Condition, ...]:
@@ -71,6 +73,7 @@ def _prepare(railway: Railway, new: NewCondition, name: str) -> Condition:
         omitted_routes=sorted(set(new.omitted_routes)),
         omitted_by=omitted_by if new.omitted_routes else "",
         supersedes=new.supersedes,
+        ends_old=new.ends_old and new.supersedes is not None,
     )
     with refusals():
         extended, _why = extend_across_boundaries(railway.network, replace(condition.for_rules(), id=name))
@@ -102,4 +105,5 @@ def asked_again(condition: Condition) -> NewCondition:
         omitted_routes=condition.omitted_routes,
         omitted_by=condition.omitted_by,
         supersedes=condition.supersedes,
+        ends_old=condition.ends_old,
     )

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache, cached_property
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -40,6 +41,15 @@ class Order:
     """A lifting raises no group until then."""
     ahead: bool = False
     """It is calculated without the La that end before it starts, and then waits for their lifting."""
+    corrected: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By id, the particulars of those in `add` that are stored as they were last signed."""
+
+    @property
+    def named(self) -> tuple[Condition, ...]:
+        """The La in force that it takes in, whether or not they share a group with it."""
+        olds = ((la, la.supersedes) for la in self.add if la.ends_old)
+        to_end = [old for la, old in olds if old and old.state == ConditionState.IN_FORCE and la.covers(old)]
+        return (*self.follow, *self.lift, *to_end)
 
     @property
     def starts(self) -> datetime | None:
@@ -59,6 +69,7 @@ class Order:
             "by_hand": dict(self.by_hand),
             "not_before": optional_stamp(self.not_before),
             "ahead": self.ahead,
+            "corrected": dict(self.corrected),
         }
 
     @classmethod
@@ -68,13 +79,16 @@ class Order:
     @classmethod
     def of_each(cls, plans: Collection[Plan]) -> dict[int, "Order"]:
         parts = ("add", "follow", "lift")
-        found = Condition.objects.in_bulk([pk for plan in plans for part in parts for pk in plan.order[part]])
+        rows = Condition.objects.select_related("supersedes")
+        found = rows.in_bulk([pk for plan in plans for part in parts for pk in plan.order[part]])
         orders = {}
         for plan in plans:
             asked = plan.order
-            add, follow, lift = (tuple(found[pk] for pk in asked[part]) for part in parts)
-            restore, ahead = tuple(asked["restore"]), asked.get("ahead", False)
-            orders[plan.pk] = cls(add, follow, lift, restore, asked["by_hand"], plan.not_before, ahead)
+            add, follow, lift = (tuple(plan.as_drafted(found[pk]) for pk in asked[part]) for part in parts)
+            later = {name: asked[name] for name in ("ahead", "corrected") if name in asked}
+            orders[plan.pk] = cls(
+                add, follow, lift, tuple(asked["restore"]), asked["by_hand"], plan.not_before, **later
+            )
         return orders
 
 
@@ -164,7 +178,7 @@ class Standing:
         network = railway_of(self.revision).network
         with refusals():
             reached = frozenset(order.restore).union(*map(self.reach, order.add))
-        near = self.surroundings(reached, order.follow + order.lift)
+        near = self.surroundings(reached, order.named)
         scope = frozenset(group for group in near.groups if group in network.groups)
         lifting = order.purpose == Purpose.LIFT
         return Ground(

@@ -1,6 +1,8 @@
 """Speed restrictions, and the locked points that they may count on."""
 
-from datetime import datetime
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
 
 from django.db import models
 from django.db.models import F, Q
@@ -69,8 +71,15 @@ class ConditionQuerySet(models.QuerySet["Condition"]):
         planned.update(state=ConditionState.WITHDRAWN, withdrawn_at=timezone.now())
 
 
+PARTICULARS = (
+    *("type", "line", "track", "from_m", "to_m", "asked_from_m", "asked_to_m", "place", "speed", "cause"),
+    *("locked_points", "omitted_routes", "omitted_by", "supersedes_id", "ends_old"),
+)
+PERIOD = ("starts", "ends")
+
+
 class Condition(models.Model):
-    """A La-forhold. Only its period may change: a new speed or area is a new one that supersedes it."""
+    """A La-forhold. Once in force only its period may change: a new speed or area is a successor."""
 
     type = models.CharField(max_length=1, choices=[(each.value, each.value) for each in rules.LaType])
     line = models.TextField()
@@ -89,6 +98,9 @@ class Condition(models.Model):
     omitted_by = models.TextField(blank=True)
     place = models.JSONField(help_text="The place in words, as a stored text.")
     supersedes = models.ForeignKey("self", models.PROTECT, null=True, related_name="successors")
+    ends_old = models.BooleanField(
+        default=False, help_text="Its acceptance is to end the La that it supersedes, where that is allowed."
+    )
     locks = models.ManyToManyField(PointLock, related_name="conditions")
 
     state = models.CharField(
@@ -129,6 +141,21 @@ class Condition(models.Model):
             locked_points=self.locked_points,
             omitted_routes=frozenset(self.omitted_routes),
         )
+
+    def particulars(self) -> dict[str, Any]:
+        """All that a planner decides about it, as JSON."""
+        times = {name: getattr(self, name) for name in PERIOD}
+        period = {name: time and time.astimezone(UTC).isoformat() for name, time in times.items()}
+        return {name: getattr(self, name) for name in PARTICULARS} | period
+
+    def take(self, particulars: Mapping[str, Any]) -> None:
+        """It saves nothing."""
+        for name, value in particulars.items():
+            setattr(self, name, datetime.fromisoformat(value) if value and name in PERIOD else value)
+
+    def covers(self, other: "Condition") -> bool:
+        same_track = (self.line, self.track) == (other.line, other.track)
+        return same_track and self.from_m <= other.from_m and other.to_m <= self.to_m
 
     def is_overdue(self, now: datetime) -> bool:
         """The clock never lifts anything: past its end a condition stays in force."""

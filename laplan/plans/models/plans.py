@@ -1,5 +1,6 @@
 """A plan's place in the workflow. What it says is in its versions."""
 
+from copy import copy
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -117,6 +118,17 @@ class Plan(models.Model):
     @property
     def content(self) -> "Content":
         return self.version.content
+
+    def as_drafted(self, condition: Condition) -> Condition:
+        """The La with the correction that this draft has for it, if any. Never save it."""
+        if correction := self.order.get("corrected", {}).get(str(condition.pk)):
+            condition = copy(condition)
+            condition.take(correction)
+        return condition
+
+    def periods(self) -> list[tuple[int, datetime, datetime | None]]:
+        """The id, start and end of each La on it."""
+        return [(la.pk, la.starts, la.ends) for la in map(self.as_drafted, self.conditions.all())]
 
     @property
     def is_lifting(self) -> bool:

@@ -16,6 +16,9 @@ PAPER_PLAN = "enter_existing"
 COPY = "copy"
 REPEAT = "repeat"
 COORDINATOR_TOLD = "coordinator_told"
+LA_CORRECTED = "correct_la"
+OLD_ENDED = "old_ended"
+OLD_STAYS = "old_stays"
 ATTACH = "attach"
 DETACH = "detach"
 PATH_CHECKED = "path_checked"
@@ -73,6 +76,9 @@ ACTIONS = {
     "readings": _("Readings entered"),
     "sign_copy": _("Relay house copy signed"),
     "accept": _("Plan accepted"),
+    OLD_ENDED: _("Old La ended"),
+    OLD_STAYS: _("Old La not ended"),
+    LA_CORRECTED: _("La corrected and signed anew"),
     "receive": _("Lifting received"),
     "change_period": _("Period changed"),
     "alert": _("Alert raised"),

@@ -28,6 +28,7 @@ from laplan.plans.network.current import current_revision, railway_of
 from laplan.plans.onsite.sheet import current_sheet
 from laplan.plans.record import ledger
 from laplan.plans.services.steps import acting, add_signature, begin, move, signing
+from laplan.plans.services.succession import end_predecessors
 from laplan.plans.texts import route_in_sentence, say
 from laplan.plans.versions.content import warns_of
 from laplan.plans.workflow import Action
@@ -48,7 +49,9 @@ def accept(*, actor: User, plan: Plan, digest: str, password: str, other_means: 
         now = timezone.now()
         lifted = plan.parts.filter(part=Part.LIFTED).values("condition")
         plan.held.filter(pk__in=lifted).update(state=ConditionState.LIFTED, lifted_at=now)
-        plan.held.filter(state=ConditionState.IN_FORCE, accepted_at=None).update(accepted_at=now)
+        unaccepted = plan.held.filter(state=ConditionState.IN_FORCE, accepted_at=None)
+        end_predecessors(plan, list(unaccepted), actor, now)
+        unaccepted.update(accepted_at=now)
         if plan.is_lifting:
             plan.claims.exclude(relay_group__in=reach_of(plan)).delete()
         if plan.content["revision"]["operational"]:

@@ -22,6 +22,7 @@ from laplan.plans.models import (
 from laplan.plans.record import ledger
 from laplan.plans.selectors import unconfirmed_locks
 from laplan.plans.services.coordinator import note_signer
+from laplan.plans.services.correcting import take_in_corrections
 from laplan.plans.services.raising import successor_hindrance
 from laplan.plans.services.steps import (
     acting,
@@ -50,6 +51,7 @@ def sign(*, actor: User, plan: Plan, digest: str, password: str, before_end: boo
             message = _("Confirm that the La is to be lifted before its end, or give the lifting a time.")
             raise Invalid("before_end_unconfirmed", message, field="before_end")
         signed = add_signature(plan, actor, SignatureKind.PLAN)
+        take_in_corrections(plan, actor)
         held = Condition.objects.filter(holder=plan)
         held.exclude(pk__in=plan.order["add"]).withdraw()
         held.filter(pk__in=plan.order["add"], signed_at=None).update(signed_at=timezone.now())
@@ -113,7 +115,7 @@ def confirm_locks(*, actor: User, plan: Plan, digest: str | None = None) -> Plan
                 _("Points %(points)s are not registered as locked that way. Register the lock first.")
                 % {"points": ", ".join(missing)},
             )
-        for condition in plan.held.filter(pk__in=plan.order["add"]):
+        for condition in map(plan.as_drafted, plan.held.filter(pk__in=plan.order["add"])):
             condition.locks.add(*(locks[points] for points in condition.locked_points if points in locks))
         ledger.record(actor=actor, action=Action.CONFIRM_LOCKS, plan=plan, after={"locked": wanted})
     return plan

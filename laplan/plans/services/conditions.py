@@ -22,10 +22,19 @@ from laplan.plans.workflow import PLANNERS, require_role
 
 
 def change_condition(
-    *, actor: User, condition: Condition, new: NewCondition, seen_event: int | None = None
+    *,
+    actor: User,
+    condition: Condition,
+    new: NewCondition,
+    ends_old: bool = False,
+    seen_event: int | None = None,
 ) -> Plan:
-    """A new speed, area, lock or omission: a draft that establishes it. The old one is lifted afterwards."""
-    return create_plan(actor=actor, conditions=[replace(new, supersedes=condition)], seen_event=seen_event)
+    """A new speed, area, lock or omission: a draft that establishes it.
+
+    The old one is lifted afterwards. With `ends_old`, the acceptance of a tightening ends it instead.
+    """
+    successor = replace(new, supersedes=condition, ends_old=ends_old)
+    return create_plan(actor=actor, conditions=[successor], seen_event=seen_event)
 
 
 def change_period(

@@ -32,6 +32,7 @@ from laplan.plans.models import (
 from laplan.plans.network.current import current_railway, railway_of
 from laplan.plans.onsite.positions import recorded_positions
 from laplan.plans.record import ledger, lost
+from laplan.plans.services.correcting import corrected_order
 from laplan.plans.services.raising import successor_hindrance
 from laplan.plans.services.steps import acting, move, require_passed_check
 from laplan.plans.texts import text
@@ -135,6 +136,7 @@ def edit_plan(
 ) -> Plan:
     """Give the plan other conditions to add or, if it is a lifting, to lift. Changes by hand are dropped.
 
+    Its La keep their numbers.
     A lifting keeps its `restore` groups and its `not_before` where they are left out.
     """
     with acting(actor, plan, Action.EDIT, seen_event=seen_event) as plan:
@@ -151,8 +153,7 @@ def edit_plan(
             )
         else:
             asked = _still_superseding(Order.of(plan).add, conditions)
-            Condition.objects.filter(holder=plan, signed_at=None).withdraw()
-            order = Order(add=add_conditions(plan, asked), ahead=plan.order.get("ahead", False))
+            order = corrected_order(plan, _prepared(asked))
         _store_version(plan, _propose(order), actor, Action.EDIT)
     return plan
 
@@ -161,10 +162,12 @@ def _still_superseding(before: Sequence[Condition], asked: Sequence[NewCondition
     """An edited change of a La is still a change of that La, unless the edit itself says what it changes."""
     if any(each.supersedes for each in asked):
         return list(asked)
-    olds = [each.supersedes for each in before]
-    in_force = [old if old and old.state == ConditionState.IN_FORCE else None for old in olds]
+    changes = [
+        la if la.supersedes and la.supersedes.state == ConditionState.IN_FORCE else None for la in before
+    ]
     return [
-        replace(new, supersedes=old) for new, old in zip(asked, chain(in_force, repeat(None)), strict=False)
+        replace(new, supersedes=was.supersedes, ends_old=was.ends_old) if was else new
+        for new, was in zip(asked, chain(changes, repeat(None)), strict=False)
     ]
 
 
@@ -250,6 +253,14 @@ def new_plan(actor: User, purpose: Purpose) -> Plan:
 
 
 def add_conditions(plan: Plan, asked: Sequence[NewCondition]) -> tuple[Condition, ...]:
+    conditions = _prepared(asked)
+    for condition in conditions:
+        condition.holder = plan
+        condition.save()
+    return conditions
+
+
+def _prepared(asked: Sequence[NewCondition]) -> tuple[Condition, ...]:
     conditions = prepare(current_railway(), asked)
     for condition in conditions:
         old = condition.supersedes
@@ -258,8 +269,6 @@ def add_conditions(plan: Plan, asked: Sequence[NewCondition]) -> tuple[Condition
                 "condition": old
             }
             raise Conflict("not_in_force", message)
-        condition.holder = plan
-        condition.save()
     return conditions
 
 

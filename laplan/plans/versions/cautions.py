@@ -16,6 +16,7 @@ from laplan.plans.network.faults import faults_near
 from laplan.plans.network.railway import Railway
 from laplan.plans.onsite.train_numbers import shared_numbers
 from laplan.plans.texts import Text, text
+from laplan.plans.versions import succession
 from laplan.plans.versions.content import (
     CAUTION_NOTES,
     CAUTION_WARNINGS,
@@ -64,14 +65,16 @@ def as_told(plan: Plan, now: datetime) -> Content:
 
 def as_of(plan: Plan, moment: datetime) -> Content:
     """The plan's content with the warnings and notes of that moment, for the periods as they are."""
-    ends, content = dict(plan.conditions.values_list("pk", "ends")), plan.content.copy()
+    periods, content = {pk: (starts, ends) for pk, starts, ends in plan.periods()}, plan.content.copy()
     content["conditions"] = [entry.copy() for entry in content["conditions"]]
     for entry in content["conditions"]:
-        entry["ends"] = end.isoformat() if (end := ends[entry["id"]]) else None
+        starts, ends = periods[entry["id"]]
+        entry["starts"], entry["ends"] = starts.isoformat(), ends.isoformat() if ends else None
     if plan.is_lifting and plan.begun_at:
         moment = plan.begun_at
     told = with_cautions(content, railway_of(plan.version.revision), moment)
     told["conditions"] = plan.content["conditions"]
+    told["notes"] = succession.with_outcome(told["notes"], plan)
     for words in shared_numbers(plan):
         told["notes"].append({"code": "shared_train", "condition": None, "message": words})
     if plan.begun_at and told["replaces"]:  # A lifting may have come to hold the La since it was signed.
@@ -85,6 +88,7 @@ def _cautions(content: Content, railway: Railway, moment: datetime) -> Iterator[
     for entry in content["conditions"]:
         for code, words in _about(entry, railway, moment, on_paper="paper" in content):
             yield {"code": code, "condition": str(entry["id"]), "message": words}
+    yield from succession.expected(content, railway.network, moment)
 
 
 def _about(

@@ -16,7 +16,7 @@ from laplan.plans.calculation.holding import Hold
 from laplan.plans.calculation.new_conditions import transition_remarks
 from laplan.plans.calculation.proposal import Proposal
 from laplan.plans.calculation.routes_to_test import is_to_be_tested, method_of, routes_through
-from laplan.plans.models import Condition, Part, Signature, SignatureKind
+from laplan.plans.models import Condition, ConditionState, Part, Signature, SignatureKind
 from laplan.plans.network.places import stations_around
 from laplan.plans.record.ledger import optional_stamp, stamp
 from laplan.plans.sorting import natural
@@ -77,7 +77,15 @@ def compose(proposal: Proposal, *, number: str, version: int) -> form.Content:
     held = {hold.condition.pk for hold in proposal.holds}
     for entry in (entry for entry in conditions if entry["id"] in held):
         entry["held"] = True
+    ending = {condition.pk for condition, _part in parts if _is_to_end_old(condition)}
+    for entry in (entry for entry in conditions if entry["id"] in ending):
+        entry["ends_old"] = True
     return with_cautions(content, proposal.railway, timezone.now())
+
+
+def _is_to_end_old(condition: Condition) -> bool:
+    old = condition.supersedes if condition.ends_old and not condition.accepted_at else None
+    return old is not None and old.state == ConditionState.IN_FORCE
 
 
 def _hold(hold: Hold) -> form.RemarkEntry:

@@ -12,7 +12,14 @@ from laplan.plans.texts import Text
 FORMAT = 1
 
 CAUTION_WARNINGS = ("direction_omitted", "before_end", "period_past", "way_without_route", "register_fault")
-CAUTION_NOTES = ("without_bn1_171", "without_gradients", "below_30", "shared_train")
+CAUTION_NOTES = (
+    "without_bn1_171",
+    "without_gradients",
+    "below_30",
+    "shared_train",
+    "ends_old",
+    "old_needs_lifting",
+)
 """The codes of what `cautions` adds to the calculator's warnings and notes."""
 
 
@@ -52,6 +59,8 @@ class ConditionEntry(TypedDict):
     place: Text
     stations: list[StationEntry]
     supersedes: int | None
+    ends_old: NotRequired[bool]
+    """Its acceptance is to end the La that it supersedes."""
     held: NotRequired[bool]
     """It could not be calculated, and its groups are held down instead."""
 

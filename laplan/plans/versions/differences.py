@@ -28,7 +28,7 @@ class Differences:
 
 
 def differences(old: Content, new: Content) -> Differences:
-    """Editing gives a condition a new id, so conditions are compared by what they say."""
+    """Conditions are compared by what they say, since a correction keeps the id."""
     before, after = positions_after(old), positions_after(new)
     revisions = old["revision"]["number"], new["revision"]["number"]
     changes = (

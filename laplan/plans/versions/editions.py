@@ -156,7 +156,7 @@ def progress_of(plan: Plan) -> Progress:
         "coordinator_told": told,
         "periods": [
             {"condition": pk, "starts": stamp(starts), "ends": optional_stamp(ends)}
-            for pk, starts, ends in plan.conditions.values_list("pk", "starts", "ends")
+            for pk, starts, ends in plan.periods()
         ],
         "locks": [{"id": lock.pk, "points": lock.points, "position": lock.position} for lock in locks],
         "groups": [_group(row) for row in plan.groups.select_related("switched_by")],
@@ -220,7 +220,7 @@ def compute_digest(plan: Plan) -> str:
         "pk", "relay_group", "recorded", "found", "note", "cause", "resolution"
     )
     tests = plan.route_tests.values_list("route", "method", "train", "readings", "void")
-    periods = plan.conditions.values_list("pk", "starts", "ends")
+    periods = plan.periods()
     files = [(each["name"], each["sha256"]) for each in attachments_of(plan)]
     return ledger.digest_of(
         [

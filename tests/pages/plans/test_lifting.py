@@ -89,7 +89,8 @@ def test_a_change_leads_through_establishing_the_new_and_lifting_the_old(planner
     plan = Plan.objects.first()
     planner.post("edit", plan, data=planner.get("edit", plan).form("speed") | {"speed": "50"})
     assert added(plan).supersedes == old
-    assert "Wait until the new one is secured" in planner.get("condition", old).text
+    assert "Otherwise you are asked to lift it" in planner.get("condition", old).text
+    assert "stays in force until it is lifted by a plan of its own" in planner.get("detail", plan).text
     crew.carry(plan)
     assert "Now lift the old one" in planner.get("condition", old).text
     page = planner.get("detail", plan)

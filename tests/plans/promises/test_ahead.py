@@ -11,6 +11,7 @@ from laplan.plans.freshness import freshness_of
 from laplan.plans.models import Notification, Plan, State
 from laplan.plans.services import conditions, planning
 from laplan.plans.texts import say
+from tests.pages.plans.support import Page, Visitor, url
 from tests.plans.promises.support import report, revise, tasks, with_fall, with_new_route
 from tests.plans.support import added, la, lift, make, refused, secure, status
 
@@ -177,3 +178,27 @@ def test_a_prepared_lifting_waits_for_a_night_that_passes(crew, wait):
     wait(days=2)
     crew.carry(lifting)
     assert status(long) == "lifted"
+
+
+def test_the_inbox_offers_the_lifting_as_the_la_nears_its_end(crew, wait):
+    old = added(secure(crew, night(1)))
+    wait(hours=4, minutes=55)
+    assert tasks(crew.planner) == []
+    wait(minutes=6)
+    assert tasks(crew.planner) == ["ending"]
+
+    planner = Visitor(crew.planner)
+    assert f"{url('lift')}?condition={old.pk}" in Page(planner.client.get("/")).links
+    planner.post("lift", data=planner.get("lift", condition=old.pk).form("condition"))
+    lifting = Plan.objects.first()
+    assert (lifting.order["lift"], lifting.not_before) == ([old.pk], old.ends)
+    assert [item.mended_by for item in waiting_for(crew.planner, timezone.now())] == [lifting]
+    crew.sign(lifting)
+    assert tasks(crew.planner) == []
+
+
+def test_no_lifting_is_offered_while_a_successor_has_yet_to_take_over(crew, wait):
+    old = added(secure(crew, night(1)))
+    crew.sign(conditions.change_condition(actor=crew.planner, condition=old, new=la(starts=old.ends)))
+    wait(hours=6)
+    assert tasks(crew.planner) == []
