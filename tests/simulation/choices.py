@@ -12,6 +12,7 @@ MOST_LA = 3
 MOST_OPEN_PLANS = 3
 ANSWERS = {
     "stale": "recalculate {plan}",
+    "waiting_for_lifting": "wait hours",
     "follow_up_needed": "follow_up {new} {plan}",
     "not_in_force": "cancel {plan}",
 }
@@ -87,8 +88,13 @@ def _changes_of_mind(sim, random):
             spot = pick(["main", *SPOTS])
             without = pick(["", "lock", "lock", "omit"]) if spot == "side" else ""
             yield (6 if live else 30) / busy, f"plan {new} {spot} {what} {period} {without}".strip()
+            if live:
+                later = pick(["tomorrow", "later", "next_week"])
+                yield 2 / busy, f"plan_ahead {new} {pick(live).ask.spot} {what} {later}"
             if in_force:
-                yield 4 / busy, f"change {new} {pick(in_force).name} {what} {period}"
+                old = pick(in_force)
+                yield 3 / busy, f"change {new} {old.name} {what} {period} {pick(['', 'ends_old'])}".strip()
+                yield 2 / busy, f"change {new} {old.name} A {min(old.ask.speed, 30)} open ends_old"
         if in_force:
             yield 5 / busy, f"lift {new} {pick(in_force).name} {pick(['now', 'now', 'at_end'])}"
         if holders := _holders(sim):

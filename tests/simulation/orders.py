@@ -12,11 +12,15 @@ from tests.simulation.world import HOUR, Broken
 
 NEIGHBOURS = ("plan first main B 30 now", "plan second west A 50 now")
 SUCCESSION = ("plan first main A 30 long", "change second first A 70 later")
+TIGHTENING = ("plan first main A 70 now", "change second first A 30 long ends_old")
+NIGHTS = ("plan first main A 30 tonight", "plan second main A 30 tomorrow")
 STARTS = {
     "nothing planned": (NEIGHBOURS, ""),
     "one La half switched": (NEIGHBOURS, "{0}; carry first switching; turn first C"),
     "two La secured": (NEIGHBOURS, "{0}; carry first; {1}; carry second"),
     "a La and its signed successor": (SUCCESSION, "{0}; carry first; {1}; sign second"),
+    "a tightening under test": (TIGHTENING, "{0}; carry first; {1}; carry second awaiting_test"),
+    "a night that waits for the last": (NIGHTS, "{0}; {1}; sign second; carry first"),
 }
 """A La takes some fifteen steps to secure, so the search also starts from further on."""
 
@@ -105,6 +109,7 @@ def state_of(sim):
                 hours(la.ends),
                 hours(la.progress_at),
                 la.signed,
+                la.ends_old,
                 la.in_force,
             ),
             (la.accepted_on, la.validated, la.lifting, sorted(la.let_go)),

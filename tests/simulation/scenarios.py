@@ -19,6 +19,7 @@ class Scenario:
 _A = "plan p1 main A 30 now; carry p1; "
 _B = "plan p1 main B 30 now; carry p1; "
 _70 = "plan p1 main A 70 now; carry p1; "
+_NIGHTS = "plan p1 main B 30 tonight; plan p2 main B 30 tomorrow; carry p2 ready; carry p1; "
 _SIGNED = "plan p1 main B 30 later; sign p1; "
 
 SCENARIOS = {
@@ -60,6 +61,12 @@ SCENARIOS = {
     "rejected": Scenario(2, _SIGNED + "reject p1"),
     "period_moved": Scenario(2, _A + "period p1 next_week; period p1 past; wait day"),
     "tightened": Scenario(2, _70 + "change p2 p1 A 30 now; carry p2"),
+    "eased_with_ends_old": Scenario(2, _A + "change p2 p1 A 70 long ends_old; carry p2; forward"),
+    "tightened_in_one_plan": Scenario(3, _70 + "change p2 p1 A 30 long ends_old; carry p2; forward"),
+    "nights": Scenario(
+        5, _NIGHTS + "find p2 C?; lift p3 p1 now; carry p3; wait day; carry p2; lift p4 p2 now; carry p4"
+    ),
+    "night_not_lifted": Scenario(1, _NIGHTS + "wait day; find p2 C?; recalculate p2; carry p2; forward"),
     "lifted_before_its_successor": Scenario(
         3, _70 + "change p2 p1 A 30 later; sign p2; lift p3 p1 now?; carry p3?"
     ),

@@ -98,5 +98,9 @@ class Shown:
         return waiting_for(user, self.now)
 
 
+def is_lifted(la):
+    return Condition.objects.get(pk=la.id).state == "lifted"
+
+
 def last_event():
     return Event.objects.aggregate(last=Max("number"))["last"] or 0

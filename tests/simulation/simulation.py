@@ -17,6 +17,7 @@ from tests.simulation.actions import ACTIONS, Impossible
 from tests.simulation.actions.registry import need
 from tests.simulation.network import DATASETS
 from tests.simulation.promises import (
+    ahead,
     alarms,
     listed,
     never_stuck,
@@ -31,10 +32,10 @@ from tests.simulation.world import DAWN, Broken, World
 DONE = "done"
 IMPOSSIBLE = "impossible"
 BETWEEN_STEPS = timedelta(seconds=2)
-MAKING_PLANS = ("plan", "change", "lift", "restore", "follow_up", "from_paper")
+MAKING_PLANS = ("plan", "plan_ahead", "change", "lift", "restore", "follow_up", "from_paper")
 ON_THE_TRACK = ("find", "turn", "sign_switching", "look", "send", "meddle", "run", "note", "explain", "close")
 """After these, a later day's list is read only at every fourth step."""
-CHECKS = (newest_stands, never_stuck, secured, alarms, listed, not_too_early)
+CHECKS = (newest_stands, never_stuck, secured, alarms, listed, not_too_early, ahead)
 
 
 @contextmanager

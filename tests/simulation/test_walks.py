@@ -15,7 +15,7 @@ RARE_ACTIONS = (
     "look F bo offline; send bo first; explain F go_back; restore p6 F; look A ann online N-H; correct ann; "
     "driver_reports west a; close found_higher; revise steeper; wait minute; back_up; "
     "acknowledge p1; acknowledge_alert; restore_backup; exchange C N-H; set_new C; "
-    "nights p7 p8 side A 30; sign_nights p7 p8"
+    "nights p7 p8 side A 30; sign_nights p7 p8; plan_ahead p9 west A 50 next_week"
 )
 """So few walks may not come upon these."""
 

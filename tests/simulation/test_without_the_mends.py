@@ -102,12 +102,16 @@ UNMENDED = {
         for name in ("recalculated", "edited", "rejected")
     },
     "tightened": {"assurance.listing:wholly_replaces": gives(False)},
+    "eased_with_ends_old": {"plans.services.succession:why_old_stays": gives(None)},
+    "tightened_in_one_plan": {"plans.services.acceptance:end_predecessors": gives(None)},
+    "nights": {"plans.freshness:ending_before": gives(())},
+    "night_not_lifted": {"plans.freshness:may_wait": gives(True)},
     "lifted_before_its_successor": NO_SUCCESSORS,
     "eased_from_next_week": NO_SUCCESSORS,
     "lifting_prepared_early": {
         f"plans.services.{module}:raise_hindrance": gives(None) for module in ("raising", "steps")
     },
-    "prolonged_after_lifting_was_made": {"plans.services.steps:prolonged_since": gives([])},
+    "prolonged_after_lifting_was_made": {"plans.freshness:prolonged_since": gives([])},
     "late_report": {"assurance.order:newest_with": last_to_arrive_stands},
     "late_report_with_sequence": {"assurance.order:newest_with": last_to_arrive_stands},
     "slow_clock": {

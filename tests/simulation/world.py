@@ -18,6 +18,8 @@ PERIODS = {
     "now": (-HOUR / 2, 2 * DAY),
     "long": (-HOUR / 2, 6 * DAY),
     "open": (-HOUR / 2, None),
+    "tonight": (-HOUR / 2, 6 * HOUR),
+    "tomorrow": (DAY - HOUR / 2, DAY + 6 * HOUR),
     "later": (2 * DAY, 4 * DAY),
     "next_week": (7 * DAY, 9 * DAY),
     "past": (-2 * DAY, -HOUR),
@@ -46,6 +48,8 @@ class La:
     starts: datetime
     ends: datetime | None
     predecessor: int | None = None
+    ends_old: bool = False
+    """Its acceptance is to end its predecessor."""
     signed: bool = False
     """The planner's signature stands."""
     lock_confirmed: bool = False
@@ -91,6 +95,8 @@ class Plan:
     """The one that it was last calculated on."""
     outdated: bool = False
     """A La that it lifts was prolonged after it was calculated."""
+    on_bare_track: bool = False
+    """It was calculated with no other La, and with every group in N-H or about to be."""
     begun: bool = False
     last_signed: La | None = None
     """A copy of the La that it adds, as the drivers were promised it."""
@@ -152,6 +158,12 @@ class World:
     def promised(self):
         """Those in force, and the others as they were last signed."""
         return self.in_force() + [p.last_signed for p in self.plans.values() if p.last_signed and not p.begun]
+
+    def as_told(self, la):
+        """A signed La whose draft is corrected keeps its number, and counts as last signed."""
+        plan = self.plans[la.name]
+        last = None if plan.begun or la.signed else plan.last_signed
+        return last if last and last.id == la.id else la
 
     def held_by(self, plan):
         """The La that a plan adds or continues."""

@@ -20,7 +20,7 @@ from tests.simulation.promises import never_stuck
 from tests.simulation.rules import Ask
 from tests.simulation.shown import last_event
 from tests.simulation.sightings import PAPER, Sighting
-from tests.simulation.world import La, Plan
+from tests.simulation.world import Broken, La, Plan
 
 
 @action
@@ -53,12 +53,24 @@ def sign_nights(sim, *names):
 
 
 @action
-def change(sim, name, old, type, speed, period):
-    """A successor on the same spot."""
+def plan_ahead(sim, name, spot, type, speed, period):
+    """Without the La that end before it starts, as a night of a repeated plan is."""
+    la = _new_la(sim, name, Ask(spot, type, int(speed)), period)
+    with _calculating(sim, la):
+        stored = planning.create_plan(actor=sim.planner, conditions=[_typed(la)], ahead=True)
+    _note(sim, name, stored, la)
+
+
+@action
+def change(sim, name, old, type, speed, period, ends_old=""):
+    """A successor on the same spot. With `ends_old`, its acceptance is to end the old La."""
     old = sim.la(old)
     la = _new_la(sim, name, Ask(old.ask.spot, type, int(speed), old.ask.without), period, old.id)
+    la.ends_old = bool(ends_old)
     with _calculating(sim, la):
-        stored = conditions.change_condition(actor=sim.planner, condition=_row(old.id), new=_typed(la))
+        stored = conditions.change_condition(
+            actor=sim.planner, condition=_row(old.id), new=_typed(la), ends_old=la.ends_old
+        )
     _note(sim, name, stored, la)
 
 
@@ -66,11 +78,13 @@ def change(sim, name, old, type, speed, period):
 def edit(sim, name, type, speed, period):
     old = sim.la(name)
     la = _new_la(sim, name, Ask(old.ask.spot, type, int(speed), old.ask.without), period, old.predecessor)
-    new = _typed(la, supersedes=_row(old.predecessor) if old.predecessor else None)
+    la.ends_old, la.lock_confirmed, la.progress_at = old.ends_old, old.lock_confirmed, old.progress_at
+    new = _typed(la, supersedes=_row(old.predecessor) if old.predecessor else None, ends_old=old.ends_old)
     with _calculating(sim, la):
         stored = planning.edit_plan(actor=sim.planner, plan=sim.stored(name), conditions=[new])
-    old.gone = True
     _note(sim, name, stored, la)
+    if la.id != old.id:
+        raise Broken(0, "renumbered", f"{la} got a new number when its draft was corrected.")
 
 
 @action
@@ -247,6 +261,7 @@ def _note(sim, name, stored, added=None):
         plan.adds, world.las[added.id] = added.id, added
     plan.continues, plan.lifts, plan.outdated = tuple(parts["continuing"]), tuple(parts["lifted"]), False
     plan.revision = world.revision
+    plan.on_bare_track = world.routine and not (plan.continues or plan.is_lifting)
     return plan
 
 

@@ -10,6 +10,7 @@ from laplan.plans.services import acceptance, approval, deviations, testing
 from laplan.plans.services.driver_reports import report_reading
 from tests.simulation.actions.registry import action, need
 from tests.simulation.network import CODINGS, NETWORKS, POINTS, TOP_SPEED
+from tests.simulation.promises import ahead
 
 FULL_SPEED = str(TOP_SPEED)
 
@@ -62,12 +63,16 @@ def note(sim, name):
 @action
 def accept(sim, name):
     world, plan, stored = sim.world, sim.plan(name), sim.stored(name)
+    ending = [la for la in world.held_by(plan) if la.ends_old and la.accepted_on is None]
+    open_causes = {each.relay_group for each in sim.shown.deviations if each.is_open}
     acceptance.accept(actor=sim.stationmaster, plan=stored, digest=stored.digest, password=PASSWORD)
     world.begin(plan)
     for la in world.held_by(plan):
         world.accept(la)
     for id in plan.lifts:
         world.las[id].gone = True
+    for la in ending:
+        ahead.check_ending(world, la, open_causes)
 
 
 @action

@@ -16,7 +16,7 @@ def check(sim):
         if alert.pk not in earlier:
             _check_cause(sim, alert, patience)
 
-    for la in world.live():
+    for la in map(world.as_told, world.live()):
         own = [
             alert for alert in alarms if alert.condition_id in (la.id, None) or alert.kind == "test_failed"
         ]

@@ -5,7 +5,7 @@ from tests.simulation.promises import never_stuck
 from tests.simulation.promises.secured import lacks
 from tests.simulation.world import Broken
 
-PROMPTS_TO_LIFT = ("superseded", "overdue")
+PROMPTS_TO_LIFT = ("superseded", "overdue", "ending")
 
 
 def check(sim):

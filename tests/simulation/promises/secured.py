@@ -9,7 +9,7 @@ NO_EVIDENCE = ("close", "acknowledge", "acknowledge_alert")
 
 def check(sim):
     world, shown = sim.world, sim.shown
-    for la in world.live():
+    for la in map(world.as_told, world.live()):
         standing = shown.standing[la.id]
         if standing.status in SECURED:
             if lack := next(lacks(sim, la), None):

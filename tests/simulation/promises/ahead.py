@@ -1,0 +1,75 @@
+"""Plans that are made ahead, and tightenings that take one plan."""
+
+from tests.simulation import rules
+from tests.simulation.shown import is_lifted
+from tests.simulation.world import HOUR, Broken
+
+TO_CARRY_ON = ("validate", "switch", "locks")
+TO_MEND = ("stale", "replan")
+
+
+def check(sim):
+    """A signed plan that has met another La is its planner's, unless that La ends in time."""
+    world = sim.world
+    for plan in world.plans.values():
+        if plan.begun or sim.shown.state(plan) not in ("awaiting_validation", "ready"):
+            continue
+        if sim.outcome == "stale" and sim.trace[-1].split()[1] == plan.name:
+            _check_taken_back(sim, plan, "it was refused as stale")
+        elif plan.adds:
+            _check_meeting(sim, plan, world.las[plan.adds])
+    if sim.outcome == "waiting_for_lifting":
+        plan = sim.plan(sim.trace[-1].split()[1])
+        starts = world.las[plan.adds].starts if plan.adds else plan.not_before
+        if not any(starts and la.has_ended(starts) for la in _unnamed(world, plan)):
+            raise Broken(5, "waits_for_nothing", f"{plan.name} waits, and no La ends before it starts.")
+
+
+def _check_meeting(sim, plan, la):
+    world, others = sim.world, _unnamed(sim.world, plan)
+    in_time = world.now < la.starts - 2 * HOUR
+    lasting = [each for each in others if not (in_time and each.has_ended(la.starts))]
+    if met := [each for each in lasting if _share_a_group(world, la, each)]:
+        _check_taken_back(sim, plan, f"{met[0]} is in force in its groups")
+    elif not lasting and plan.on_bare_track and world.routine and "stale" in _tasks(sim, sim.planner, plan):
+        raise Broken(5, "stale_without_cause", f"{plan.name} is stale, and every La near it ends in time.")
+
+
+def _check_taken_back(sim, plan, why):
+    for user in (sim.validator, sim.technicians["ann"]):
+        if _tasks(sim, user, plan).intersection(TO_CARRY_ON):
+            raise Broken(1, "stale_yet_offered", f"{plan.name} is offered to {user.username}, but {why}.")
+    if _tasks(sim, sim.planner, plan).isdisjoint(TO_MEND):
+        raise Broken(1, "stale_unasked", f"The planner is not asked about {plan.name}, but {why}.")
+
+
+def check_ending(world, new, open_causes):
+    """After the first acceptance of a La that is to end its predecessor. Here the two share their area."""
+    old = world.las.get(new.predecessor)
+    if old is None or old.gone:
+        return
+    ours, theirs = world.demands(new), world.demands(old)
+    lasts = new.ends is None or (old.ends is not None and old.ends <= max(new.ends, world.now))
+    wholly = new.ask.speed <= old.ask.speed and new.starts <= max(old.starts, world.now) and lasts
+    tighter = (
+        wholly
+        and None not in (ours, theirs)
+        and all(group in ours and not rules.higher(ours[group], theirs[group]) for group in theirs)
+    )
+    old.gone = is_lifted(old)
+    if old.gone and not (tighter and open_causes.isdisjoint(ours)):
+        raise Broken(2, "ended_without_lifting", f"{old} has ended, and {new} does not allow that.")
+    if tighter and not open_causes and not old.gone:
+        raise Broken(3, "not_ended", f"{new} is a tightening and accepted, and {old} has not ended.")
+
+
+def _unnamed(world, plan):
+    return [la for la in world.in_force() if la.id not in (*plan.continues, *plan.lifts)]
+
+
+def _share_a_group(world, one, other):
+    return not (world.demands(one) or {}).keys().isdisjoint(world.demands(other) or {})
+
+
+def _tasks(sim, user, plan):
+    return {item.kind for item in sim.shown.prompts(user) if item.plan and item.plan.pk == plan.id}
