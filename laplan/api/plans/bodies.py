@@ -104,6 +104,21 @@ class Copying(Seen):
     starts = Moment()
     ends = Moment(required=False)
 
+class NewOrder(SeenOrder):
+    """Either `conditions`, or `lift`, `restore` or both."""
+
+    ahead = Flag(
+        required=False,
+        help_text="Calculate `conditions` without those in force that end before they start, "
+        "and wait for their lifting.",
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        ahead = attrs.pop("ahead", False)
+        if ahead and not attrs.get("conditions"):
+            raise ValidationError({"ahead": _("Only a plan that establishes La can be made ahead.")})
+        return super().validate(attrs) | {"ahead": ahead}
+
 
 class Digest(Body):
     digest = Text(help_text="The plan's digest as you were shown it.")

@@ -73,11 +73,13 @@ class Plans(AttachmentCalls, Listing):
         """The whole plan."""
         return plan
 
-    @call("post", roles=PLANNERS, body=bodies.SeenOrder, answer=PlanSerializer, status=201)
-    def create(self, conditions: Any = (), **lifting: Any) -> Plan:
+    @call("post", roles=PLANNERS, body=bodies.NewOrder, answer=PlanSerializer, status=201)
+    def create(self, conditions: Any = (), ahead: bool = False, **lifting: Any) -> Plan:
         """Make a draft that establishes or lifts. It takes in every connected condition in force."""
         if conditions:
-            return planning.create_plan(actor=self.user, conditions=bodies.new_conditions(conditions))
+            return planning.create_plan(
+                actor=self.user, conditions=bodies.new_conditions(conditions), ahead=ahead
+            )
         return planning.create_lifting(actor=self.user, **lifting)
 
     @call("post", roles=PLANNERS, body=bodies.Order, answer=answers.PreviewSerializer, detail=False)

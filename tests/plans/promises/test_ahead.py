@@ -11,6 +11,7 @@ from laplan.plans.freshness import freshness_of
 from laplan.plans.models import Notification, Plan, State
 from laplan.plans.services import conditions, planning
 from laplan.plans.texts import say
+from tests.api.support import condition
 from tests.pages.plans.support import Page, Visitor, url
 from tests.plans.promises.support import report, revise, tasks, with_fall, with_new_route
 from tests.plans.support import added, la, lift, make, refused, secure, status
@@ -166,6 +167,17 @@ def test_a_plan_made_ahead_leaves_out_the_la_that_ends_before_it(crew, wait):
     plan = planning.recalculate(actor=crew.planner, plan=plan)
     assert old in plan.conditions.all()
     assert crew.carry(plan).state == State.ACCEPTED
+
+
+def test_the_api_makes_a_plan_ahead_and_says_how_it_stands(crew, api):
+    old = added(secure(crew))
+    shown = api.planner.sign(api.planner.post("plans/", 201, conditions=[condition()], ahead=True))
+    assert (shown["stale"], shown["waiting_for_lifting"]) == (None, [old.pk])
+    assert "waits for the lifting" in Visitor(crew.technician).get("detail", shown["id"]).text
+    api.planner.post("plans/", 400, lift=[old.pk], ahead=True)
+    conditions.change_period(actor=crew.planner, condition=old, starts=old.starts, ends=None, reason="Nyt")
+    shown = api.planner.plan(shown)
+    assert f"La no. {old.pk}" in shown["stale"] and shown["waiting_for_lifting"] == []
 
 
 def test_a_prepared_lifting_waits_for_a_night_that_passes(crew, wait):
