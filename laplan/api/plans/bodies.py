@@ -104,6 +104,7 @@ class Copying(Seen):
     starts = Moment()
     ends = Moment(required=False)
 
+
 class NewOrder(SeenOrder):
     """Either `conditions`, or `lift`, `restore` or both."""
 

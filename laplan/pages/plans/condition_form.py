@@ -101,7 +101,7 @@ class ConditionForm(forms.Form):
                 cause=typed["cause"],
                 omitted_by=typed["omitted_by"],
                 supersedes=supersedes if track == heir else None,
-                ends_old=True,
+                ends_old=supersedes is not None and track == heir,
             )
             for track in tracks
         ]

@@ -121,7 +121,9 @@ def nights_of(series: Series) -> list[Night]:
     for part in PlanCondition.objects.filter(plan__in=plans, part=Part.ADDED).select_related("condition"):
         added[part.plan_id][part.condition_id] = part.condition
     now = timezone.now()
-    nights = (Night(plan, [added[plan.pk][pk] for pk in plan.order["add"]], now) for plan in plans)
+    nights = (
+        Night(plan, [plan.as_drafted(added[plan.pk][pk]) for pk in plan.order["add"]], now) for plan in plans
+    )
     return sorted(nights, key=lambda night: (night.starts, night.plan.pk))
 
 

@@ -31,7 +31,7 @@ def originals(plan: Plan) -> tuple[Condition, ...]:
 
 def copied(conditions: Sequence[Condition]) -> list[NewCondition]:
     """A copy is a La of its own, and takes the place of none."""
-    return [replace(asked_again(each), supersedes=None) for each in conditions]
+    return [replace(asked_again(each), supersedes=None, ends_old=False) for each in conditions]
 
 
 def copy_plan(

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("plans", "0010_restored_backups"),
+        ("plans", "0011_series"),
     ]
 
     operations = [
