@@ -5,6 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from laplan.plans.models import Plan, State
 from tests.api.support import condition
+from tests.plans import support
 from tests.plans.support import added, la, la_for_c, lift, make, secure
 
 pytestmark = pytest.mark.usefixtures("straight")
@@ -163,3 +164,18 @@ def test_pdfs_come_whatever_is_accepted_and_can_be_checked(api, crew):
     assert verdict(pdf.content + b" " * 2_000_000) == (False, False, None)
     api.planner.act(plan, "cancel", reason="Forkert km")
     assert verdict(pdf.content) == (True, False, plan.number)
+
+
+def test_a_plan_names_its_trains_and_remarks_on_a_number_given_for_both(api, crew):
+    made = support.make(crew, support.la(), support.la(track="2"), to=State.AWAITING_TEST)
+    plan = api.stationmaster.get(f"plans/{made.pk}/")
+    one, other = plan["test_runs"]
+    assert sorted(one + other) == sorted({test["route"] for test in plan["tests"]})
+
+    def read(route, status=200, **more):
+        due = {test["interval"]: test["expected"] for test in plan["tests"] if test["route"] == route}
+        return api.stationmaster.act(plan, "readings", status, route=route, train="7", readings=due, **more)
+
+    read(one[0])
+    assert read(other[0], 400, same_train=False)["code"] == "shared_train"
+    assert "shared_train" in [note["code"] for note in read(other[0])["notes"]]

@@ -36,3 +36,13 @@ def test_every_text_colour_has_the_contrast_that_wcag_asks_for(theme):
     light = {name: luminance(colour) + 0.05 for name, colour in colours(theme).items()}
     assert (light["paper"] < light["ink"]) == (theme == "dark")
     assert [(a, b) for a, b in PAIRS if max(light[a] / light[b], light[b] / light[a]) < 4.5] == []
+
+
+def test_a_colour_is_written_out_only_as_a_variables_value():
+    written = [
+        (sheet.name, declaration.strip())
+        for sheet in (settings.ASSET_DIR / "static/css").glob("*.css")
+        for declaration in re.findall(r"(?<=[{;])\s*[a-z][\w-]*:[^;{}]*(?=[;}])", sheet.read_text("utf-8"))
+        if re.search(r"#[0-9a-f]{3,8}\b|\b(rgba?|hsla?)\(", re.sub(r"var\([^)]*\)", "", declaration))
+    ]
+    assert written == []
