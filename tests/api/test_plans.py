@@ -5,7 +5,6 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from laplan.plans.models import Plan, State
 from tests.api.support import condition
-from tests.plans import support
 from tests.plans.support import added, la, la_for_c, lift, make, secure
 
 pytestmark = pytest.mark.usefixtures("straight")
@@ -167,7 +166,7 @@ def test_pdfs_come_whatever_is_accepted_and_can_be_checked(api, crew):
 
 
 def test_a_plan_names_its_trains_and_remarks_on_a_number_given_for_both(api, crew):
-    made = support.make(crew, support.la(), support.la(track="2"), to=State.AWAITING_TEST)
+    made = make(crew, la(), la(track="2"), to=State.AWAITING_TEST)
     plan = api.stationmaster.get(f"plans/{made.pk}/")
     one, other = plan["test_runs"]
     assert sorted(one + other) == sorted({test["route"] for test in plan["tests"]})

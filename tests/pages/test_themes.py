@@ -19,7 +19,7 @@ def colours(theme):
     css = (settings.ASSET_DIR / "static/css/laplan.css").read_text(encoding="utf-8")
     light, rest = css.split("@media screen and (prefers-color-scheme: dark)")
     text = light + rest.partition("}")[0] if theme == "dark" else light
-    return dict(re.findall(r"--([\w-]+): #(\w+);", text))
+    return dict(re.findall(r"--([\w-]+): #(\w{3}|\w{6});", text))
 
 
 def luminance(colour):

@@ -36,7 +36,7 @@ def as_due(plan, train="41235"):
 
 def checked(response):
     return dict(
-        re.findall(r'<select [^>]*name="([^"]+)">.*?"(\w+)" data-verdict="\w+" selected', response.text)
+        re.findall(r'<select [^>]*name="([^"]+)">\s*.*?"(\w+)" data-verdict="\w+" selected', response.text)
     )
 
 
