@@ -50,7 +50,7 @@ def test_only_work_that_went_as_planned_is_summed_up(crew, straight):
     rows = told(crew.accept(plan))
     assert f"Relægruppe aflæst: {groups[0]} i La-H" in rows
     assert f"{len(groups) - 1} relægrupper aflæst og stillet som vist under Relægrupper" in rows
-    tests = [row for row in rows if f"({first.name})" in row]
+    tests = [row for row in rows if f"togvej {first.name}," in row]
     assert [re.search("uafklaret|bestået", row)[0] for row in tests] == ["uafklaret", "bestået"]
     assert f"{len(others)} togveje bestået som vist under Afprøvning" in rows
 

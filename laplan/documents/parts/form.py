@@ -61,7 +61,7 @@ def _la_row(snapshot: Snapshot, entry: ConditionEntry) -> dict[str, Any]:
 def _why_no_number(snapshot: Snapshot, entry: ConditionEntry) -> str:
     if snapshot.paper:
         return f"Se papirplan {snapshot.paper}"
-    if entry["part"] == Part.LIFTED or snapshot.progress["state"] == State.CANCELLED:
+    if entry["part"] == Part.LIFTED or snapshot.progress["state"] in (State.CANCELLED, State.REPLACED):
         return "Har ikke fået løbenummer i Laplan"
     return "La-listen med forholdet er endnu ikke udsendt"
 
