@@ -47,7 +47,7 @@ def _check_full(grid: dict[Key, tuple[int, int | None]], report: Report) -> None
     speeds, targets, falls = ({key[axis] for key in grid} for axis in range(3))
     in_order = sorted(falls)
     missing = (
-        {"speed": speed, "target": target, "fall": fall, "read": as_read(fall)}
+        {"speed": speed, "target": target, "fall": fall, "read": as_read(Decimal(fall))}
         for speed in sorted(speeds)
         for target in sorted(targets | TABLE_11_2_1.keys())
         if target < speed

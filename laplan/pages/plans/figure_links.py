@@ -68,5 +68,5 @@ class FigureLinks:
 
     def _link(self, table: str, **numbers: Sequence[int]) -> str:
         lists = {name: ",".join(map(str, dict.fromkeys(rows))) for name, rows in numbers.items()}
-        query = urlencode({"revision": self.revision, **lists})
+        query = urlencode({"revision": str(self.revision), **lists})
         return f"{reverse('register:table', args=[table])}?{query}{'#marked' if table == 'braking' else ''}"

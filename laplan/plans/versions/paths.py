@@ -1,6 +1,7 @@
 """A version's lines, path by path. Each line belongs to one path, along which its distance is measured."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from laplan.hkt.journeys import changes_of_track, straightest
@@ -36,11 +37,10 @@ def paths_of(content: Content, railway: Railway) -> list[PathLines]:
     for condition in content["conditions"]:
         if lines := lines_of(content, railway, str(condition["id"])):
             found: list[PathLines] = []
-            try:
+            measures = None
+            with suppress(Refusal):  # The rules may have become stricter since the version was stored.
                 measures = Measures(railway.network, condition_of(condition))
-            except Refusal:  # The rules may have become stricter since the version was stored.
-                measures = None
-            else:
+            if measures:
                 found = sorted(
                     _Cover(condition, measures, lines).paths(), key=lambda each: not each.ascending
                 )
