@@ -194,3 +194,10 @@ def test_intervals_without_isolation_numbers_go_by_their_names(crew):
         assert shown and all(
             set(each["isolation"].split(", ")) <= set(snapshot.railway.intervals) for each in shown
         )
+
+
+def test_the_paper_names_the_trains_that_the_test_needs(crew, straight):
+    plan = make(crew, la(), la(track="2"), to=State.READY)
+    assert "Afprøvningen kræver 2 tog. Kørsel 1:" in " ".join(newest(plan).split())
+    runs = {row["route"]["track"]: row["runs"] for row in readings.routes(Snapshot.of(plan.editions.last()))}
+    assert sorted(runs.values()) == ["1", "2"]

@@ -27,7 +27,7 @@ def fewest_paths(graph: Graph, wanted: Sequence[str], cost: Mapping[str, int]) -
         due.setdefault(parts.graph["mapping"][node], []).append(node)
     if not due:
         return []
-    costs = {part: min(cost[node] for node in members) for part, members in parts.nodes(data="members")}
+    costs = {part: min(cost[node] for node in parts.nodes[part]["members"]) for part in parts}
     paths = []
     for chain in _chains(list(parts.edges), costs, list(due)):
         path: list[str] = []
