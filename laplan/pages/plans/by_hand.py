@@ -130,7 +130,9 @@ def by_hand(request: Request, pk: int) -> HttpResponse:
     if looking:
         require(request.user, plan, Action.SET_BY_HAND)
     group = request.GET.get("group", "")
-    typed = {"relay_group": group, **plan.order["by_hand"].get(group, {})} if data is None else data.dict()
+    typed: dict[str, Any] = (
+        {"relay_group": group, **plan.order["by_hand"].get(group, {})} if data is None else data.dict()
+    )
     group, position = typed.get("relay_group", ""), typed.get("position", "")
     if looking and typed.get("shown_group", group) != group:
         position = ""  # It was chosen for another group.

@@ -38,8 +38,11 @@ def copy(request: Request, pk: int) -> HttpResponse:
     def repeat(asked: list[NewCondition], nights: list[date]) -> Series:
         return copying.create_series(repeats=plan, conditions=with_the_others(asked), nights=nights, **common)
 
+    first, now, repeating = source[0], timezone.now(), "repeat" in request.GET
+    is_first_night = repeating and first.ends is not None and first.ends > now
     job = Job(
-        initial=values_of(source) | _next_period(source[0], timezone.now()),
+        initial=values_of(source) | ({} if is_first_night else _next_period(first, now)),
+        repeats=plan if repeating else None,
         save=save,
         repeat=repeat,
         source=source,
@@ -47,7 +50,7 @@ def copy(request: Request, pk: int) -> HttpResponse:
         ahead=True,
         files=[each["name"] for each in attachments_of(plan)],
     )
-    return work_on(request, job, {"original": plan, "repeating": "repeat" in request.GET})
+    return work_on(request, job, {"original": plan})
 
 
 def _next_period(la: Condition, now: datetime) -> dict[str, datetime | None]:

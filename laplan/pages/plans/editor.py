@@ -50,6 +50,8 @@ class Job:
     kept: Sequence[Condition] = ()
     supersedes: Condition | None = None
     plan: Plan | None = None
+    repeats: Plan | None = None
+    """The plan whose Repeat was pressed."""
     ahead: bool = False
     files: Sequence[str] = ()
     """The names of the attachments that go along."""
@@ -155,7 +157,7 @@ def work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpResponse
         typed,
         standing,
         [asked_again(each) for each in job.kept],
-        job.plan.pk if job.plan else None,
+        own.pk if (own := job.plan or job.repeats) else None,
         ahead=job.ahead,
     )
     context |= {"job": job, "preview": preview}
@@ -168,6 +170,7 @@ def work_on(request: Request, job: Job, context: dict[str, Any]) -> HttpResponse
         form = ConditionForm(None, railway=railway, initial=shown)
     else:
         form = ConditionForm(data, railway=railway, source=job.source, initial=job.initial)
+        form.fields["last_night"].required = job.repeats is not None
         if form.is_valid():
             with errors_on(form):
                 asked, calendar = form.conditions(job.supersedes), Calendar.of(form.cleaned_data)

@@ -23,7 +23,7 @@ class Neighbours:
     taken_in: Sequence[Condition]
     periods: Sequence[tuple[datetime, datetime | None]]
     plan_id: int | None
-    """The draft that is edited."""
+    """The plan that is edited or repeated."""
 
     @cached_property
     def _near(self) -> list[Condition]:
@@ -68,7 +68,8 @@ class Neighbours:
     def drafts(self) -> list[Condition]:
         """Whoever has gone back from signing, or takes over a shift, is about to make the same plan twice."""
         low, high = self.area or (0, 0)
-        drafts = (la for la in self._near if la.state == ConditionState.PLANNED and not la.signed_at)
+        coinciding = self.at_the_same_time if self.periods else self._near
+        drafts = (la for la in coinciding if la.state == ConditionState.PLANNED and not la.signed_at)
         return self._in_order(
             la for la in drafts if la.track in self.tracks and la.from_m < high and la.to_m > low
         )

@@ -194,7 +194,7 @@ def series(request: Request, pk: int, action: Action | None = None) -> HttpRespo
             numbers = [
                 each.plan.number for each in page.nights if each.plan.pk in page.form.cleaned_data["plans"]
             ]
-            messages.success(request, page.step.done % {"plans": ", ".join(numbers)})  # type: ignore[operator]
+            messages.success(request, page.step.done % {"plans": ", ".join(numbers)})
             return redirect("plans:series", pk)
     concerning = Q(plan__in=[night.plan for night in page.nights])
     return render_form(

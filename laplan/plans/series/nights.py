@@ -117,7 +117,8 @@ class Night:
 
 def nights_of(series: Series) -> list[Night]:
     """The earliest first."""
-    plans, added = list(series.plans.select_related("latest")), defaultdict(dict)
+    plans = list(series.plans.select_related("latest"))
+    added: dict[int, dict[int, Condition]] = defaultdict(dict)
     for part in PlanCondition.objects.filter(plan__in=plans, part=Part.ADDED).select_related("condition"):
         added[part.plan_id][part.condition_id] = part.condition
     now = timezone.now()

@@ -104,3 +104,17 @@ def test_a_night_that_was_changed_while_the_page_was_open_loses_its_tick(planner
     planning.edit_plan(actor=crew.coordinator, plan=plans[1], conditions=[la(speed=70, **NIGHT)])
     page = planner.post("series_sign", series, data=form)
     assert (page.status, page.form("password")["plans"]) == (409, [str(plans[0].pk)])
+
+
+def test_repeating_a_plan_asks_for_the_last_night_and_makes_it_the_first(planner, crew):
+    plan = make(crew, la())
+    page = planner.get("copy", plan, repeat="")
+    assert "draft for this place" not in page.text
+    assert planner.post("copy", plan, data=page.form("speed"), query="?repeat").status == 400
+
+    night = make(crew, la(track="2", **NIGHT))
+    form = planner.get("copy", night, repeat="").form("speed") | {"last_night": "2031-03-05"}
+    planner.post("copy", night, data=form, query="?repeat")
+    plans = list(Series.objects.get().plans.order_by("pk"))
+    assert (len(plans), plans[0]) == (3, night)
+    assert "draft for this place" not in planner.get("edit", plans[1]).text
