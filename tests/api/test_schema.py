@@ -30,7 +30,7 @@ from laplan.plans.services import deviations, switching
 from laplan.register.drafts import draft_from
 from tests.api.support import ROOT, Caller, checked, schema
 from tests.database import publish
-from tests.plans.support import added, la, make
+from tests.plans.support import NIGHT, added, la, make, repeat
 
 EFFORT = int(os.environ.get("LAPLAN_FUZZ", "1"))
 ODD_VALUES = [
@@ -87,7 +87,9 @@ class World:
         lock = {"position": "left", "case": "no_drive", "locked_by": "TEK", "drives": 1, "branch": "curved"}
         lock["key_holders"] = {"technician": "TEK", "stationmaster": "STB"}
         entry = {"text": "Begge spor spærret", "line": "85", "direction": "both", "cause": "Sporarbejde"}
+        series, (self.night,) = repeat(crew, 1, la("A", ("38.000", "38.050"), 70, "2", "85", **NIGHT))
         self.ids = {
+            "series": series.pk,
             "conditions": added(self.plans[State.ACCEPTED]).pk,
             "deviations": deviation.pk,
             "alerts": Alert.objects.last().pk,
@@ -117,6 +119,7 @@ class World:
             },
             **{"points": "Bsa02", "resolution": "stay", "step": "level_2", "relay_house": "Sol-R"},
             "condition": added(in_transition).pk,
+            **{"nights": ["2031-03-30"], "plans": [self.night.pk]},
         }
         people.coordinator.roles = list(Role.values)
         people.coordinator.save()
@@ -144,7 +147,9 @@ class World:
         values = self.values | {"digest": plan.digest}
         if "relay_group" in fields.get("properties", ()):
             values["position"] = "La-L"
+        shown = {"plans": [{"plan": self.night.pk, "digest": self.night.digest}]}
         values |= {
+            **dict.fromkeys(["series_sign", "series_validate"], shown),
             "plans_found": {"relay_group": self.unfound},
             "plans_set_by_hand": {"relay_group": plan.groups.first().relay_group},
         }.get(operation["operationId"], {})
