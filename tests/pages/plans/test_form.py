@@ -118,7 +118,9 @@ def test_connected_and_signed_la_are_shown_before_the_plan_is_made(planner, crew
 def test_an_offered_lock_spares_the_groups_that_it_names(planner, crew, training):
     free = planning.preview(conditions=[la(km=("19.2", "19.3"), line="85", track="2")])
     offer = lock_offers(free, 1)[0]
-    assert ", ".join(offer.spared) in planner.preview(typed(**AT_CROSSOVER), target="offers").text
+    offers = planner.preview(typed(**AT_CROSSOVER), target="offers").text
+    assert ", ".join(offer.spared) in offers and f"and {offer.trains_spared} train" in offers
+    assert "Trains for the test" in planner.preview(typed(**AT_CROSSOVER)).text
     locks = [f"{points}:{side}" for points, side in offer.positions.items()]
     planner.post("new", data=typed(**AT_CROSSOVER, lock=locks))
     assert free.settings.keys() - settings_of(Plan.objects.get()).keys() == set(offer.spared)
