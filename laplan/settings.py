@@ -106,6 +106,8 @@ AUTH_PASSWORD_VALIDATORS = [
     )
 ]
 PASSWORD_RESET_TIMEOUT = 24 * 3600
+PASSKEYS = env.str("LAPLAN_PASSKEYS", default="").strip().lower() or "off"
+PASSKEY_SIGNATURES_FROM = env.str("LAPLAN_PASSKEY_SIGNATURES_FROM", default="").strip()
 TRUSTED_PROXIES = env.int("LAPLAN_TRUSTED_PROXIES", default=1 if HTTPS else 0)
 CSRF_FAILURE_VIEW = "laplan.pages.errors.csrf_failure"
 

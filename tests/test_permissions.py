@@ -108,7 +108,14 @@ OTHERS = [
     ("admin planner", "drafts/1/derive-routes/", None),
     ("validator coordinator", "drafts/1/approve/", "register:approve"),
 ]
-OPEN_TO_ALL = {"token/", "tokens/1/revoke/", "notifications/1/acknowledge/", "documents/verify/"}
+OPEN_TO_ALL = {
+    "proofs/",
+    "proofs/answer/",
+    "token/",
+    "tokens/1/revoke/",
+    "notifications/1/acknowledge/",
+    "documents/verify/",
+}
 # A refused report from a device is kept, and raised with the coordinator.
 KEPT_OF_A_STRAY_REPORT = {"FieldReport", "FieldReport_events", "Event", "Alert", "Notification"}
 # Whoever says how a switch stands is recorded, even when the plan refuses the step.

@@ -1,4 +1,4 @@
-"""People, their roles, validators' approvals, API tokens, wrong passwords and what people have sent."""
+"""People, their roles and approvals, what they log in with, wrong passwords and what they have sent."""
 
 from copy import copy
 from datetime import date
@@ -97,6 +97,35 @@ class Approval(models.Model):
         return f"{self.type} {self.valid_from} – {self.valid_to}"
 
 
+class Passkey(models.Model):
+    """A WebAuthn credential in use. One that is removed stays only in the record."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="passkeys")
+    name = models.CharField(_("name"), max_length=100)
+    credential_id = models.CharField(max_length=1400, unique=True)  # Both in base64url.
+    public_key = models.TextField()
+    site = models.CharField(max_length=255)
+    sign_count = models.BigIntegerField(default=0)
+    added_at = models.DateTimeField(auto_now_add=True)
+    used_at = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Proof(models.Model):
+    """A challenge that has been given out, until it is used or expires. See proofs.py."""
+
+    digest = models.CharField(max_length=64, unique=True)  # Of its secret.
+    user = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    statement = models.JSONField()
+    evidence = models.JSONField(null=True)  # None until the challenge is answered.
+    at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.user_id} {self.at}"
+
+
 class ApiToken(models.Model):
     """Lets a program act as its owner. Only the secret's hash is kept."""
 
@@ -106,6 +135,9 @@ class ApiToken(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True, blank=True)
+    passkey = models.ForeignKey(
+        Passkey, models.SET_NULL, null=True, blank=True, related_name="+", help_text="That it was made with."
+    )
 
     def __str__(self) -> str:
         return self.name

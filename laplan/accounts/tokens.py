@@ -9,8 +9,8 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from laplan.accounts import services
-from laplan.accounts.models import ApiToken, User
+from laplan.accounts import policy, services
+from laplan.accounts.models import ApiToken, Passkey, User
 from laplan.errors import Forbidden, Invalid
 
 DEFAULT_DAYS = 30
@@ -18,16 +18,22 @@ MOST_DAYS = 365
 
 
 @transaction.atomic
-def issue_token(*, user: User, name: str = "API", days: int = DEFAULT_DAYS) -> tuple[ApiToken, str]:
-    """The token and its secret, which cannot be had again. The caller has checked the password."""
+def issue_token(
+    *, user: User, name: str = "API", days: int = DEFAULT_DAYS, passkey: Passkey | None = None
+) -> tuple[ApiToken, str]:
+    """The token and its secret, which cannot be had again. The caller has checked the password or passkey."""
     if not user.is_active:
         raise Forbidden("inactive", _("Activate the account first."))
+    if passkey is None and policy.passkey_required():
+        message = _("A token takes a passkey here. Make it under My account, in the browser.")
+        raise Forbidden("passkey_required", message)
     if not 1 <= days <= MOST_DAYS:
         raise Invalid("days", _("A token lasts from 1 to %(most)d days.") % {"most": MOST_DAYS}, field="days")
     secret = secrets.token_hex(32)
     token = ApiToken(
         user=user, name=name.strip(), digest=_digest(secret), expires_at=timezone.now() + timedelta(days=days)
     )
+    token.passkey = passkey
     services.store(token)
     services.announce(user, "token_issued", user, None, _describe(token))
     return token, secret
@@ -59,7 +65,8 @@ def revoke_token(*, user: User, token_id: int) -> None:
 
 
 def _live() -> QuerySet[ApiToken]:
-    return ApiToken.objects.filter(revoked_at=None, expires_at__gt=timezone.now(), user__is_active=True)
+    live = ApiToken.objects.filter(revoked_at=None, expires_at__gt=timezone.now(), user__is_active=True)
+    return live.filter(passkey__site=policy.site()) if policy.passkey_required() else live
 
 
 def _digest(secret: str) -> str:

@@ -1,7 +1,17 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from laplan.api import conditions, description, documents, events, notices, positions, restores, tokens
+from laplan.api import (
+    conditions,
+    description,
+    documents,
+    events,
+    notices,
+    positions,
+    proofs,
+    restores,
+    tokens,
+)
 from laplan.api.operations import alarms, board, handovers, la_list, locks, timeline, transitions
 from laplan.api.plans.paper import PaperPlans
 from laplan.api.plans.series import AllSeries
@@ -14,6 +24,7 @@ app_name = "api"
 
 ENDPOINTS: dict[str, type[Endpoint]] = {
     "tokens": tokens.Tokens,
+    "proofs": proofs.Proofs,
     "plans": Plans,
     "series": AllSeries,
     "conditions": conditions.Conditions,

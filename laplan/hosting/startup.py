@@ -15,6 +15,7 @@ from django.core.signals import request_started
 from django.db import Error, connections
 
 from laplan import folders
+from laplan.accounts import policy
 from laplan.documents import keys
 from laplan.hosting import database
 from laplan.hosting.secret import key_problems
@@ -34,7 +35,7 @@ DEMO_REFUSED = (
 
 
 def check_web() -> None:
-    if problems := key_problems() + setting_problems():
+    if problems := key_problems() + setting_problems() + policy.setting_problems():
         raise ImproperlyConfigured(" ".join(["Laplan will not start.", *problems]))
     if warning := _expiry_warning():
         logger.warning(warning)
@@ -73,6 +74,7 @@ def check_deployment(**_arguments: Any) -> list[checks.CheckMessage]:
     if not found and (warning := _expiry_warning()):
         found.append(checks.Warning(warning, id="hosting.W001"))
     found += [checks.Error(text, id="hosting.E003") for text in setting_problems()]
+    found += [checks.Error(text, id="hosting.E010") for text in policy.setting_problems()]
     if settings.DEMO:
         found.append(checks.Error(DEMO_REFUSED, id="hosting.E002"))
     return found

@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
+from laplan.accounts import policy
 from laplan.accounts.models import Role, User
 from laplan.operations.overview.board import to_acknowledge
 from laplan.pages import navigation
@@ -26,6 +27,10 @@ class Frame:
     @cached_property
     def is_technician(self) -> bool:
         return Role.TECHNICIAN in getattr(self.request.user, "roles", ())
+
+    @cached_property
+    def passkeys(self) -> bool:
+        return policy.passkeys_on()
 
     @cached_property
     def training(self) -> bool:

@@ -7,11 +7,13 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.utils.cache import patch_cache_control
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
+from laplan.accounts.sessions import lacks_passkey
 from laplan.accounts.tokens import user_for_token
 from laplan.pages.common import Request
 from laplan.pages.errors import answer_to, error_response, is_api, wants_json
@@ -19,7 +21,16 @@ from laplan.plans.record import ledger
 
 MEGABYTE = 1024 * 1024
 SEEN_FIELD = "seen_event"
-OWN_ACCOUNT = ("home", "accounts:profile", "accounts:password", "accounts:tokens", "accounts:revoke_token")
+BEFORE_PASSKEY = ("accounts:second_factor", "accounts:add_passkey")
+OWN_ACCOUNT = (
+    "home",
+    "accounts:profile",
+    "accounts:password",
+    "accounts:tokens",
+    "accounts:revoke_token",
+    "accounts:passkeys",
+    *BEFORE_PASSKEY,
+)
 
 
 class RequestGuard(MiddlewareMixin):
@@ -94,10 +105,11 @@ class LoginRequired(LoginRequiredMiddleware):
         """Someone without a role gets no further than their own account."""
         if refusal := super().process_view(request, view_func, *arguments):
             return refusal
-        is_open = (
-            not getattr(view_func, "login_required", True) or request.resolver_match.view_name in OWN_ACCOUNT
-        )
-        if is_open or request.user.roles:
+        if not getattr(view_func, "login_required", True):
+            return None
+        if lacks_passkey(request) and request.resolver_match.view_name not in BEFORE_PASSKEY:
+            return self.handle_no_permission(request, view_func)
+        if request.resolver_match.view_name in OWN_ACCOUNT or request.user.roles:
             return None
         return error_response(
             request, 403, "no_role", _("You have no role yet. Ask an administrator for one.")
@@ -107,4 +119,6 @@ class LoginRequired(LoginRequiredMiddleware):
         """A script would take the login page for its answer."""
         if wants_json(request) or ("HX-Request" in request.headers):
             return error_response(request, 401, "not_authenticated", _("Log in first."))
+        if request.user.is_authenticated:
+            return redirect_to_login(request.get_full_path(), "accounts:second_factor")
         return super().handle_no_permission(request, view_func)

@@ -4,8 +4,9 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from laplan.accounts.confirming import proof_of_signature, signing_as
 from laplan.accounts.models import User
-from laplan.accounts.passwords import confirm_password
+from laplan.accounts.proofs import REVISION
 from laplan.errors import Conflict, Forbidden
 from laplan.plans import notices
 from laplan.plans.inputs import clean_text
@@ -60,17 +61,19 @@ def approve(
     source = clean_text(
         braking_source, "braking_source", missing=unnamed if draft.revision.has_braking else None
     )
-    confirm_password(user=actor, password=password)
-    checked(railway_of(draft.revision))
-    with ledger.writing():
-        review = _as_shown(draft, digest, despite_newer)
-        require_second_person(actor, review.draft)
-        if review.training_plans and not despite_training:
-            message = _("La made on training data are in force. Lift them first, or confirm that they stay.")
-            raise Conflict("training_la", message, field="despite_training")
-        revision = _publish(review, actor, approved_source=source)
-        for plan in review.training_plans:
-            _alert_to_training_plan(plan, actor)
+    with signing_as(actor, password):
+        checked(railway_of(draft.revision))
+        with ledger.writing():
+            review = _as_shown(draft, digest, despite_newer)
+            require_second_person(actor, review.draft)
+            if review.training_plans and not despite_training:
+                message = _(
+                    "La made on training data are in force. Lift them first, or confirm that they stay."
+                )
+                raise Conflict("training_la", message, field="despite_training")
+            revision = _publish(review, actor, approved_source=source)
+            for plan in review.training_plans:
+                _alert_to_training_plan(plan, actor)
     return revision
 
 
@@ -139,6 +142,7 @@ def _publish(review: Review, actor: User | None, approved_source: str | None = N
     if review.obstacles:
         raise review.obstacles[0]
     shown = review.digest
+    proved = proof_of_signature(actor, REVISION, shown) if actor and operational else {}
     revision = revisions.publish(
         revision=review.revision,
         operational=operational,
@@ -159,6 +163,7 @@ def _publish(review: Review, actor: User | None, approved_source: str | None = N
             "shown": shown,
             "makers": sorted(draft.makers.values_list("username", flat=True)),
             "approver": person(actor) if actor and operational else None,
+            **proved,
         },
     )
     take_in_revision(actor=actor, previous=review.old_railway.network if review.old_railway else None)

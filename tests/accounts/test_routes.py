@@ -21,6 +21,8 @@ PUBLIC = {
     "accounts:logout",
     "accounts:reset",
     "accounts:reset_confirm",
+    "accounts:ask_passkey",
+    "accounts:answer_passkey",
     "set_language",
     "health-live",
     "health-ready",

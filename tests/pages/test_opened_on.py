@@ -31,6 +31,7 @@ CASES = {}
 NEED_NONE = {
     "stores nothing": """
         accounts:people accounts:logout accounts:login accounts:reset set_language documents:verify
+        accounts:second_factor accounts:ask_passkey accounts:answer_passkey
         plans:detail plans:events plans:freshness plans:series plans:review""",
     "only adds": """
         plans:new lalist:add_entry accounts:add_person accounts:tokens accounts:reset_link register:upload
@@ -38,6 +39,7 @@ NEED_NONE = {
         plans:acknowledge board:acknowledge_alarms attachments:attach""",
     "can be done once, and the service refuses a second": """
         lalist:withdraw_entry accounts:revoke_token accounts:password accounts:reset_confirm board:close
+        accounts:passkeys accounts:add_passkey accounts:remove_passkey
         attachments:detach locks:new plans:receive transitions:plan""",
     "carries the digest or round of what it shows": """
         plans:validate field:sign testing:sheet testing:note testing:accept testing:copy locks:confirm

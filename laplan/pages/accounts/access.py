@@ -1,8 +1,11 @@
 """Logging in and out, and getting back in without the password."""
 
+from typing import Any
+
 from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.models import AnonymousUser
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -11,9 +14,9 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from laplan.accounts import callers, passwords
+from laplan.accounts import assertions, callers, passwords, sessions
 from laplan.accounts.models import User
-from laplan.pages.accounts.forms import LoginForm, NewPasswordForm, ResetForm
+from laplan.pages.accounts.forms import ConfirmationForm, LoginForm, NewPasswordForm, ResetForm
 from laplan.pages.common import errors_on, posted, render_form
 
 
@@ -21,19 +24,37 @@ from laplan.pages.common import errors_on, posted, render_form
 @never_cache
 @sensitive_post_parameters()
 def log_in(request: HttpRequest) -> HttpResponse:
-    form = LoginForm(posted(request))
+    by_passkey = "by_passkey" in request.POST
+    form = LoginForm(None if by_passkey else posted(request))
+    touch = ConfirmationForm(request.POST if by_passkey else None)
     if form.is_valid():
         with errors_on(form):
-            return _let_in(request, passwords.check_credentials(**form.cleaned_data))
-    return render_form(request, "accounts/login.html", {"form": form, "demo": settings.DEMO})
+            return let_in(request, passwords.check_credentials(**form.cleaned_data))
+    if touch.is_valid():
+        with errors_on(touch):
+            response = let_in(request, assertions.log_in(proof=touch.cleaned_data["password"]))
+            sessions.note_passkey(request)
+            return response
+    context = {"form": form, "touch": touch, "demo": settings.DEMO}
+    return render_at_the_door(request, "accounts/login.html", context)
 
 
-def _let_in(request: HttpRequest, user: User) -> HttpResponse:
-    auth.login(request, user)
-    request.session.clear_expired()
+def render_at_the_door(request: HttpRequest, template: str, context: dict[str, Any]) -> HttpResponse:
+    """Until a required passkey has been shown, the page's frame is a stranger's."""
+    stranger = {"user": AnonymousUser()} if sessions.lacks_passkey(request) else {}
+    return render_form(request, template, context | stranger)
+
+
+def next_path(request: HttpRequest, otherwise: str = "/") -> str:
     target = request.GET.get("next", "")
     is_ours = target.startswith("/") and url_has_allowed_host_and_scheme(target, allowed_hosts=None)
-    response = HttpResponseRedirect(target if is_ours else "/")
+    return target if is_ours else otherwise
+
+
+def let_in(request: HttpRequest, user: User) -> HttpResponse:
+    auth.login(request, user)
+    request.session.clear_expired()
+    response = HttpResponseRedirect(next_path(request))
     callers.remember_device(request, response, user)
     return response
 
@@ -77,5 +98,5 @@ def choose_password(request: HttpRequest, user_id: int, token: str) -> HttpRespo
             new_password = form.cleaned_data["new_password"]
             person = passwords.reset_password(user_id=user_id, token=token, new_password=new_password)
             messages.success(request, _("Your new password is saved."))
-            return _let_in(request, person)
+            return let_in(request, person)
     return render_form(request, "accounts/choose_password.html", {"form": form, "person": person})

@@ -1,11 +1,15 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from laplan.accounts import tokens
-from laplan.accounts.models import Role
+from laplan.accounts import proofs, tokens
+from laplan.accounts.models import Passkey, Role
+from laplan.errors import Invalid
 from laplan.pages.fields import DateField, Segmented, password_field
+from laplan.plans.models import SignatureKind
 
 
 def _username(**attrs: Any) -> forms.CharField:
@@ -62,6 +66,42 @@ class TokenForm(forms.Form):
         label=_("Days until it expires"), min_value=1, max_value=tokens.MOST_DAYS, initial=tokens.DEFAULT_DAYS
     )
     password = password_field(_("Your password"))
+
+
+class ConfirmationForm(forms.Form):
+    password = password_field(_("Your password"))
+
+
+class EnrolmentForm(forms.Form):
+    name = forms.CharField(
+        label=_("Where is it kept?"), max_length=100, help_text=_("Such as “Work phone” or “Blue key”.")
+    )
+    enrolment = forms.CharField(widget=forms.HiddenInput)
+    credential = forms.CharField(widget=forms.HiddenInput)
+
+
+class RemovalForm(ConfirmationForm):
+    passkey_id = forms.TypedChoiceField(
+        label=_("Passkey to remove"),
+        coerce=int,
+        widget=forms.RadioSelect,
+        help_text=_("This logs you out on your other devices and ends the API tokens that it made."),
+    )
+
+    def __init__(self, data: QueryDict | None, keys: Iterable[Passkey]) -> None:
+        super().__init__(data)
+        self.fields["passkey_id"].choices = [(key.pk, key.name) for key in keys]  # type: ignore[attr-defined]
+
+
+def proof_order(data: QueryDict) -> dict[str, Any]:
+    """What confirm.js asks for a proof of."""
+    kind, house = data.get("kind", ""), data.get("relay_house", "")
+    if (
+        kind not in (*SignatureKind.values, proofs.REVISION, proofs.ACCOUNT, proofs.LOGIN)
+        or len(house) > 1000
+    ):
+        raise Invalid("bad_request", _("The form is incomplete. Reload the page."))
+    return {"kind": kind, "digests": data.getlist("digests"), "relay_house": house}
 
 
 class PersonForm(forms.Form):

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from laplan.accounts import passwords, services, tokens
+from laplan.accounts import confirming, passwords, services, tokens
 from laplan.pages.accounts.forms import ChangePasswordForm, ContactForm, TokenForm
 from laplan.pages.common import Request, errors_on, posted, render_form
 from laplan.pages.once import sets_password
@@ -21,7 +21,7 @@ def profile(request: Request) -> HttpResponse:
     if form.is_valid():
         with errors_on(form):
             # A reset link goes to this address, so an unattended screen must not be enough to change it.
-            passwords.confirm_password(user=user, password=form.cleaned_data.pop("password"))
+            confirming.confirm_owner(user=user, password=form.cleaned_data.pop("password"))
             services.update_contact(user=user, seen_event=request.seen_event, **form.cleaned_data)
             messages.success(request, _("The changes are saved."))
             return redirect("accounts:profile")
@@ -49,8 +49,8 @@ def api_tokens(request: Request) -> HttpResponse:
     form, secret = TokenForm(posted(request)), ""
     if form.is_valid():
         with errors_on(form):
-            passwords.confirm_password(user=request.user, password=form.cleaned_data.pop("password"))
-            _token, secret = tokens.issue_token(user=request.user, **form.cleaned_data)
+            passkey = confirming.confirm_owner(user=request.user, password=form.cleaned_data.pop("password"))
+            _token, secret = tokens.issue_token(user=request.user, passkey=passkey, **form.cleaned_data)
             form = TokenForm()
     context = {"form": form, "secret": secret, "tokens": tokens.tokens_of(request.user)}
     return render_form(request, "accounts/tokens.html", context)

@@ -1,7 +1,7 @@
 """The administrator's pages."""
 
 from django.contrib import messages
-from django.db.models import Prefetch, Q
+from django.db.models import Exists, OuterRef, Prefetch, Q
 from django.forms import Form
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from laplan.accounts import passwords, services
+from laplan.accounts import passwords, policy, services
 from laplan.accounts.models import Approval, Role, User
 from laplan.errors import Changed
 from laplan.letters import in_any_case
@@ -36,6 +36,8 @@ def everyone(request: Request) -> HttpResponse:
     people = User.objects.order_by("-is_active", "name", "pk").prefetch_related(
         Prefetch("approvals", valid, to_attr="valid_approvals")
     )
+    if policy.passkeys_on():
+        people = people.annotate(lacks_passkey=~Exists(policy.usable_passkeys().filter(user=OuterRef("pk"))))
     if words:
         searched = {f"{name}__regex": in_any_case(words) for name in SEARCHED}
         people = people.filter(Q(**searched, _connector=Q.OR))
@@ -140,6 +142,8 @@ def _person_page(request: Request, user: User, **shown: object) -> HttpResponse:
         "today": today,
         "approvals": user.approvals.order_by("-valid_to"),
         "approval_form": ApprovalForm(initial={"valid_from": today}),
+        "keys": user.passkeys.order_by("pk"),
+        "site": policy.site(),
         **shown,
     }
     if "form" not in context:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.accounts import access, own, people
+from laplan.pages.accounts import access, own, passkeys, people
 
 app_name = "accounts"
 
@@ -9,6 +9,11 @@ urlpatterns = [
     path("logout/", access.log_out, name="logout"),
     path("reset/", access.ask_for_reset, name="reset"),
     path("reset/<int:user_id>/<slug:token>/", access.choose_password, name="reset_confirm"),
+    path("passkey/", passkeys.second_factor, name="second_factor"),
+    path("passkey/ask/", passkeys.ask, name="ask_passkey"),
+    path("passkey/answer/", passkeys.answer, name="answer_passkey"),
+    path("me/passkeys/", passkeys.own, name="passkeys"),
+    path("me/passkeys/new/", passkeys.add, name="add_passkey"),
     path("me/", own.profile, name="profile"),
     path("me/password/", own.password, name="password"),
     path("me/tokens/", own.api_tokens, name="tokens"),
@@ -19,5 +24,6 @@ urlpatterns = [
     path("people/<int:pk>/active/", people.set_active, name="set_active"),
     path("people/<int:pk>/link/", people.reset_link, name="reset_link"),
     path("people/<int:pk>/approvals/", people.add_approval, name="add_approval"),
+    path("people/<int:pk>/passkeys/<int:passkey_id>/remove/", passkeys.remove_lost, name="remove_passkey"),
     path("approvals/<int:pk>/end/", people.end_approval, name="end_approval"),
 ]

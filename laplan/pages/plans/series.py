@@ -165,6 +165,7 @@ class SeriesPage:
         assert self.step and self.step.signs
         statements = (words(attestation_on(each.told, self.step.signs)["statement"]) for each in self.open)
         return {
+            "kind": self.step.signs,
             "statement": " / ".join(dict.fromkeys(statements)),
             "warnings": remarks_said(self.shown.told["warnings"]),
             "notes": remarks_said(self.shown.told["notes"]),

@@ -12,16 +12,17 @@ register = template.Library()
 
 @register.simple_tag
 def to_sign(plan: Plan, kind: str) -> dict[str, object]:
-    return _said(attestation(plan, SignatureKind(kind), timezone.now()))
+    return _said(attestation(plan, SignatureKind(kind), timezone.now()), kind)
 
 
 @register.simple_tag
 def to_sign_from_paper(entry: PaperPlan) -> dict[str, object]:
-    return _said(attestation_on(entry.content(), SignatureKind.ENTRY))
+    return _said(attestation_on(entry.content(), SignatureKind.ENTRY), SignatureKind.ENTRY)
 
 
-def _said(attested: Attestation) -> dict[str, object]:
+def _said(attested: Attestation, kind: str) -> dict[str, object]:
     return {
+        "kind": kind,
         "statement": words(attested["statement"]),
         "warnings": remarks_said(attested["warnings"]),
         "notes": remarks_said(attested["notes"]),

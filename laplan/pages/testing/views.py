@@ -105,7 +105,7 @@ def copy(request: Request, pk: int, house: str) -> HttpResponse:
         if any(line.step["relay_group"] in groups for line in route.lines)
     ]
     context = {**heading(plan), "form": form, "house": _house_names(plan).get(house, house), "routes": routes}
-    return render_form(request, "testing/copy.html", context)
+    return render_form(request, "testing/copy.html", {**context, "relay_house": house})
 
 
 def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:

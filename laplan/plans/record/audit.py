@@ -7,14 +7,14 @@ from django.utils.translation import gettext as _
 from laplan.hkt.model import Position
 from laplan.plans.models import Event, PlanVersion, Signature
 from laplan.plans.onsite.positions import recorded_positions
-from laplan.plans.record import event_names, ledger
+from laplan.plans.record import event_names, ledger, proof_audit
 from laplan.transactions import snapshot
 
 
 def faults() -> list[str]:
     """Empty if all is well. It reads one moment, and no writer waits for it."""
     with snapshot():
-        return [*_chain(), *_positions(), *_vouched_for()]
+        return [*_chain(), *_positions(), *_vouched_for(), *proof_audit.faults()]
 
 
 def _chain() -> Iterator[str]:

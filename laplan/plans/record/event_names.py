@@ -35,6 +35,8 @@ ACCOUNT_ACTIONS = {
     "reset_link_given": _("Password link made"),
     "token_issued": _("API token made"),
     "token_revoked": _("API token revoked"),
+    "passkey_added": _("Passkey added"),
+    "passkey_removed": _("Passkey removed"),
 }
 """Only administrators may read these."""
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from laplan.accounts.confirming import signing_as
 from laplan.accounts.models import Role, User
-from laplan.accounts.passwords import confirm_password
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Position, Request
 from laplan.hkt.results import Decision
@@ -108,8 +108,7 @@ def enter_paper_plan(
 ) -> Plan:
     """The conditions are in force at once. One that the positions do not protect is entered, and alerted."""
     require_role(actor, Role.COORDINATOR)
-    confirm_password(user=actor, password=password)
-    with ledger.writing():
+    with signing_as(actor, password), ledger.writing():
         shown = preview_paper_plan(paper=paper, conditions=conditions, positions=positions)
         if shown.digest != digest:
             raise Conflict("old_digest", _("The entry is not as it was checked. Read it again, then sign."))
@@ -126,7 +125,7 @@ def enter_paper_plan(
         claim(plan, proposal.scope)
         _record(plan, shown.named, actor)
         refresh_digest(plan)
-        signed = add_signature(plan, actor, SignatureKind.ENTRY)
+        signed = add_signature(plan, actor, SignatureKind.ENTRY, shown=digest)
         move(plan, State.ACCEPTED, actor, Consequence.PAPER_PLAN, note=shown.paper, **signed)
         issue_edition(plan)
     return plan

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from laplan.accounts.confirming import proof_of_signature, signing_as
 from laplan.accounts.models import User
-from laplan.accounts.passwords import confirm_password
 from laplan.errors import Conflict, Invalid
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
@@ -35,8 +34,6 @@ from laplan.plans.versions.editions import issue_edition, person, refresh_digest
 from laplan.plans.versions.statements import attestation
 from laplan.plans.workflow import PERMITS, Action, Consequence, require, require_move, require_role
 
-_confirmed: ContextVar[tuple[int, str] | None] = ContextVar("confirmed", default=None)
-
 
 @contextmanager
 def acting(
@@ -61,12 +58,10 @@ def signing(actor: User, plan: Plan, action: Action, *, digest: str, password: s
     """As `acting`, for a signature, which ends in a new edition.
 
     The password is checked before the lock is taken: hashing is slow, and a failed attempt must be
-    counted although nothing else is stored.
+    counted although nothing else is stored. A proof may stand in its place (`accounts/proofs.py`).
     """
     require_role(actor, *PERMITS[action].roles)
-    if _confirmed.get() != (actor.pk, password):
-        confirm_password(user=actor, password=password)
-    with acting(actor, plan, action, digest=digest) as plan:
+    with signing_as(actor, password), acting(actor, plan, action, digest=digest) as plan:
         yield plan
         issue_edition(plan)
 
@@ -75,17 +70,20 @@ def signing(actor: User, plan: Plan, action: Action, *, digest: str, password: s
 def signing_several(actor: User, action: Action, password: str) -> Iterator[None]:
     """One check of the password, and one transaction, for each `signing` within."""
     require_role(actor, *PERMITS[action].roles)
-    confirm_password(user=actor, password=password)
-    token = _confirmed.set((actor.pk, password))
-    try:
-        with ledger.writing():
-            yield
-    finally:
-        _confirmed.reset(token)
+    with signing_as(actor, password), ledger.writing():
+        yield
 
 
-def add_signature(plan: Plan, actor: User, kind: SignatureKind, relay_house: str = "") -> dict[str, object]:
-    """Store it, and give what its event is to say, with the words signed and what the signer was told."""
+def add_signature(
+    plan: Plan, actor: User, kind: SignatureKind, relay_house: str = "", *, shown: str = ""
+) -> dict[str, object]:
+    """Store it, and give what its event is to say, with the words signed and what the signer was told.
+
+    `shown` is the digest that was signed, where the plan did not exist until the signature.
+    """
+    proved = proof_of_signature(actor, kind, shown or plan.digest, relay_house)
+    if proved and shown:
+        proved["shown"] = shown
     now = timezone.now()
     attested = attestation(plan, kind, now)
     signature = Signature.objects.create(
@@ -100,7 +98,7 @@ def add_signature(plan: Plan, actor: User, kind: SignatureKind, relay_house: str
         signed_at=now,
         **person(actor),
     )
-    return {"signature": signature.pk, "signed": ledger.signature_digest(signature), **attested}
+    return {"signature": signature.pk, "signed": ledger.signature_digest(signature), **attested, **proved}
 
 
 def move(plan: Plan, state: State, actor: User, action: str, **details: object) -> None:

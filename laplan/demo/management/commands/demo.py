@@ -9,6 +9,7 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from laplan import background
+from laplan.accounts.policy import passkeys_on
 from laplan.celery import app
 from laplan.demo import installation, people
 from laplan.operations.alarms.receivers import setting_problems
@@ -32,7 +33,8 @@ class Command(BaseCommand):
         try:
             network = read_network(options["network"]) if options["network"] else None
             listener = _reserve(options["port"])
-            url = f"http://{HOST}:{listener.getsockname()[1]}"
+            host = "localhost" if passkeys_on() else HOST  # WebAuthn takes no IP address.
+            url = f"http://{host}:{listener.getsockname()[1]}"
             installation.set_up(url=url, network=network)
         except NetworkRefused as error:
             raise CommandError(f"The network cannot be used:\n{error}", returncode=2) from error
