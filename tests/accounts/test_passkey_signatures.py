@@ -116,18 +116,18 @@ def test_one_touch_signs_the_nights_that_it_names_and_no_others(crew, key):
     assert Event.objects.filter(after__has_key="proof").count() == 3 and audit.faults() == []
 
 
-def test_a_removed_key_signs_no_more_and_what_it_signed_stands(crew, key):
+def test_a_removed_key_signs_no_more_and_what_it_signed_stands(people, crew, key):
     sign(key, make(crew))
     plan = make(crew, la(track="2"))
     proof = key.proof("plan", plan.digest)
-    passkeys.remove_lost(actor=crew.admin, user=key.user, passkey_id=key.row.pk)
+    passkeys.remove_lost(actor=people.admin, user=key.user, passkey_id=key.row.pk)
     with refused("dead_proof"):
         sign(key, plan, proof)
     assert Event.objects.last().before["public_key"] == key.row.public_key and audit.faults() == []
 
 
 @pytest.mark.parametrize("forgery", ["digest", "statement", "kind", "signer", "key", "copied", "garbled"])
-def test_the_audit_finds_a_forgery_without_the_help_of_the_chain(crew, key, forgery):
+def test_the_audit_finds_a_forgery_without_the_help_of_the_chain(people, crew, key, forgery):
     event = sign(key, make(crew))
     assert list(proof_audit.faults()) == []
     proof, other = event.after["proof"], "0" * 64
@@ -141,18 +141,18 @@ def test_the_audit_finds_a_forgery_without_the_help_of_the_chain(crew, key, forg
         elif forgery == "signer":
             Signature.objects.update(signer=crew.coordinator)
         elif forgery == "key":
-            enrolled = passkeys.describe(key.row) | {"public_key": Key().enrol(crew.admin).row.public_key}
+            enrolled = passkeys.describe(key.row) | {"public_key": Key().enrol(people.admin).row.public_key}
             Event.objects.filter(action="passkey_added", subject="planner").update(after=enrolled)
         elif forgery == "copied":
-            event.number, event.previous = event.number + 100, other
+            event.number, event.previous = event.number + 100, event.hash
         elif forgery == "garbled":
             event.after["proof"] = 7
         event.save()
     assert f"The proof of the signature in event {event.number} does not hold." in audit.faults()
 
 
-def test_a_key_that_no_event_enrolled_is_found_with_all_that_it_signed(crew, key):
-    forger = Key().enrol(crew.admin)
+def test_a_key_that_no_event_enrolled_is_found_with_all_that_it_signed(people, crew, key):
+    forger = Key().enrol(people.admin)
     Passkey.objects.filter(pk=forger.row.pk).update(user=crew.planner)
     forger.user = crew.planner
     event = sign(forger, make(crew))

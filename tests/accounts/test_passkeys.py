@@ -105,6 +105,7 @@ def test_a_password_link_does_not_get_past_the_passkey(people, settings, client)
     link = passwords.give_reset_link(actor=people.admin, user=people.planner)
     assert client.post(link, dict.fromkeys(["new_password", "again"], "a long new phrase")).status_code == 302
     assert not is_in(client)
+    people.planner.refresh_from_db()
     with refused("passkey_required"):
         Key().enrol(people.planner, "a long new phrase")
 
