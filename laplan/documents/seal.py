@@ -14,13 +14,17 @@ from typing import TYPE_CHECKING, TypeVar
 from django.utils.translation import gettext_lazy as _
 
 from laplan.documents import keys
+from laplan.documents.timestamps import stamped_if_possible
 
 if TYPE_CHECKING:
+    from asn1crypto.x509 import Certificate
     from pyhanko.sign.signers import SimpleSigner
+    from pyhanko.sign.timestamps import TimeStamper
 
 warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")  # It imports DSA; we never use it.
 
 FIELD_NAME = "Laplan"
+ROOM_WITH_TIMESTAMP = 48 * 1024  # Left to pyHanko, the room is found by asking the authority once more.
 Answer = TypeVar("Answer")
 
 MESSAGES = {
@@ -42,6 +46,9 @@ class SealReport:
     fingerprint: str = ""
     sealed_at: datetime | None = None
     reason: str = ""
+    timestamped_at: datetime | None = None
+    timestamped_by: str = ""
+    """The name in the authority's certificate. Laplan does not judge whether it is to be trusted."""
 
     @property
     def intact(self) -> bool:
@@ -61,8 +68,15 @@ def seal(pdf: bytes, *, reason: str) -> bytes:
     )
     path = keys.seal_path()
     signer = _signer(path, path.read_bytes() if path.is_file() else b"")
-    writer = IncrementalPdfFileWriter(BytesIO(pdf))
-    return _outside_event_loop(lambda: signers.sign_pdf(writer, metadata, signer=signer)).getvalue()
+
+    def sign(timestamper: "TimeStamper | None") -> bytes:
+        writer, room = IncrementalPdfFileWriter(BytesIO(pdf)), ROOM_WITH_TIMESTAMP if timestamper else None
+        file = signers.sign_pdf(writer, metadata, signer=signer, timestamper=timestamper, bytes_reserved=room)
+        if timestamper and not _inspect(file.getvalue(), ()).timestamped_at:
+            raise ValueError("The timestamp is not of this seal.")
+        return bytes(file.getvalue())
+
+    return _outside_event_loop(lambda: stamped_if_possible(sign))
 
 
 def _outside_event_loop(work: Callable[[], Answer]) -> Answer:
@@ -128,12 +142,19 @@ def _inspect(pdf: bytes, also_known: Collection[str]) -> SealReport:
         return SealReport("altered")
     if status.coverage != SignatureCoverageLevel.ENTIRE_FILE:
         return SealReport("extended")
-    if not status.bottom_line:
+    stamp = status.timestamp_validity
+    if not status.trusted or (stamp and not (stamp.intact and stamp.valid)):
         return SealReport("altered")
     return SealReport(
         "intact",
-        signer=certificate.subject.native.get("common_name", certificate.subject.human_friendly),
+        signer=_name_in(certificate),
         fingerprint=certificate.sha256.hex(),
         sealed_at=status.signer_reported_dt,
         reason=str(signature.sig_object.get("/Reason", "")),
+        timestamped_at=stamp.timestamp if stamp else None,
+        timestamped_by=_name_in(stamp.signing_cert) if stamp else "",
     )
+
+
+def _name_in(certificate: "Certificate") -> str:
+    return str(certificate.subject.native.get("common_name", certificate.subject.human_friendly))
