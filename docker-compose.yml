@@ -5,18 +5,14 @@ x-laplan: &laplan
   build: .
   init: true
   restart: unless-stopped
-  environment:
-    DATABASE_URL: postgres://laplan:${POSTGRES_PASSWORD:?Set it in .env}@postgres/laplan
+  env_file: .env
+  environment: &environment
+    # This role owns no table, so it cannot drop the triggers that guard the record.
+    DATABASE_URL: postgres://laplan_app:${POSTGRES_APP_PASSWORD:-$POSTGRES_PASSWORD}@postgres/laplan
+    POSTGRES_PASSWORD: "" # The owner's, which .env would hand on.
     CELERY_BROKER_URL: redis://redis:6379/0
+    LAPLAN_DATA: /data
     LAPLAN_URL: ${LAPLAN_URL:?Set it in .env}
-    LAPLAN_SECRET_KEY: ${LAPLAN_SECRET_KEY:-}
-    EMAIL_URL: ${EMAIL_URL:-}
-    LAPLAN_EMAIL_FROM: ${LAPLAN_EMAIL_FROM:-}
-    LAPLAN_ALARM_AFTER_MINUTES: ${LAPLAN_ALARM_AFTER_MINUTES:-15}
-    LAPLAN_ALARM_URLS_1: ${LAPLAN_ALARM_URLS_1:-}
-    LAPLAN_ALARM_URLS_2: ${LAPLAN_ALARM_URLS_2:-}
-    LAPLAN_ALARM_URLS_3: ${LAPLAN_ALARM_URLS_3:-}
-    LAPLAN_ESCALATE_AFTER_MINUTES: ${LAPLAN_ESCALATE_AFTER_MINUTES:-5}
     WEB_CONCURRENCY: ${WEB_CONCURRENCY:-2}
   volumes:
     - data:/data
@@ -32,6 +28,11 @@ services:
     <<: *laplan
     command: laplan migrate --no-input
     restart: "no"
+    environment:
+      <<: *environment
+      DATABASE_URL: postgres://laplan:${POSTGRES_PASSWORD:?Set it in .env}@postgres/laplan
+      LAPLAN_DATABASE_ROLE: laplan_app
+      LAPLAN_DATABASE_ROLE_PASSWORD: ${POSTGRES_APP_PASSWORD:-$POSTGRES_PASSWORD}
     depends_on:
       postgres:
         condition: service_healthy

@@ -14,6 +14,7 @@ from typing import Any
 
 MOVED_MODULES = {
     "demo.braking": "stations.convert.braking",
+    "documents.management.commands.check_record": "hosting.management.commands.check_record",
     "operations.archive": "plans.search",
     "operations.board": "operations.overview.board",
     "operations.exports": "operations.overview.exports",

@@ -180,6 +180,8 @@ TEMPLATES = [
 # How long a writer waits for the writers' lock, and how long one that holds it may be silent.
 LOCK_SECONDS = env.float("LAPLAN_LOCK_SECONDS", default=5)
 IDLE_SECONDS = env.float("LAPLAN_IDLE_SECONDS", default=30)
+DATABASE_ROLE = env.str("LAPLAN_DATABASE_ROLE", default="")
+DATABASE_ROLE_PASSWORD = env.str("LAPLAN_DATABASE_ROLE_PASSWORD", default="")
 DATABASES: dict[str, Any] = {
     "default": env.db("DATABASE_URL")
     if env.str("DATABASE_URL", default="")
@@ -231,6 +233,9 @@ CELERY_BEAT_SCHEDULE = {
 EMAIL_ENABLED = bool(env.str("EMAIL_URL", default=""))
 globals().update(env.email_url_config(env.str("EMAIL_URL") if EMAIL_ENABLED else "dummymail://"))
 EMAIL_TIMEOUT = 10
+TIMESTAMP_URL = env.str("LAPLAN_TIMESTAMP_URL", default="")
+TIMESTAMP_SECONDS = env.float("LAPLAN_TIMESTAMP_SECONDS", default=1)
+DAILY_HASH = env.bool("LAPLAN_DAILY_HASH", default=False)
 DEFAULT_FROM_EMAIL = env.str("LAPLAN_EMAIL_FROM", default="") or f"laplan@{ALLOWED_HOSTS[0]}"
 
 LOGGING = {

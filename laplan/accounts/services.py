@@ -22,6 +22,7 @@ from laplan.accounts.signals import account_changed, account_changing
 from laplan.errors import Conflict, Forbidden, Invalid
 
 RECORDED = ["username", "name", "initials", "company", "phone", "email", "roles", "stations", "is_active"]
+CREATED = "user_created"
 DETAILS = ("user_changed",)
 ACCESS = ("user_activated", "user_deactivated")
 APPROVALS = ("approval_added", "approval_ended")
@@ -55,8 +56,15 @@ def create_user(
         store(user)
     except IntegrityError:
         raise Invalid("username_taken", _("That username is taken."), field="username") from None
-    announce(actor, "user_created", user, None, _describe(user))
+    announce(actor, CREATED, user, None, _describe(user))
     return user
+
+
+def record_as_it_stands(user: User) -> None:
+    """For an account that was made past `create_user`, so that `check_record` can vouch for it."""
+    announce(None, CREATED, user, None, _describe(user))
+    for approval in user.approvals.all():
+        announce(None, "approval_added", user, None, describe_approval(approval))
 
 
 @transaction.atomic
@@ -127,7 +135,7 @@ def add_approval(
     _require_seen(user, seen_event, APPROVALS)
     approval = Approval(user=user, type=type, valid_from=valid_from, valid_to=valid_to)
     store(approval)
-    announce(actor, "approval_added", user, None, _describe_approval(approval))
+    announce(actor, "approval_added", user, None, describe_approval(approval))
     return approval
 
 
@@ -140,11 +148,11 @@ def end_approval(*, actor: User | None, approval: Approval, seen_event: int | No
     stored = Approval.objects.select_for_update().filter(pk=approval.pk, valid_to__gte=today).first()
     if stored is None:
         raise Conflict("approval_ended", _("This approval has already ended."))
-    before, after = _describe_approval(stored), {}
+    before, after = describe_approval(stored), {}
     if stored.valid_from < today:
         stored.valid_to = today - timedelta(days=1)
         stored.save()
-        after = _describe_approval(stored)
+        after = describe_approval(stored)
     else:
         stored.delete()
     announce(actor, "approval_ended", approval.user, before, after)
@@ -223,5 +231,5 @@ def _describe(user: User) -> dict[str, Any]:
     return {name: getattr(user, name) for name in RECORDED}
 
 
-def _describe_approval(approval: Approval) -> dict[str, Any]:
+def describe_approval(approval: Approval) -> dict[str, Any]:
     return {"type": approval.type, "valid_from": str(approval.valid_from), "valid_to": str(approval.valid_to)}

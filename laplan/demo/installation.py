@@ -11,11 +11,13 @@ from django.utils import translation
 
 from laplan import folders
 from laplan.accounts.models import User
-from laplan.demo.people import PASSWORD, make_people
+from laplan.accounts.services import record_as_it_stands
+from laplan.demo.people import ACCOUNTS, PASSWORD, make_people
 from laplan.documents import keys
 from laplan.hosting import database
 from laplan.hosting.models import DemoMark
 from laplan.hosting.secret import make_missing_keys
+from laplan.plans.record import account_audit
 from stations import revisions
 from stations.dataset import Dataset
 from stations.models import Revision
@@ -42,6 +44,8 @@ def set_up(*, url: str, network: Dataset | None) -> None:
             _fill(network)
         elif network:
             _change_network(network)
+        for person in account_audit.unrecorded().filter(username__in=ACCOUNTS):
+            record_as_it_stands(person)
     connection.close()
 
 

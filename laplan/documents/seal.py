@@ -124,6 +124,7 @@ def inspect_seal(pdf: bytes, *, also_known: Collection[str] = ()) -> SealReport:
 def _inspect(pdf: bytes, also_known: Collection[str]) -> SealReport:
     from pyhanko.pdf_utils.reader import PdfFileReader
     from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
+    from pyhanko.sign.validation.generic_cms import extract_tst_data_iter
     from pyhanko_certvalidator import ValidationContext
 
     signatures = PdfFileReader(BytesIO(pdf)).embedded_regular_signatures
@@ -137,7 +138,11 @@ def _inspect(pdf: bytes, also_known: Collection[str]) -> SealReport:
     context = ValidationContext(
         trust_roots=[certificate], allow_fetching=False, moment=certificate.not_valid_before
     )
-    status = validate_pdf_signature(signature, context, skip_diff=True)
+    tokens = extract_tst_data_iter(signature.signer_info, signed=False)
+    authority = ValidationContext(
+        trust_roots=[each.chosen for token in tokens for each in token["certificates"]], allow_fetching=False
+    )
+    status = validate_pdf_signature(signature, context, ts_validation_context=authority, skip_diff=True)
     if not (status.intact and status.valid):
         return SealReport("altered")
     if status.coverage != SignatureCoverageLevel.ENTIRE_FILE:

@@ -18,7 +18,7 @@ from django.utils import timezone
 
 from laplan import folders
 from laplan.documents import copies, keys, later
-from laplan.hosting import database, engines
+from laplan.hosting import database, engines, roles
 from laplan.hosting.engines import BackupError
 from laplan.plans.services.restores import record_restore
 
@@ -83,6 +83,7 @@ def restore(source: Path, *, later_pdfs: Path | None = None) -> None:
             keys.write_private(settings.DATA_DIR / name, members[name].read_bytes())
         engines.load(dump)
     database.migrate()
+    roles.grant_to_role()
     record_restore()
     for folder in filter(None, (copies.folder(), later_pdfs)):
         later.take_in_copies(folder)

@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.timestamps import DummyTimeStamper
+from pyhanko.sign.validation.generic_cms import extract_tst_data_iter
 from pypdf import PdfWriter
 
 from laplan.documents.seal import inspect_seal, seal
@@ -77,7 +78,8 @@ def test_the_seal_carries_the_authoritys_timestamp(authority, stamper):
     report = inspect_seal(pdf)
     assert (report.intact, report.timestamped_by, authority.asked) == (True, "Test authority", 1)
     [signature] = PdfFileReader(BytesIO(pdf)).embedded_signatures
-    token = signature.attached_timestamp_data["encap_content_info"]["content"].parsed
+    [signed] = extract_tst_data_iter(signature.signer_info, signed=False)
+    token = signed["encap_content_info"]["content"].parsed
     assert token["gen_time"].native == report.timestamped_at < signature.signer_cert.not_valid_after
 
 

@@ -36,6 +36,7 @@ from tests.hosting.processes import (
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 SERVICES = COMPOSE["services"]
+ROLE = SERVICES["migrate"]["environment"]["LAPLAN_DATABASE_ROLE"]
 WORKERS = ("worker", "second worker")
 
 
@@ -115,7 +116,8 @@ class Stack:
 
     def install(self):
         self.laplan("make_keys")
-        run(compose_command("migrate"), self.env, cwd=self.folder)
+        role = {"LAPLAN_DATABASE_ROLE": ROLE, "LAPLAN_DATABASE_ROLE_PASSWORD": "it's 100%"}
+        run(compose_command("migrate"), self.env | role, cwd=self.folder)
 
     def start(self, *services):
         for service in services:
@@ -153,8 +155,8 @@ class Stack:
         with redis.Redis("127.0.0.1", self.ports["redis"]) as client:
             return sum((each["cmd"], int(each["db"])) == ("brpop", database) for each in client.client_list())
 
-    def database_url(self, name):
-        return f"postgres://laplan@127.0.0.1:{self.ports['postgres']}/{name}"
+    def database_url(self, name, role="laplan"):
+        return f"postgres://{role}@127.0.0.1:{self.ports['postgres']}/{name}"
 
     def sql(self, statement, database="laplan", *, values=None):
         with psycopg.connect(self.database_url(database), autocommit=True) as connection:
@@ -168,7 +170,8 @@ class Stack:
     def _process(self, service, ready, *more):
         log = self.folder / f"{service}.log"
         command = [*compose_command(service.removeprefix("second ")), *more]
-        return Process(command, self.env | {"PGAPPNAME": service}, log, ready=ready, cwd=self.folder)
+        own = {"PGAPPNAME": service, "DATABASE_URL": self.database_url("laplan", ROLE)}
+        return Process(command, self.env | own, log, ready=ready, cwd=self.folder)
 
     def _command_folder(self):
         """`laplan`, as the image has it, for this checkout."""

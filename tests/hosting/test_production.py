@@ -4,11 +4,13 @@ import json
 import re
 import shutil
 
+import psycopg
 import pytest
 import requests
+import yaml
 
 from tests.hosting.processes import MANAGE, NETWORK, ROOT, environment, run, serving_demo, wait_for
-from tests.hosting.stack import COMPOSE, SERVICES, WORKERS, compose_command
+from tests.hosting.stack import COMPOSE, ROLE, SERVICES, WORKERS, compose_command
 from tests.hosting.visitor import Visitor, seal_of
 
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
@@ -25,7 +27,8 @@ def test_the_compose_file_holds_together():
     for name in ("web", "worker", "beat"):
         assert SERVICES[name]["depends_on"]["migrate"] == {"condition": "service_completed_successfully"}
     asked = set(re.findall(r"(?<!\$)\$\{(\w+)", json.dumps(COMPOSE)))
-    assert asked == set(re.findall(r"^(\w+)=", (ROOT / ".env.example").read_text(), re.MULTILINE))
+    assert asked <= set(re.findall(r"^(\w+)=", (ROOT / ".env.example").read_text(), re.MULTILINE))
+    assert {service["env_file"] for service in SERVICES.values() if "build" in service} == {".env"}
 
 
 def test_the_image_agrees_with_the_compose_file():
@@ -40,11 +43,34 @@ def test_the_image_agrees_with_the_compose_file():
     assert all((ROOT / name).exists() for name in let_in)
 
 
-def test_docker_accepts_the_compose_file():
-    env = environment(POSTGRES_PASSWORD="test", LAPLAN_URL="https://laplan.example.org")
+def test_docker_hands_on_every_setting_but_the_owners_password(tmp_path):
+    env, given = environment(), "POSTGRES_PASSWORD=owner\nPOSTGRES_APP_PASSWORD=app\nLAPLAN_HOSTS=other\n"
+    (tmp_path / ".env").write_text(f"{given}LAPLAN_URL=https://laplan.example.org\n")
+    shutil.copy(ROOT / "docker-compose.yml", tmp_path)
     if not shutil.which("docker") or run(["docker", "compose", "version"], env, expect=None).returncode:
         pytest.skip("Docker Compose is not installed")
-    assert "gunicorn" in run(["docker", "compose", "config"], env, cwd=ROOT).stdout
+    services = yaml.safe_load(run(["docker", "compose", "config"], env, cwd=tmp_path).stdout)["services"]
+    web = services["web"]["environment"]
+    assert (web["LAPLAN_HOSTS"], web["DATABASE_URL"]) == (
+        "other",
+        "postgres://laplan_app:app@postgres/laplan",
+    )
+    assert "owner" not in json.dumps(web)
+
+
+@pytest.mark.process
+def test_the_role_that_the_services_run_under_cannot_get_past_the_triggers(stack):
+    connected = "SELECT DISTINCT usename FROM pg_stat_activity WHERE application_name IN ('web', 'worker')"
+    assert wait_for(lambda: stack.sql(connected)) == [(ROLE,)]
+    with psycopg.connect(stack["web"].env["DATABASE_URL"], autocommit=True) as connection:
+        for statement in (
+            "DROP TRIGGER frozen_plans_event ON plans_event",
+            "ALTER TABLE plans_event DISABLE TRIGGER ALL",
+            "DROP FUNCTION frozen_record CASCADE",
+            "SET session_replication_role = replica",
+        ):
+            with pytest.raises(psycopg.errors.InsufficientPrivilege):
+                connection.execute(statement)
 
 
 @pytest.mark.process

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
+from django.conf import settings
 from django.db.models import Max, Q
 from django.utils import timezone
 from django.utils.translation import gettext_noop
@@ -28,6 +29,7 @@ KINDS = (
     NotificationKind.OVERDUE,
     NotificationKind.INSPECTION,
     NotificationKind.APPROVAL,
+    NotificationKind.DAILY_HASH,
 )
 
 
@@ -71,6 +73,7 @@ def due(now: datetime) -> list[Reminder]:
         *_unswitched(now, coordinators),
         *_untested(now, coordinators),
         *_overdue(now, coordinators),
+        *_daily_hash(now),
         *(
             Reminder(each.key, NotificationKind.INSPECTION, each.text, inspectors_of(each.lock))
             for each in inspections_due(now)
@@ -194,3 +197,13 @@ def _lapsing(now: datetime) -> Iterator[Reminder]:
             lapse_text(approval),
             [approval.user, *notices.people_in(Role.ADMIN)],
         )
+
+
+def _daily_hash(now: datetime) -> Iterator[Reminder]:
+    if settings.DAILY_HASH and (last := Event.objects.last()):
+        template = gettext_noop(
+            "Keep this message outside Laplan. It shows later that nothing up to event %(number)s has been "
+            "rewritten: laplan check_record --hash %(hash)s"
+        )
+        words, key = text(template, number=last.number, hash=last.hash), f"hash:{timezone.localdate(now)}"
+        yield Reminder(key, NotificationKind.DAILY_HASH, words, notices.people_in(Role.ADMIN))

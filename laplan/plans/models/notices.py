@@ -60,6 +60,7 @@ class NotificationKind(models.TextChoices):
     OVERDUE = "overdue", _("A La is overdue")
     INSPECTION = "inspection", _("Inspection of locked points")
     APPROVAL = "approval", _("A validator approval is about to lapse")
+    DAILY_HASH = "daily_hash", _("The day’s hash of the record")
 
 
 class Notification(models.Model):

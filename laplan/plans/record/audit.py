@@ -1,6 +1,6 @@
 """Check that the record is whole: the chain, and all that its events vouch for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext as _
 
@@ -15,6 +15,14 @@ def faults() -> list[str]:
     """Empty if all is well. It reads one moment, and no writer waits for it."""
     with snapshot():
         return [*_chain(), *_positions(), *_vouched_for(), *proof_audit.faults()]
+
+
+def missing_hashes(saved: Iterable[str]) -> Iterator[str]:
+    """Whoever owns the database can write a new chain, but not one that holds a hash of the old."""
+    for each in saved:
+        if not Event.objects.filter(hash=each.strip().lower()).exists():
+            message = _("No event has the saved hash %(hash)s. The record has been cut short or rewritten.")
+            yield message % {"hash": each}
 
 
 def _chain() -> Iterator[str]:

@@ -77,7 +77,8 @@ def loss() -> Loss | None:
     sightings = Sighting.objects.filter(relay_group__in=names).order_by().values("relay_group")
     seen = dict(sightings.annotate(last=Max("seen")).values_list("relay_group", "last"))
     restores = list(Event.objects.filter(action=RESTORED).values_list("number", flat=True))
-    pdfs, groups = {}, {}
+    pdfs: dict[str, LaterPdf] = {}
+    groups: dict[str, GroupToSee] = {}
     for number, pdf in found:
         since = max(each for each in restores if each < number)
         own = {
