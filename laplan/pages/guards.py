@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from tempfile import SpooledTemporaryFile
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
@@ -79,7 +79,7 @@ def _take_in_chunks(request: HttpRequest, limit: int) -> None:
             body.write(piece)
         request.META["CONTENT_LENGTH"] = str(body.tell())
         body.seek(0)
-        request._stream = body
+        request._stream = cast(BinaryIO, body)
 
 
 def _has_nul(data: QueryDict) -> bool:
@@ -101,7 +101,7 @@ class OpenedOn(MiddlewareMixin):
 
 
 class LoginRequired(LoginRequiredMiddleware):
-    def process_view(self, request: Any, view_func: Callable[..., Any], *arguments: Any) -> Any:  # type: ignore[override]
+    def process_view(self, request: Any, view_func: Callable[..., Any], *arguments: Any) -> Any:
         """Someone without a role gets no further than their own account."""
         if refusal := super().process_view(request, view_func, *arguments):
             return refusal

@@ -65,10 +65,10 @@ def faults() -> Iterator[str]:
 
 def _plans(states: Mapping[int, list[str]]) -> Iterator[str]:
     parts, groups = defaultdict(set), defaultdict(list)
-    for plan, *part in PlanCondition.objects.values_list("plan", "condition", "part"):
-        parts[plan].add(tuple(part))
-    for plan, *line in PlanGroup.objects.values_list("plan", "relay_group", "relay_house", "planned"):
-        groups[plan].append(line)
+    for pk, *part in PlanCondition.objects.values_list("plan", "condition", "part"):
+        parts[pk].add(tuple(part))
+    for pk, *line in PlanGroup.objects.values_list("plan", "relay_group", "relay_house", "planned"):
+        groups[pk].append(line)
     newest = dict(PlanVersion.objects.order_by("number").values_list("plan", "pk"))
     for plan in Plan.objects.select_related("latest").order_by("pk").iterator(200):
         stored = vars(plan) | {"conditions": parts[plan.pk], "groups": groups[plan.pk]}
@@ -104,10 +104,10 @@ def _told_la(states: Mapping[int, list[str]]) -> Rows:
                 if version in signed or not la["signed"]:
                     la |= {name: entry[name] for name in LA_FIELDS} | {"signed": version in signed}
                 la["state"] = _state(states[plan], on_it=version in latest, signed=la["signed"])
-    for la, period in Event.objects.filter(action="change_period").values_list("subject", "after"):
-        told.get(int(la), {}).update(starts=period["starts"], ends=period["ends"])
-    for la in lifted:
-        told.get(la, {})["state"] = ConditionState.LIFTED
+    for subject, period in Event.objects.filter(action="change_period").values_list("subject", "after"):
+        told.get(int(subject), {}).update(starts=period["starts"], ends=period["ends"])
+    for pk in lifted:
+        told.get(pk, {})["state"] = ConditionState.LIFTED
     return told
 
 

@@ -236,13 +236,13 @@ def test_after_a_restore_each_group_is_sighted_again(crew):
     record_restore()
     assert (lacks(added(plan)), open_alerts(), tasks(crew.technician)) == (
         ["not_sighted"],
-        ["restored"],
+        ["record_gap", "restored"],
         ["look"],
     )
     for row in plan.groups.all():
         assert status(added(plan)) == "untested"
         report(crew, row.relay_group, row.after)
-    assert (status(added(plan)), open_alerts()) == ("secured", [])
+    assert (status(added(plan)), open_alerts()) == ("secured", ["record_gap"])
 
 
 def test_the_schedule_stores_nothing_while_nothing_changes(crew, wait):

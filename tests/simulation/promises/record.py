@@ -1,7 +1,7 @@
 """What the promises rest on: the stored plans agree with each other and with the chain of events."""
 
 from laplan.plans.models import Claim, Condition
-from laplan.plans.record import audit
+from laplan.plans.record import audit, table_audit
 from laplan.plans.versions.editions import compute_digest
 from tests.simulation.world import Broken
 
@@ -22,5 +22,5 @@ def check(sim):
 
 
 def check_chain():
-    if faults := audit.faults():
+    if faults := audit.faults() or list(table_audit.faults()):
         raise Broken(0, "audit", str(faults))

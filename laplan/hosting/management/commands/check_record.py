@@ -6,7 +6,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from laplan.documents import audit as documents
 from laplan.operations.la_list import audit as la_list
 from laplan.plans.models import Event
-from laplan.plans.record import account_audit, audit, lost, table_audit
+from laplan.plans.record import account_audit, attachment_audit, audit, lost, table_audit
 from laplan.transactions import snapshot
 
 
@@ -24,7 +24,7 @@ class Command(BaseCommand):
             faults = [*audit.faults(), *audit.missing_hashes(options.get("hash") or ())]
             if not faults:  # The tables are held against events and versions, which must be sound for that.
                 faults += [*table_audit.faults(), *account_audit.faults(), *la_list.faults()]
-            if faults := [*faults, *documents.faults(seals=seals)]:
+            if faults := [*faults, *attachment_audit.faults(), *documents.faults(seals=seals)]:
                 raise CommandError("\n".join(["The record is not whole.", *faults]))
             self.stdout.write("\n".join(_findings()))
 
