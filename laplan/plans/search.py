@@ -30,7 +30,7 @@ def search(
 
     The days take in each plan that was made in them, or that has a La which was in force in them.
     """
-    plans = Plan.objects.defer("order", "stations")
+    plans = Plan.objects.defer("stations")
     if named := re.fullmatch(r"la\s*(?:n[or]\.?\s*)?([0-9]{1,9})", words, re.IGNORECASE):
         plans = plans.filter(_with(Condition.objects.filter(pk=named[1])))
     elif words:

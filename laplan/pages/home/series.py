@@ -17,7 +17,7 @@ DONE_NIGHT_BY_NIGHT = (Kind.SWITCH, Kind.LOCKS)
 def with_series_folded(lines: list[Line]) -> list[Line]:
     """The most urgent night stands for the rest. One that is red, or due to be switched, keeps its row."""
     plans = [line.item.plan for line in lines if line.item.kind in DONE_TOGETHER + DONE_NIGHT_BY_NIGHT]
-    if len(plans) < 2:
+    if not plans:
         return lines
     series_of = dict(
         Series.plans.through.objects.filter(plan__in=plans).order_by("pk").values_list("plan", "series")

@@ -170,6 +170,10 @@ class PlanCondition(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(name="condition_once_on_plan", fields=["plan", "condition"])]
 
+    @property
+    def drafted(self) -> Condition:
+        return self.plan.as_drafted(self.condition)
+
 
 class Claim(models.Model):
     """A group within reach of a plan that is under way or holds conditions in force.

@@ -11,6 +11,7 @@ from laplan.operations.overview.history import state_at
 from laplan.plans.models import Condition, Plan, State
 from laplan.plans.selectors import conditions_counting_on, unconfirmed_locks
 from laplan.plans.services import approval, planning
+from tests.pages.plans.support import Visitor
 from tests.plans.support import added, la, lock, make, status
 
 OTHER_PLACE = ("9.650", "9.750")
@@ -50,6 +51,7 @@ def test_a_rejected_la_is_listed_as_signed_until_its_correction_is(crew, api, st
     plan = planning.recalculate(actor=crew.planner, plan=plan)
     assert (numbers(plan), listed()) == ([(pk, 70)], [(pk, 30)])
     assert [(each["id"], each["speed"]) for each in api.planner.plan(plan)["conditions"]] == [(pk, 70)]
+    assert "70 km/h" in Visitor(crew.planner).get("list").text
     before = timezone.now()
 
     assert crew.sign(plan).digest == plan.digest
