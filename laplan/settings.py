@@ -108,6 +108,15 @@ AUTH_PASSWORD_VALIDATORS = [
 PASSWORD_RESET_TIMEOUT = 24 * 3600
 PASSKEYS = env.str("LAPLAN_PASSKEYS", default="").strip().lower() or "off"
 PASSKEY_SIGNATURES_FROM = env.str("LAPLAN_PASSKEY_SIGNATURES_FROM", default="").strip()
+OIDC_ISSUER = env.str("LAPLAN_OIDC_ISSUER", default="").strip()
+OIDC_CLIENT_ID = env.str("LAPLAN_OIDC_CLIENT_ID", default="")
+OIDC_CLIENT_SECRET = os.environ.get("LAPLAN_OIDC_CLIENT_SECRET", "")  # `env` gives a leading $ a meaning.
+OIDC_NAME = env.str("LAPLAN_OIDC_NAME", default="")
+OIDC_COMPANY = env.str("LAPLAN_OIDC_COMPANY", default="")
+OIDC_SCOPES = env.str("LAPLAN_OIDC_SCOPES", default="") or "profile email"
+OIDC_ROLES_CLAIM = env.str("LAPLAN_OIDC_ROLES_CLAIM", default="")
+OIDC_ROLES = env.str("LAPLAN_OIDC_ROLES", default="")
+OIDC_SESSION_HOURS = env.float("LAPLAN_OIDC_SESSION_HOURS", default=12)
 TRUSTED_PROXIES = env.int("LAPLAN_TRUSTED_PROXIES", default=1 if HTTPS else 0)
 CSRF_FAILURE_VIEW = "laplan.pages.errors.csrf_failure"
 
@@ -254,6 +263,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "laplan": {"level": env.str("LAPLAN_LOG_LEVEL", default="WARNING" if DEMO else "INFO").upper()},
+        "authlib": {"level": "WARNING"},  # Below that it logs tokens.
         "waitress.queue": {"level": "ERROR"},
         # These quote the URLs that alarms go to, and with them their secrets.
         **{name: {"level": "CRITICAL", "propagate": False} for name in ("apprise", "urllib3")},

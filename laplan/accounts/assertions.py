@@ -69,6 +69,9 @@ def log_in(*, proof: str) -> User:
     require_passkeys()
     user = proofs.take(proof, None).user
     assert user
+    if policy.only_by_provider(user):
+        message = _("Log in with %(provider)s. Your passkey is for signing.")
+        raise Forbidden("only_by_provider", message % {"provider": policy.provider_name()})
     return user
 
 

@@ -65,7 +65,7 @@ def confirm_owner(*, user: User, password: str) -> Passkey | None:
 
 
 def _check(user: User, password: str) -> Proof | None:
-    if policy.passkeys_on() and proofs.SECRET.fullmatch(password):
+    if (policy.passkeys_on() or policy.sso_on()) and proofs.SECRET.fullmatch(password):
         return proofs.take(password, user)
     confirm_password(user=user, password=password)
     return None

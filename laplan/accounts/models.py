@@ -113,6 +113,23 @@ class Passkey(models.Model):
         return self.name
 
 
+class Identity(models.Model):
+    """Who a person is at an OpenID Connect provider."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="identities")
+    issuer = models.TextField()
+    subject = models.CharField(max_length=255)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="identity_once", fields=["issuer", "subject"]),
+            models.UniqueConstraint(name="identity_one_each", fields=["user", "issuer"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.subject
+
+
 class Proof(models.Model):
     """A challenge that has been given out, until it is used or expires. See proofs.py."""
 
@@ -120,6 +137,7 @@ class Proof(models.Model):
     user = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
     statement = models.JSONField()
     evidence = models.JSONField(null=True)  # None until the challenge is answered.
+    refusal = models.TextField(blank=True)
     at = models.DateTimeField(db_index=True)
 
     def __str__(self) -> str:

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from laplan import background
-from laplan.accounts import attempts, callers, links, services, tasks
+from laplan.accounts import attempts, callers, links, policy, services, tasks
 from laplan.accounts.models import User
 from laplan.errors import Forbidden, Invalid
 
@@ -43,7 +43,12 @@ def change_password(*, user: User, password: str, new_password: str) -> None:
 def request_reset(*, username: str) -> None:
     """E-mail a link, if there is such a person with an address. The caller is not told which."""
     user = _active_user(services.normal_username(username))
-    if user and user.email and attempts.may_send_reset_mail(user.username):
+    if (
+        user
+        and user.email
+        and not policy.only_by_provider(user)
+        and attempts.may_send_reset_mail(user.username)
+    ):
         background.enqueue(tasks.send_reset_link, user.pk, here=True)
 
 

@@ -71,13 +71,17 @@ def settle(proof: Proof, user: User, evidence: Mapping[str, Any]) -> None:
         raise dead()
 
 
+def refuse(proof: Proof, message: str) -> None:
+    Proof.objects.filter(pk=proof.pk).update(refusal=message)
+
+
 def take(secret: str, user: User | None) -> Proof:
     """Use it up. Call it outside the transaction. With no `user` it must be a login's, and names one."""
     proof = _live().select_related("user").filter(digest=_digest(secret)).first()
     if proof is None or proof.statement["signer"] != (user.username if user else ""):
         raise dead()
     if not (use_up(proof) and proof.evidence and proof.user and proof.user.is_active):
-        raise dead()
+        raise Forbidden("dead_proof", proof.refusal) if proof.refusal else dead()
     return proof
 
 

@@ -95,6 +95,12 @@ def update_contact(*, user: User, phone: str, email: str, seen_event: int | None
 
 
 @transaction.atomic
+def set_roles(*, user: User, roles: Iterable[str]) -> None:
+    """As the single sign-on provider gives them."""
+    _change(None, "user_changed", user, roles=_known_roles(roles))
+
+
+@transaction.atomic
 def set_active(*, actor: User | None, user: User, active: bool, seen_event: int | None = None) -> None:
     """Nobody is deleted, because what they signed stays."""
     require_administrator(actor)

@@ -33,6 +33,10 @@ class Frame:
         return policy.passkeys_on()
 
     @cached_property
+    def provider(self) -> str:
+        return policy.provider_name()
+
+    @cached_property
     def training(self) -> bool:
         revision = current_revision(self.request)
         return revision is None or is_training(approved=revision.operational)

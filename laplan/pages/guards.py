@@ -21,7 +21,7 @@ from laplan.plans.record import ledger
 
 MEGABYTE = 1024 * 1024
 SEEN_FIELD = "seen_event"
-BEFORE_PASSKEY = ("accounts:second_factor", "accounts:add_passkey")
+BEFORE_PASSKEY = ("accounts:second_factor", "accounts:add_passkey", "accounts:sso_ask")
 OWN_ACCOUNT = (
     "home",
     "accounts:profile",
@@ -29,6 +29,7 @@ OWN_ACCOUNT = (
     "accounts:tokens",
     "accounts:revoke_token",
     "accounts:passkeys",
+    "accounts:sso_connect",
     *BEFORE_PASSKEY,
 )
 

@@ -1,10 +1,12 @@
-// Passkeys: making one, and sending a form with a proof in the place of its password.
+// Making a passkey, and sending a form with a proof in the place of its password.
+// The proof is answered by a passkey, or by the single sign-on provider.
 (() => {
   "use strict";
 
   const given = document.currentScript.dataset;
   const { toast, csrfToken } = window.laplan;
   const notices = document.getElementById("toast").dataset;
+  const ASIDE = "laplan-confirming";
   let busy = false;
 
   class Refusal extends Error {}
@@ -76,7 +78,7 @@
   function order(button, kind) {
     const fields = new FormData(button.form);
     const digests = [...fields.getAll("digest"), ...fields.getAll("plans").map((id) => fields.get(`digest-${id}`))];
-    const house = button.dataset.relayHouse ?? "";
+    const house = button.parentElement.dataset.relayHouse ?? "";
     return [["kind", kind], ["relay_house", house], ...digests.map((each) => ["digests", each])];
   }
 
@@ -89,6 +91,35 @@
     send(form, proof);
   }
 
+  // The form is submitted as usual, but put aside in this tab while the person is at the provider.
+  async function useProvider(button) {
+    const { form } = button;
+    const { proof, address } = await post(given.askAfresh, order(button, button.dataset.afresh));
+    let aside;
+    function putAside(event) {
+      event.preventDefault();
+      aside = { action: new URL(form.getAttribute("action") ?? "", location.href), fields: [...new FormData(form)] };
+    }
+    form.addEventListener("submit", putAside);
+    send(form, proof);
+    form.removeEventListener("submit", putAside);
+    if (!aside) return;
+    sessionStorage.setItem(ASIDE, JSON.stringify(aside));
+    location.assign(address);
+  }
+
+  // It is sent whatever the provider said, so that a refusal shows on the form with all that was typed.
+  function sendWhatWasPutAside(status) {
+    const aside = JSON.parse(sessionStorage.getItem(ASIDE));
+    sessionStorage.removeItem(ASIDE);
+    if (status && !aside) status.textContent = status.dataset.nothing;
+    if (!status || !aside) return;
+    const form = Object.assign(document.createElement("form"), { method: "post", action: aside.action });
+    form.append(...aside.fields.map(([name, value]) => hidden(name, value)));
+    document.body.append(form);
+    form.submit();
+  }
+
   async function enrol(form) {
     const options = JSON.parse(form.dataset.enrol);
     options.user.id = bytes(options.user.id);
@@ -98,9 +129,9 @@
   }
 
   document.addEventListener("click", ({ target }) => {
-    const button = target.closest("[data-passkey]");
+    const button = target.closest("[data-passkey], [data-afresh]");
     if (!button || !withoutPassword(button.form, () => button.form.reportValidity())) return;
-    oneAtATime(() => usePasskey(button));
+    oneAtATime(() => (button.dataset.passkey ? usePasskey : useProvider)(button));
   });
 
   document.addEventListener("submit", (event) => {
@@ -108,4 +139,6 @@
     event.preventDefault();
     oneAtATime(() => enrol(event.target));
   });
+
+  sendWhatWasPutAside(document.getElementById("sending"));
 })();

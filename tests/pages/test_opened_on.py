@@ -32,6 +32,7 @@ NEED_NONE = {
     "stores nothing": """
         accounts:people accounts:logout accounts:login accounts:reset set_language documents:verify
         accounts:second_factor accounts:ask_passkey accounts:answer_passkey
+        accounts:sso_login accounts:sso_return accounts:sso_ask accounts:sso_send accounts:sso_connect
         plans:detail plans:events plans:freshness plans:series plans:review""",
     "only adds": """
         plans:new lalist:add_entry accounts:add_person accounts:tokens accounts:reset_link register:upload
@@ -40,6 +41,7 @@ NEED_NONE = {
     "can be done once, and the service refuses a second": """
         lalist:withdraw_entry accounts:revoke_token accounts:password accounts:reset_confirm board:close
         accounts:passkeys accounts:add_passkey accounts:remove_passkey
+        accounts:sso_welcome accounts:sso_tie accounts:sso_untie
         attachments:detach locks:new plans:receive transitions:plan""",
     "carries the digest or round of what it shows": """
         plans:validate field:sign testing:sheet testing:note testing:accept testing:copy locks:confirm

@@ -1,12 +1,15 @@
 """Logging in and out, and getting back in without the password."""
 
-from typing import Any
+from collections.abc import Callable
+from datetime import timedelta
+from functools import wraps
+from typing import Any, cast
 
 from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.models import AnonymousUser
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
@@ -14,10 +17,26 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from laplan.accounts import assertions, callers, passwords, sessions
+from laplan.accounts import assertions, callers, passwords, policy, sessions
 from laplan.accounts.models import User
 from laplan.pages.accounts.forms import ConfirmationForm, LoginForm, NewPasswordForm, ResetForm
-from laplan.pages.common import errors_on, posted, render_form
+from laplan.pages.common import View, errors_on, posted, render_form
+
+LEFT_COOKIE = "laplan_left"
+LEFT_AGE = timedelta(days=30)
+
+
+def only_if(is_on: Callable[[], bool]) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+            if not is_on():
+                raise Http404
+            return view(request, *args, **kwargs)
+
+        return cast(View, guarded)
+
+    return decorate
 
 
 @login_not_required
@@ -51,10 +70,10 @@ def next_path(request: HttpRequest, otherwise: str = "/") -> str:
     return target if is_ours else otherwise
 
 
-def let_in(request: HttpRequest, user: User) -> HttpResponse:
+def let_in(request: HttpRequest, user: User, target: str = "") -> HttpResponse:
     auth.login(request, user)
     request.session.clear_expired()
-    response = HttpResponseRedirect(next_path(request))
+    response = HttpResponseRedirect(target or next_path(request))
     callers.remember_device(request, response, user)
     return response
 
@@ -66,6 +85,9 @@ def log_out(request: HttpRequest) -> HttpResponse:
     auth.logout(request)
     response = redirect("accounts:login")
     response["Clear-Site-Data"] = '"cache"'
+    if policy.sso_on():
+        secure = settings.SESSION_COOKIE_SECURE
+        response.set_cookie(LEFT_COOKIE, "1", LEFT_AGE, secure=secure, httponly=True, samesite="Lax")
     return response
 
 

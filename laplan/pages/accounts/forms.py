@@ -93,6 +93,19 @@ class RemovalForm(ConfirmationForm):
         self.fields["passkey_id"].choices = [(key.pk, key.name) for key in keys]  # type: ignore[attr-defined]
 
 
+class NewcomerForm(forms.Form):
+    initials = forms.CharField(label=_("Initials"), max_length=10)
+    phone = _phone()
+
+
+class SubjectForm(forms.Form):
+    subject = forms.CharField(
+        label=_("Subject at the provider"),
+        max_length=255,
+        help_text=_("The claim “sub”. Laplan shows it to a person whom it cannot let in."),
+    )
+
+
 def proof_order(data: QueryDict) -> dict[str, Any]:
     """What confirm.js asks for a proof of."""
     kind, house = data.get("kind", ""), data.get("relay_house", "")

@@ -1,12 +1,10 @@
 """Adding and removing passkeys, the second factor, and the calls that confirm.js makes."""
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Any, cast
+from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -16,24 +14,11 @@ from django.views.decorators.http import require_POST
 from laplan.accounts import assertions, confirming, passkeys, policy, proofs, sessions
 from laplan.accounts.models import Role, User
 from laplan.errors import Forbidden
-from laplan.pages.accounts.access import next_path, render_at_the_door
+from laplan.pages.accounts.access import next_path, only_if, render_at_the_door
 from laplan.pages.accounts.forms import ConfirmationForm, EnrolmentForm, RemovalForm, proof_order
-from laplan.pages.common import Request, View, errors_on, posted, render_form, role_required
+from laplan.pages.common import Request, errors_on, posted, render_form, role_required
 from laplan.pages.errors import error_response
 from laplan.pages.once import sets_password
-
-
-def only_if(is_on: Callable[[], bool]) -> Callable[[View], View]:
-    def decorate(view: View) -> View:
-        @wraps(view)
-        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-            if not is_on():
-                raise Http404
-            return view(request, *args, **kwargs)
-
-        return cast(View, guarded)
-
-    return decorate
 
 
 @login_not_required

@@ -1,5 +1,6 @@
 """The administrator's pages."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.db.models import Exists, OuterRef, Prefetch, Q
 from django.forms import Form
@@ -14,7 +15,7 @@ from laplan.accounts import passwords, policy, services
 from laplan.accounts.models import Approval, Role, User
 from laplan.errors import Changed
 from laplan.letters import in_any_case
-from laplan.pages.accounts.forms import ApprovalForm, NewPersonForm, PersonForm
+from laplan.pages.accounts.forms import ApprovalForm, NewPersonForm, PersonForm, SubjectForm
 from laplan.pages.common import (
     Request,
     current_revision,
@@ -38,6 +39,8 @@ def everyone(request: Request) -> HttpResponse:
     )
     if policy.passkeys_on():
         people = people.annotate(lacks_passkey=~Exists(policy.usable_passkeys().filter(user=OuterRef("pk"))))
+    if policy.sso_on():
+        people = people.annotate(is_tied=Exists(policy.usable_identities().filter(user=OuterRef("pk"))))
     if words:
         searched = {f"{name}__regex": in_any_case(words) for name in SEARCHED}
         people = people.filter(Q(**searched, _connector=Q.OR))
@@ -66,7 +69,7 @@ def person(request: Request, pk: int) -> HttpResponse:
             )
             messages.success(request, _("The changes are saved."))
             return _back_to(request, user)
-    return _person_page(request, user, form=form)
+    return person_page(request, user, form=form)
 
 
 @require_POST
@@ -77,7 +80,7 @@ def set_active(request: Request, pk: int) -> HttpResponse:
     with errors_on(button, only=Changed):
         services.set_active(actor=request.user, user=user, active=active, seen_event=request.seen_event)
         return _back_to(request, user)
-    return _person_page(request, user, button=button)
+    return person_page(request, user, button=button)
 
 
 @require_POST
@@ -86,7 +89,7 @@ def set_active(request: Request, pk: int) -> HttpResponse:
 def reset_link(request: Request, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     link = request.build_absolute_uri(passwords.give_reset_link(actor=request.user, user=user))
-    return _person_page(request, user, link=link)
+    return person_page(request, user, link=link)
 
 
 @require_POST
@@ -102,7 +105,7 @@ def add_approval(request: Request, pk: int) -> HttpResponse:
             )
             messages.success(request, _("The approval is added."))
             return _back_to(request, user)
-    return _person_page(request, user, approval_form=form)
+    return person_page(request, user, approval_form=form)
 
 
 @require_POST
@@ -114,7 +117,7 @@ def end_approval(request: Request, pk: int) -> HttpResponse:
         services.end_approval(actor=request.user, approval=approval, seen_event=request.seen_event)
         messages.success(request, _("The approval is withdrawn."))
         return _back_to(request, approval.user)
-    return _person_page(request, approval.user, button=button)
+    return person_page(request, approval.user, button=button)
 
 
 def _back_to(request: Request, user: User) -> HttpResponse:
@@ -135,7 +138,7 @@ def _person_form(request: Request, user: User, data: QueryDict | None = None) ->
     return PersonForm(data, initial=initial, stations=_stations(request, user.stations))
 
 
-def _person_page(request: Request, user: User, **shown: object) -> HttpResponse:
+def person_page(request: Request, user: User, **shown: object) -> HttpResponse:
     today = timezone.localdate()
     context = {
         "person": user,
@@ -144,6 +147,9 @@ def _person_page(request: Request, user: User, **shown: object) -> HttpResponse:
         "approval_form": ApprovalForm(initial={"valid_from": today}),
         "keys": user.passkeys.order_by("pk"),
         "site": policy.site(),
+        "identity": policy.usable_identities().filter(user=user).first(),
+        "roles_from_provider": bool(settings.OIDC_ROLES_CLAIM),
+        "subject_form": SubjectForm(),
         **shown,
     }
     if "form" not in context:

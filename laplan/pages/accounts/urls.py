@@ -1,6 +1,6 @@
 from django.urls import path
 
-from laplan.pages.accounts import access, own, passkeys, people
+from laplan.pages.accounts import access, own, passkeys, people, sso
 
 app_name = "accounts"
 
@@ -12,6 +12,12 @@ urlpatterns = [
     path("passkey/", passkeys.second_factor, name="second_factor"),
     path("passkey/ask/", passkeys.ask, name="ask_passkey"),
     path("passkey/answer/", passkeys.answer, name="answer_passkey"),
+    path("sso/", sso.log_in, name="sso_login"),
+    path("sso/return/", sso.come_back, name="sso_return"),
+    path("sso/welcome/", sso.welcome, name="sso_welcome"),
+    path("sso/ask/", sso.ask, name="sso_ask"),
+    path("sso/send/", sso.send, name="sso_send"),
+    path("me/sso/", sso.connect, name="sso_connect"),
     path("me/passkeys/", passkeys.own, name="passkeys"),
     path("me/passkeys/new/", passkeys.add, name="add_passkey"),
     path("me/", own.profile, name="profile"),
@@ -25,5 +31,7 @@ urlpatterns = [
     path("people/<int:pk>/link/", people.reset_link, name="reset_link"),
     path("people/<int:pk>/approvals/", people.add_approval, name="add_approval"),
     path("people/<int:pk>/passkeys/<int:passkey_id>/remove/", passkeys.remove_lost, name="remove_passkey"),
+    path("people/<int:pk>/sso/", sso.tie, name="sso_tie"),
+    path("people/<int:pk>/sso/<int:identity_id>/remove/", sso.untie, name="sso_untie"),
     path("approvals/<int:pk>/end/", people.end_approval, name="end_approval"),
 ]

@@ -37,6 +37,8 @@ ACCOUNT_ACTIONS = {
     "token_revoked": _("API token revoked"),
     "passkey_added": _("Passkey added"),
     "passkey_removed": _("Passkey removed"),
+    "identity_tied": _("Connected to single sign-on"),
+    "identity_untied": _("Connection to single sign-on removed"),
 }
 """Only administrators may read these."""
 

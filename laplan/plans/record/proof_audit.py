@@ -1,4 +1,7 @@
-"""Verify each passkey signature again, against the public key in the event that enrolled the key."""
+"""Verify each passkey signature again, against the public key in the event that enrolled the key.
+
+Of a signature by single sign-on, only what it was bound to can be checked.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,8 +9,8 @@ from typing import Any
 from django.db.models import Min, Q
 from django.utils.translation import gettext as _
 
-from laplan.accounts import assertions, passkeys, policy, proofs
-from laplan.accounts.models import Passkey
+from laplan.accounts import assertions, identities, passkeys, policy, proofs
+from laplan.accounts.models import Identity, Passkey
 from laplan.plans.models import Event, Signature
 
 APPROVED = "revision_approved"
@@ -38,6 +41,7 @@ def faults() -> Iterator[str]:
                 "number": event.number
             }
     yield from _stored_keys(keys)
+    yield from _stored_identities()
 
 
 def _first_that_needs_a_passkey() -> int | None:
@@ -55,6 +59,8 @@ def _holds(event: Event, keys: Keys, used: set[tuple[str, str]]) -> bool:
         if (use := (statement["nonce"], signed["digest"])) in used:
             return False
         used.add(use)
+        if "passkey" not in proof:
+            return proof["nonce"] == proofs.challenge_of(statement).hex()
         key = keys[event.username, proof["passkey"]]
         assertions.verify(statement, proof, key["public_key"], key["site"])
     except assertions.NOT_VALID:
@@ -85,3 +91,14 @@ def _stored_keys(told: Keys) -> Iterator[str]:
         {key[0] for key in told.keys() | stored.keys() if told.get(key) != stored.get(key)}
     ):
         yield _("The passkeys of %(name)s are not what the events say.") % {"name": username}
+
+
+def _stored_identities() -> Iterator[str]:
+    told = set()
+    for event in Event.objects.filter(action__in=(identities.TIED, identities.UNTIED)):
+        told.discard((event.subject, event.before.get("issuer"), event.before.get("subject")))
+        if event.after:
+            told.add((event.subject, event.after.get("issuer"), event.after.get("subject")))
+    stored = set(Identity.objects.values_list("user__username", "issuer", "subject"))
+    for username in sorted({each[0] for each in told ^ stored}):
+        yield _("The single sign-on of %(name)s is not what the events say.") % {"name": username}
