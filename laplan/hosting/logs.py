@@ -16,6 +16,7 @@ HEADER = "X-Request-ID"
 ACCEPTED_ID = re.compile(r"[A-Za-z0-9_-]{8,64}")
 LINK_TOKEN = re.compile(r"[0-9a-z]{5,13}-[0-9a-f]{32}")
 """Of a password link, wherever it stands: a mistyped address, `next` or a referrer holds it too."""
+SSO_CODE = re.compile(r"(?<=[?&]code=)[^&\s]+")
 URL_PASSWORD = re.compile(r"(://[^\s/@:]{0,200}):[^\s/@]{1,200}@")
 
 logger = logging.getLogger("laplan.request")
@@ -77,4 +78,4 @@ def keep_secrets_out() -> None:
 
 
 def _without_secrets(text: str) -> str:
-    return URL_PASSWORD.sub(r"\1:PASSWORD@", LINK_TOKEN.sub("TOKEN", text))
+    return URL_PASSWORD.sub(r"\1:PASSWORD@", LINK_TOKEN.sub("TOKEN", SSO_CODE.sub("CODE", text)))

@@ -108,6 +108,11 @@ def test_an_answer_counts_once_soon_and_only_in_the_browser_that_asked(provider,
     assert client.get(back).url == "/" and client.get(back).url.startswith(LOGIN)
 
 
+def test_a_web_server_that_logs_the_return_address_logs_no_code(provider, client, caplog):
+    logging.getLogger("server").error("Error handling %s", provider.authorize(client.get(START).url))
+    assert "/return/?code=CODE&state=" in caplog.text
+
+
 def test_a_name_or_an_address_ties_nobody_to_an_account(provider, people):
     services.update_contact(user=people.admin, phone="1", email="chef@example.org")
     for same in ({"preferred_username": "ADMIN"}, {"email": "Chef@example.org", "email_verified": True}):

@@ -37,7 +37,7 @@ sso_only = only_if(policy.sso_on)
 def log_in(request: HttpRequest) -> HttpResponse:
     """After a logout the provider is to ask again, since the next person at a shared tablet is another."""
     try:
-        address, visit = provider.begin(ask=LEFT_COOKIE in request.COOKIES)
+        address, visit = provider.begin(ask=bool(request.COOKIES.get(LEFT_COOKIE)))
     except ServiceError as error:
         return _turn_back(request, error, next_path(request))
     _remember(request, visit, next=next_path(request))
