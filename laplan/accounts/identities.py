@@ -142,7 +142,7 @@ def _roles_in(claims: Claims) -> list[str]:
     name, given = settings.OIDC_ROLES_CLAIM, claims
     for part in [name] if name in claims else name.split("."):
         given = given.get(part, {}) if isinstance(given, Mapping) else given
-    values = [given] if isinstance(given, str) else given or []
+    values: object = [given] if isinstance(given, str) else given or []
     if not isinstance(values, list) or name in (claims.get("_claim_names") or ()):
         raise provider.refused(f"{name} is not a list", _("The roles from %(provider)s cannot be read."))
     meanings = policy.role_meanings()

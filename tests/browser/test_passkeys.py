@@ -1,12 +1,12 @@
 """Passkeys in Chromium, with its virtual authenticator."""
 
 import pytest
+from django.core.management import call_command
 from django.urls import reverse
 from playwright.sync_api import expect
 
 from laplan.demo.rehearsal import fresh
 from laplan.plans.models import Event, State
-from laplan.plans.record import audit
 from laplan.plans.services import testing
 from laplan.register.drafts import still_open
 from tests.browser.checks import assert_sound
@@ -131,7 +131,7 @@ def test_every_page_that_takes_a_signature_takes_one_touch(open_page, crew, stra
         "after__proof__statement__kind", flat=True
     )
     assert set(proved) == {"plan", "validation", "switching", "copy", "acceptance", "entry", "revision"}
-    assert audit.faults() == []
+    call_command("check_record")
 
     page.goto("/accounts/me/")
     recognises(False)

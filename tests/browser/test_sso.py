@@ -1,13 +1,13 @@
 """Single sign-on in Chromium, against oidc-provider-mock on loopback."""
 
 import pytest
+from django.core.management import call_command
 from django.urls import reverse
 from oidc_provider_mock import User as Person
 from oidc_provider_mock import run_server_in_thread
 from playwright.sync_api import expect
 
 from laplan.plans.models import Signature
-from laplan.plans.record import audit
 from tests.browser.checks import assert_sound
 from tests.plans.support import make
 
@@ -45,7 +45,8 @@ def test_a_newcomer_logs_in_and_signs_and_loses_nothing_typed(open_page, provide
     press("Sign with Firmalogin")
     press("S-1")
     expect(page.locator(".signatures")).to_contain_text("Ny Bruger")
-    assert Signature.objects.get().company == "Banen" and audit.faults() == []
+    assert Signature.objects.get().company == "Banen"
+    call_command("check_record")
 
     page.goto("/accounts/me/")
     page.get_by_label("Phone").fill("55 66 77 88")

@@ -86,7 +86,7 @@ def come_back(request: HttpRequest) -> HttpResponse:
             afresh.answer(proof=visit["proof"], visit=visit, code=code)
         return redirect("accounts:sso_send")
     try:
-        if not _is_recent(visit) or ("connect" in visit and visit["connect"] != request.user.pk):
+        if not (visit and _is_recent(visit)) or ("connect" in visit and visit["connect"] != request.user.pk):
             message = _("This login was not begun in this browser, or took too long. Try again.")
             raise provider.refused("unknown state", message)
         return _arrive(request, visit, provider.finish(visit, code))
@@ -115,7 +115,7 @@ def _arrive(request: HttpRequest, visit: dict[str, Any], claims: dict[str, Any])
 def welcome(request: HttpRequest) -> HttpResponse:
     """Every signature needs initials and a phone number, which a provider seldom has."""
     held = request.session.get(NEWCOMER)
-    if not _is_recent(held):
+    if not (held and _is_recent(held)):
         return redirect("accounts:login")
     form = NewcomerForm(posted(request), initial={"phone": held["phone"]})
     if form.is_valid():
@@ -159,8 +159,8 @@ def _remember(request: HttpRequest, visit: provider.Visit, **purpose: object) ->
     request.session[VISITS] = [*request.session.get(VISITS, []), {**visit, **purpose}][-MOST_VISITS:]
 
 
-def _is_recent(held: dict[str, Any] | None) -> bool:
-    return held is not None and time.time() - held["began"] < proofs.LASTS.total_seconds()
+def _is_recent(held: dict[str, Any]) -> bool:
+    return time.time() - held["began"] < proofs.LASTS.total_seconds()
 
 
 def _let_in(request: HttpRequest, user: User, target: str) -> HttpResponse:
