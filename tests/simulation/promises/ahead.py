@@ -14,7 +14,9 @@ def check(sim):
     for plan in world.plans.values():
         if plan.begun or sim.shown.state(plan) not in ("awaiting_validation", "ready"):
             continue
-        if sim.outcome == "stale" and sim.trace[-1].split()[1] == plan.name:
+        # A refused finding is recorded all the same, and may put back what made the plan stale.
+        refused = sim.outcome == "stale" and sim.shown.positions == sim.before.positions
+        if refused and sim.trace[-1].split()[1] == plan.name:
             _check_taken_back(sim, plan, "it was refused as stale")
         elif plan.adds:
             _check_meeting(sim, plan, world.las[plan.adds])
