@@ -28,6 +28,17 @@ def test_the_promises_hold_on_random_walks_and_every_action_gets_done(sim):
     assert never_done(sim.outcomes) == [], sim.outcomes
 
 
+def test_a_reading_that_was_too_high_outlasts_its_la_until_the_place_passes(sim):
+    play(
+        sim,
+        "from_paper p1 side B 30 short; driver_reports back e; exchange E N-H; lift p3 p1 now; "
+        "sign p3; accept p3; wait minute; plan p2 side A 20 now; sign p2; find p2 E; turn p2 E",
+    )
+    assert [each.protected for each in sim.shown.standing.values()] == [False]
+    play(sim, "carry p2")
+    assert [each.status for each in sim.shown.standing.values()] == ["secured"]
+
+
 def test_there_is_a_way_forward_after_every_step(sim):
     walk(sim, seed=12, steps=12, forward_every=1)
 

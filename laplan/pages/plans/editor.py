@@ -70,7 +70,8 @@ def new(request: Request) -> HttpResponse:
         initial[name] = request.GET.getlist(name) if name in LISTS else request.GET[name]
     job = Job(
         initial=initial,
-        save=lambda asked: planning.create_plan(actor=request.user, conditions=asked),
+        save=lambda asked: planning.create_plan(actor=request.user, conditions=asked, ahead=True),
+        ahead=True,
         repeat=lambda asked, nights: copying.create_series(
             actor=request.user, conditions=asked, nights=nights
         ),

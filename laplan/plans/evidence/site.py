@@ -13,7 +13,7 @@ from laplan.assurance.facts import Inspection, Lock, Move, Reading, Site
 from laplan.assurance.needs import Spot, steps_of
 from laplan.hkt.model import Network, Position
 from laplan.hkt.switches import Information, no_higher
-from laplan.plans.models import Condition, Event, Outcome, PointLock, RecordedPosition, Sighting
+from laplan.plans.models import Condition, Event, Outcome, PointLock, RecordedPosition, RouteTest, Sighting
 from laplan.plans.network.current import railway_by_uid
 from laplan.plans.record import event_names as kinds
 from laplan.plans.workflow import Action
@@ -40,7 +40,8 @@ def site_of(network: Network, groups: Collection[str], until: datetime | None) -
     doubts = sorted((each for kind in DOUBTS_ON_GROUPS for each in events[kind]), key=_number)
     runs = sorted((each for kind in READINGS for each in events[kind]), key=_number)
     readings = defaultdict(list)
-    for reading in (reading for run in runs for reading in _readings(run)):
+    older = _unanswered_before(since, routes, until) if since else []
+    for reading in (*older, *(reading for run in runs for reading in _readings(run))):
         readings[reading.spot.route].append(reading)
     return Site(
         network=network,
@@ -63,11 +64,23 @@ def _number(event: Any) -> int:
 
 
 def _oldest_in_force(until: datetime | None) -> datetime | None:
-    """Nothing from before then bears on any La."""
+    """Nothing from before then bears on any La, but for a reading that was too high."""
     conditions = Condition.objects.in_force()
     if until:
         conditions = Condition.objects.filter(Q(lifted_at=None) | Q(lifted_at__gt=until))
     return conditions.aggregate(first=Min("in_force_at"))["first"]
+
+
+def _unanswered_before(since: datetime, routes: Collection[str], until: datetime | None) -> list[Reading]:
+    """Too high, at a place that has not passed since. Lifting the La that it was read in mends no fault."""
+    failed = RouteTest.objects.filter(outcome=Outcome.FAILED).values_list("route").order_by()
+    reported = Event.objects.filter(action=kinds.DRIVER_REPORT).values_list("subject").order_by()
+    doubtful = [route for (route,) in failed.union(reported) if route in routes]
+    runs = Event.objects.until(until).filter(action__in=READINGS, subject__in=doubtful, at__lt=since)
+    last = {
+        each.spot.place: each for run in runs.values_list(*COLUMNS, named=True) for each in _readings(run)
+    }
+    return sorted((each for each in last.values() if each.too_high), key=lambda each: each.event)
 
 
 def _positions(groups: Collection[str], until: datetime | None) -> list[tuple[str, str, str, str]]:

@@ -164,7 +164,7 @@ class RouteTest(models.Model):
     method = models.CharField(max_length=9, choices=Method)
     train = models.TextField(blank=True)
     readings = models.JSONField(help_text="interval, expected, read and outcome, in the order of travel.")
-    outcome = models.CharField(max_length=12, choices=Outcome)
+    outcome = models.CharField(max_length=12, choices=Outcome, db_index=True)
     void = models.BooleanField(default=False, help_text="A group on the route was switched again afterwards.")
     tested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     tested_at = models.DateTimeField()

@@ -10,7 +10,7 @@ from laplan.plans.models import Condition, Plan, State
 from laplan.plans.services import planning
 from tests.database import case_dataset, publish
 from tests.pages.plans.support import MARKUP, Visitor, typed, url
-from tests.plans.support import added, la, la_for_c, make, secure, settings_of
+from tests.plans.support import added, la, la_for_c, lift, make, secure, settings_of
 
 AT_CROSSOVER = {"line": "85", "track": "2", "from_km": "19,2", "to_km": "19,3"}
 
@@ -31,6 +31,15 @@ def test_an_urgent_type_a_is_one_form_and_one_confirmation(planner, straight):
     condition = Condition.objects.get()
     assert (Plan.objects.get().state, plan.type) == (State.READY, "A")
     assert (condition.from_m, condition.to_m, condition.ends) == (12050, 12350, None)
+
+
+def test_a_new_la_weeks_ahead_keeps_its_signature_when_a_la_near_it_is_lifted(planner, crew, straight):
+    passing = added(secure(crew, la(ends=datetime(2031, 2, 1, tzinfo=UTC))))
+    planner.post("new", data=typed())
+    plan = crew.carry(Plan.objects.first(), to=State.READY)
+    assert f"waits for the lifting of La no. {passing.pk}" in planner.get("detail", plan).text
+    lift(crew, passing)
+    assert crew.carry(plan).signatures.filter(kind="plan").count() == 1
 
 
 def test_several_tracks_give_a_condition_each(planner, straight):
@@ -108,7 +117,7 @@ def test_the_deadline_is_mentioned_when_it_is_near_or_past(people, straight, hou
 
 
 def test_connected_and_signed_la_are_shown_before_the_plan_is_made(planner, crew, straight):
-    old = secure(crew, la())
+    old = secure(crew, la(ends=None))
     waiting = make(crew, la(km=("12.9", "13.0"), track="2"), to=State.READY)
     page = planner.preview(typed(from_km="12,6", to_km="12,7"))
     assert f"the plan replaces {old.number}" in page.text

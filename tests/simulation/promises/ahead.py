@@ -20,7 +20,7 @@ def check(sim):
             _check_taken_back(sim, plan, "it was refused as stale")
         elif plan.adds:
             _check_meeting(sim, plan, world.las[plan.adds])
-    if sim.outcome == "waiting_for_lifting":
+    if sim.outcome == "waiting_for_lifting" and sim.action != "send":
         plan = sim.plan(sim.trace[-1].split()[1])
         starts = world.las[plan.adds].starts if plan.adds else plan.not_before
         if not any(starts and la.has_ended(starts) for la in _unnamed(world, plan)):
