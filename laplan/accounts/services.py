@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
-from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.sessions.models import Session
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -18,6 +17,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from laplan.accounts.models import ApiToken, Approval, Role, User
+from laplan.accounts.sessions import end_sessions
 from laplan.accounts.signals import account_changed, account_changing
 from laplan.errors import Conflict, Forbidden, Invalid
 
@@ -108,9 +108,7 @@ def set_active(*, actor: User | None, user: User, active: bool, seen_event: int 
     _change(actor, "user_activated" if active else "user_deactivated", user, is_active=active)
     if not active:
         # Otherwise a lost tablet would be logged in again on the day the account is activated.
-        sessions = Session.objects.iterator()
-        theirs = [each.pk for each in sessions if each.get_decoded().get(SESSION_KEY) == str(user.pk)]
-        Session.objects.filter(pk__in=theirs).delete()
+        end_sessions(user)
 
 
 def end_every_access() -> None:

@@ -21,6 +21,6 @@ def lacks_passkey(request: HttpRequest) -> bool:
 
 
 def end_sessions(user: User, but: str | None = None) -> None:
-    sessions = Session.objects.exclude(pk=but or "").iterator()
+    sessions = Session.objects.exclude(pk=but or "")
     theirs = [each.pk for each in sessions if each.get_decoded().get(SESSION_KEY) == str(user.pk)]
     Session.objects.filter(pk__in=theirs).delete()

@@ -205,6 +205,45 @@ def test_one_odd_value_in_a_good_request(world):
     assert len(went_through) >= 25, "The good requests must reach the services."
 
 
+def vast(shape):
+    """Each way to make one list or text of this shape nearly fill a request."""
+    for part in (*shape.get("allOf", ()), *shape.get("oneOf", ())):
+        yield from vast(part)
+    if "$ref" in shape:
+        yield from vast(schema()["components"]["schemas"][shape["$ref"].rpartition("/")[2]])
+    for name, part in shape.get("properties", {}).items():
+        yield from ({name: each} for each in vast(part))
+    if shape.get("type") == "array":
+        yield [{}] * 200_000
+        yield from ([each] for each in vast(shape["items"]))
+    elif shape.get("additionalProperties"):
+        yield dict.fromkeys(map(str, range(50_000)), "")
+    elif shape.get("type") == "string":
+        yield "9" * 800_000
+
+
+def laid_over(good, odd):
+    if isinstance(good, dict) and isinstance(odd, dict) and len(odd) == 1:
+        return good | {name: laid_over(good.get(name), each) for name, each in odd.items()}
+    if good and isinstance(good, list) and isinstance(odd, list) and len(odd) == 1:
+        return [laid_over(good[0], odd[0])]
+    return odd
+
+
+def test_every_vast_list_and_text_is_refused_with_a_short_error(world):
+    tried = 0
+    for template, _method, operation in operations():
+        content = operation.get("requestBody", {}).get("content", {})
+        if "application/json" in content:
+            path = re.sub(r"\{\w+\}", str(world.id_for(template, operation)), template)
+            good = world.body_for(operation)
+            for odd in vast(content["application/json"]["schema"]):
+                answer = world.caller.client.post(path, json.dumps(laid_over(good, odd)), "application/json")
+                assert 400 <= answer.status_code < 500 and len(answer.content) < 5000, (path, str(odd)[:60])
+                tried += 1
+    assert tried > 150
+
+
 @pytest.fixture
 def application():
     """The real WSGI application, kept from closing the connection that holds the test's transaction."""
