@@ -13,7 +13,7 @@ from laplan.pages.board.picture import counts_of
 from laplan.pages.board.rows import la_rows
 from laplan.pages.common import Request, current_revision
 from laplan.pages.home.items import line_for
-from laplan.pages.home.series import with_series_folded
+from laplan.pages.home.series import with_nights_folded, with_series_folded
 from laplan.pages.missing import Reader
 from laplan.plans.models import Plan
 from laplan.plans.turns import assess_announced, turns_of
@@ -36,7 +36,8 @@ def home(request: Request) -> HttpResponse:
         "roles": user.roles,
         "may_plan": may_plan,
         "has_network": has_network,
-        "all_la": la_rows(all_la, reader, turns),
+        "all_la": with_nights_folded(la_rows(all_la, reader, turns)),
+        "la_count": len(all_la),
         "counts": counts_of(all_la),
     }
     return render(request, "home/home.html", context)

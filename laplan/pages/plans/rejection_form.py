@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from django import forms
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
 
@@ -17,6 +18,9 @@ REMARK_FIELD = re.compile(r"remark-([0-9]{1,9})-([0-9]{1,9})")
 
 class RejectionForm(ReasonForm):
     """A remark on another version joins the reason, since its number may be that of another line by now."""
+
+    other_nights = forms.RegexField(r"^[0-9]{1,9}(,[0-9]{1,9})*$", required=False, max_length=1000)
+    """The ids of the series' other nights that go back with this one."""
 
     def __init__(self, data: QueryDict | None, plan: Plan) -> None:
         self.typed: dict[int, str] = {}
@@ -35,6 +39,9 @@ class RejectionForm(ReasonForm):
             data["reason"] = "\n".join([data.get("reason", ""), *moved]).strip()
         self.plan = plan
         super().__init__(data)
+
+    def clean_other_nights(self) -> list[int]:
+        return [int(each) for each in self.cleaned_data["other_nights"].split(",") if each]
 
     def clean(self) -> dict[str, Any]:
         """The service checks the same, and cannot name the line's field."""

@@ -160,6 +160,12 @@ class SeriesPage:
         return sum(bool(row["differences"]) for row in self.rows)
 
     @property
+    def others_alike(self) -> list[int]:
+        """The ids of the other open nights that do not differ from the shown one."""
+        alike = (row["night"] for row in self.rows if row["open"] and not row["differences"])
+        return [night.plan.pk for night in alike if night is not self.shown]
+
+    @property
     def told(self) -> dict[str, object]:
         """The shown night's warnings and notes. Another night's own stand in its row."""
         assert self.step and self.step.signs
@@ -179,6 +185,13 @@ class SeriesPage:
     def to_validate(self) -> Plan | None:
         waiting = self.open_to(Action.VALIDATE)
         return usual_night(waiting).plan if waiting else None
+
+
+def nights_to_validate(user: User, plan: Plan) -> SeriesPage | None:
+    """If this night is one of several that the user may validate."""
+    found = plan.series.first()
+    page = SeriesPage(user, found, Action.VALIDATE, str(plan.pk)) if found else None
+    return page if page and page.shown in page.open and len(page.open) > 1 else None
 
 
 def series(request: Request, pk: int, action: Action | None = None) -> HttpResponse:

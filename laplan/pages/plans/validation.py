@@ -26,8 +26,10 @@ from laplan.pages.plans.detail import signature_form, staleness
 from laplan.pages.plans.overview import Overview
 from laplan.pages.plans.path_cards import Cards
 from laplan.pages.plans.rejection_form import RejectionForm
+from laplan.pages.plans.series import STEPS, nights_to_validate
 from laplan.pages.plans.wording import dated
-from laplan.plans.services import approval, checking
+from laplan.plans.models import Plan
+from laplan.plans.services import approval, checking, series
 from laplan.plans.versions.content import Content
 from laplan.plans.versions.differences import differences
 from laplan.plans.versions.line_remarks import open_rejection
@@ -53,6 +55,7 @@ def review(request: Request, pk: int, form: forms.Form | None = None) -> HttpRes
         "decides": Action.VALIDATE in page.may and not obstacle,
         "signature": signature_form(plan, form),
         "rejection": rejection,
+        "nights": nights_to_validate(request.user, plan) if Action.VALIDATE in page.may else None,
         "sent_back": open_rejection(plan),
         "by_hand": [entry for entry in page.content["groups"] if entry["by_hand"]],
         "comparisons": [] if page.blind else list(_comparisons(page)),
@@ -125,12 +128,24 @@ def validate(request: Request, pk: int) -> HttpResponse:
 
 @role_required(Role.VALIDATOR)
 def reject(request: Request, pk: int) -> HttpResponse:
-    form = RejectionForm(posted(request), plan_or_404(pk))
+    plan = plan_or_404(pk)
+    form = RejectionForm(posted(request), plan)
     if form.is_valid():
         with errors_on(form):
-            plan = approval.reject(
-                actor=request.user, plan=plan_or_404(pk), seen_event=request.seen_event, **form.cleaned_data
-            )
-            messages.success(request, _("You have sent plan %(number)s back.") % {"number": plan.number})
-            return redirect("plans:detail", pk)
+            return _send_back(request, plan, **form.cleaned_data)
     return review(request, pk, form) if form.is_bound else redirect("plans:review", pk)
+
+
+def _send_back(
+    request: Request, plan: Plan, reason: str, remarks: list[tuple[int, str]], other_nights: list[int]
+) -> HttpResponse:
+    given: dict[str, Any] = {"actor": request.user, "reason": reason, "seen_event": request.seen_event}
+    if other_nights and (found := plan.series.first()):
+        plans = [plan.pk, *other_nights]
+        series.reject(series=found, plans=plans, remarks={plan.pk: remarks}, **given)
+        numbers = ", ".join(each.number for each in found.plans.filter(pk__in=plans).order_by("pk"))
+        messages.success(request, STEPS[Action.REJECT].done % {"plans": numbers})
+        return redirect("plans:series", found.pk)
+    approval.reject(plan=plan, remarks=remarks, **given)
+    messages.success(request, _("You have sent plan %(number)s back.") % {"number": plan.number})
+    return redirect("plans:detail", plan.pk)

@@ -1,21 +1,12 @@
-"""What a plan's own pages say of the series that it is a night of."""
+"""Whether a plan's page offers to copy and repeat it."""
 
 from django import template
 
 from laplan.accounts.models import User
-from laplan.pages.plans.series import SeriesPage
 from laplan.plans.models import Plan
-from laplan.plans.workflow import PLANNERS, Action
+from laplan.plans.workflow import PLANNERS
 
 register = template.Library()
-
-
-@register.simple_tag
-def nights_to_validate(user: User, plan: Plan) -> SeriesPage | None:
-    """If this night is one of several that the user may validate."""
-    series = plan.series.first()
-    page = SeriesPage(user, series, Action.VALIDATE, str(plan.pk)) if series else None
-    return page if page and page.shown in page.open and len(page.open) > 1 else None
 
 
 @register.filter

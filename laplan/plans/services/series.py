@@ -3,7 +3,7 @@
 Each night goes through the plan's own service, so it has its own checks, signature, edition and events.
 """
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import reduce
 from operator import or_
 
@@ -44,9 +44,22 @@ def validate(*, actor: User, series: Series, digests: Mapping[int, str], passwor
 
 
 def reject(
-    *, actor: User, series: Series, plans: Collection[int], reason: str, seen_event: int | None = None
+    *,
+    actor: User,
+    series: Series,
+    plans: Collection[int],
+    reason: str,
+    remarks: Mapping[int, Iterable[tuple[int, str]]] | None = None,
+    seen_event: int | None = None,
 ) -> Series:
-    return _act(actor, series, plans, seen_event, Action.REJECT, approval.reject, reason=reason)
+    """`remarks` are by plan id, since each night numbers its own lines."""
+
+    def send_back(*, actor: User, plan: Plan) -> Plan:
+        return approval.reject(
+            actor=actor, plan=plan, reason=reason, remarks=(remarks or {}).get(plan.pk, ())
+        )
+
+    return _act(actor, series, plans, seen_event, Action.REJECT, send_back)
 
 
 def cancel(

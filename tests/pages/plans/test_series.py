@@ -118,3 +118,51 @@ def test_repeating_a_plan_asks_for_the_last_night_and_makes_it_the_first(planner
     plans = list(Series.objects.get().plans.order_by("pk"))
     assert (len(plans), plans[0]) == (3, night)
     assert "draft for this place" not in planner.get("edit", plans[1]).text
+
+
+def test_a_rejection_takes_along_the_nights_that_are_alike_and_keeps_its_remarks(planner, validator, crew):
+    series, plans = repeat(crew, 4, la("B", **NIGHT))
+    period = {"starts": added(plans[3]).starts, "ends": added(plans[3]).ends}
+    planning.edit_plan(actor=crew.planner, plan=plans[3], conditions=[la("B", speed=50, **period)])
+    for plan in plans:
+        crew.sign(fresh(plan))
+    page = validator.get("review", plans[0])
+    assert "the 2 other nights that are like this one" in page.text
+    assert "Paths gone through: 0 of 2 You sign each ticked night" in page.text
+    form = page.form("reason") | {"remark-1-2": "For kort"}
+    assert (
+        validator.post("reject", plans[0], data=form).form("reason")["other_nights"] == form["other_nights"]
+    )
+    form["reason"] = "Se linjen"
+    for wrong in ("x", "999999"):
+        assert validator.post("reject", plans[0], data=form | {"other_nights": wrong}).status == 400
+    validator.post("reject", plans[0], data=form)
+    assert [fresh(plan).state for plan in plans] == [State.DRAFT] * 3 + [State.AWAITING_VALIDATION]
+    shown = planner.get("series", series).text
+    assert (shown.count("Se linjen"), shown.count("For kort")) == (3, 1)
+
+
+def test_a_rejection_takes_along_no_night_that_has_changed_unseen_or_is_unticked(validator, crew):
+    _series, plans = repeat(crew, 2, la("B", **NIGHT))
+    for plan in plans:
+        crew.sign(plan)
+    form = validator.get("review", plans[0]).form("reason") | {"reason": "Nej"}
+    crew.sign(planning.recalculate(actor=crew.planner, plan=plans[1]))
+    assert validator.post("reject", plans[0], data=form).status == 409
+    validator.post("reject", plans[0], data=form | {"other_nights": []})
+    assert [fresh(plan).state for plan in plans] == [State.DRAFT, State.AWAITING_VALIDATION]
+
+
+def test_nights_that_are_ahead_share_a_row_in_the_inbox_s_list_of_la(people, crew):
+    _series, plans = repeat(crew, 4)
+    for plan in plans:
+        crew.sign(plan)
+
+    def listed():
+        page = Page(Visitor(people.planner).client.get("/"))
+        return [f'id="la-{added(plan).pk}"' in page.html for plan in plans], page.text
+
+    rows, text = listed()
+    assert rows == [True, False, False, False] and "And 3 more nights in the series" in text
+    with time_machine.travel(added(plans[1]).starts):
+        assert listed()[0] == [True, True, True, False]
