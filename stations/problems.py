@@ -8,9 +8,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from stations import limits
-from stations.messages import MESSAGES
 from stations.names import word_key
 from stations.tables import TABLES
+from stations.words import message_and_mend
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +31,15 @@ class Problem:
     heading: str = ""
     details: dict[str, str] = field(default_factory=dict, compare=False)
     """The values in `message` and `mend`, for saying them again in another language."""
+
+    @property
+    def table_label(self) -> str:
+        return str(TABLES[self.table].label) if self.table in TABLES else self.table
+
+    @property
+    def column_label(self) -> str:
+        columns = TABLES[self.table].by_name if self.table in TABLES else {}
+        return str(columns[self.column].label) if self.column in columns else self.column
 
     def __str__(self) -> str:
         place = [_both(self.table, self.sheet)] if self.table else []
@@ -130,7 +139,7 @@ class Report:
         self, code: str, table: str, row: int | None, column: str, value: object, details: dict[str, Any]
     ) -> Problem:
         shown = {name: quote(detail, 200) for name, detail in details.items()}
-        message, mend = (str(text) % shown for text in MESSAGES[code])
+        message, mend = message_and_mend(code, shown)
         if isinstance(row, RowOf):
             table, row = row.table, int(row)
         sheet = self.sheets.get(table, table)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from stations.messages import MESSAGES
 from stations.problems import Problem
+from stations.words import message_and_mend
 
 
 def stored(problems: Iterable[Problem]) -> list[dict[str, Any]]:
@@ -18,7 +18,7 @@ def restored(entries: Iterable[dict[str, Any]]) -> list[Problem]:
 
 def _restored(entry: dict[str, Any]) -> Problem:
     try:
-        message, mend = (str(text) % entry["details"] for text in MESSAGES[entry["code"]])
+        message, mend = message_and_mend(entry["code"], entry["details"])
     except KeyError:  # Stored by another version of Laplan.
         return Problem(**entry)
     return Problem(**entry | {"message": message, "mend": mend})

@@ -1,5 +1,6 @@
 """La as bars along a calendar, one row for each place."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -47,14 +48,15 @@ def period_chart(name: str, midnights: Sequence[datetime], now: datetime, rows: 
             svg.text(6, top + 14, svg.shorten(row.heading, 38), font_weight="bold"),
             svg.text(6, top + 27, svg.shorten(row.detail, 44), font_size=9, fill=svg.MUTED),
         ]
-        for bar in row.bars:
-            left, right = calendar.extent(bar.period)
-            parts.append(_bar(bar, calendar, top + SHELF * shelves.place(left, right), row.bars))
+        on_shelf: dict[int, list[Bar]] = defaultdict(list)
+        for bar in sorted(row.bars, key=lambda bar: bar.period[0]):
+            on_shelf[shelves.place(*calendar.extent(bar.period))].append(bar)
+        for shelf, bars in on_shelf.items():
+            labels = _labels(bars, calendar)
+            parts += [_bar(*each, calendar, top + SHELF * shelf) for each in zip(bars, labels, strict=True)]
         top += SHELF * len(shelves)
     if midnights[0] <= now < midnights[-1]:
-        parts.append(
-            svg.path(f"M{calendar.x(now):.1f} {HEAD - 3}V{top:.0f}", width=1.4, pointer_events="none")
-        )
+        parts.insert(0, svg.path(f"M{calendar.x(now):.1f} {HEAD - 3}V{top:.0f}", width=1.4))
     title = gettext("Timeline") + f": {name}"
     return svg.picture(
         "periods", title, title, svg.WIDTH, top, [*calendar.days(top), *parts], has_buttons=True
@@ -88,7 +90,28 @@ class _Calendar:
                 yield svg.text(left + 3, 27, formats.date_format(day, "j/n"), font_weight="bold")
 
 
-def _bar(bar: Bar, calendar: _Calendar, top: float, neighbours: Sequence[Bar]) -> Markup:
+def _labels(bars: Sequence[Bar], calendar: _Calendar) -> Iterator[str]:
+    """One for each bar of a shelf. Bars too close for a name each, as nights are, share the first one's."""
+    lefts = [*(calendar.extent(bar.period)[0] for bar in bars), svg.WIDTH]
+    first = 0
+    for last, bar in enumerate(bars):
+        if last + 1 < len(bars) and not _fitting([bar.name], lefts[last + 1] - lefts[last]):
+            continue
+        run = bars[first : last + 1]
+        count = gettext("%(count)s La") % {"count": len(run)}
+        names = [f"{count}: {run[0].name} … {bar.name}", count] if first < last else [bar.name]
+        states = {gettext("draft") if each.is_draft else LOOKS[Status(each.status)].name for each in run}
+        with_state = [f"{names[0]} · {states.pop()}"] if len(states) == 1 else []
+        yield _fitting([*with_state, *names], lefts[last + 1] - lefts[first])
+        yield from [""] * (last - first)
+        first = last + 1
+
+
+def _fitting(labels: Sequence[str], room: float) -> str:
+    return next((each for each in labels if svg.text_width(each, 9) <= room - 2), "")
+
+
+def _bar(bar: Bar, label: str, calendar: _Calendar, top: float) -> Markup:
     look, (left, right) = LOOKS[Status(bar.status)], calendar.extent(bar.period)
     parts = [svg.element("title", svg.words(bar.title))]
     if bar.is_draft:
@@ -101,10 +124,7 @@ def _bar(bar: Bar, calendar: _Calendar, top: float, neighbours: Sequence[Bar]) -
         parts.append(svg.path(f"M{RIGHT + 3} {top + 15:.0f}l5 5-5 5", svg.MUTED, 1.4))
     for start, end in map(calendar.extent, bar.meets):
         parts.append(svg.rect(start, top + 27.5, end - start, 4, svg.PURPLE, class_="meeting"))
-
-    later = (calendar.extent(each.period)[0] for each in neighbours)
-    room = min((x for x in later if x >= right), default=svg.WIDTH) - left - 2
-    state = gettext("draft") if bar.is_draft else look.name
-    fitting = (each for each in (f"{bar.name} · {state}", bar.name) if svg.text_width(each, 9) <= room)
-    parts.append(svg.text(left, top + 11, next(fitting, ""), font_size=9))
+    if label:
+        parts.append(svg.rect(left - 1, top + 2, svg.text_width(label, 9), 11, svg.PAPER))
+        parts.append(svg.text(left, top + 11, label, font_size=9))
     return svg.element("a", *parts, href=bar.link, data_status="draft" if bar.is_draft else str(bar.status))

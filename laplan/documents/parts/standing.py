@@ -16,11 +16,17 @@ BASES: dict[str, str] = {
         "Grundlag: Godkendelsen i en tidligere Laplan-version gælder som afprøvning og validering."
     ),
 }
+NOT_TESTED = "Togvejene er ikke afprøvet."
+"""Before the first switch. Their names would fill the box, and hide the warnings and omissions in it."""
 
 
 def lines(snapshot: Snapshot) -> Iterator[dict[str, object]]:
     for entry in snapshot.standing:
-        said = [say(lack["message"]) for lack in entry["missing"]]
+        is_planned = entry["status"] == Status.PLANNED
+        said = [
+            NOT_TESTED if is_planned and lack["code"] == Code.UNTESTED else say(lack["message"])
+            for lack in entry["missing"]
+        ]
         if entry["basis"] in BASES:
             said.append(BASES[entry["basis"]])
         yield {"id": entry["condition"], "status": _status(entry), "text": " ".join(said)}

@@ -86,6 +86,12 @@ def timeline(first_day: date, days: int, now: datetime) -> Timeline:
     return Timeline(shown, begins, ends, tuple(stays), tuple(meetings))
 
 
+def starts_after(moment: datetime) -> list[datetime]:
+    """Those of the planned La that a timeline leaves out if it ends then, the earliest first."""
+    later = Condition.objects.filter(state=ConditionState.PLANNED, starts__gte=moment)
+    return list(later.order_by("starts").values_list("starts", flat=True))
+
+
 def _stays(begins: datetime, ends: datetime, now: datetime) -> Iterator[Stay]:
     planned = Q(state=ConditionState.PLANNED) & (Q(ends=None) | Q(ends__gt=begins))
     found = Condition.objects.filter(planned | Q(state=ConditionState.IN_FORCE))

@@ -18,7 +18,7 @@ from django.views.decorators.http import require_safe
 from laplan.documents.diagrams import svg
 from laplan.documents.diagrams.periods import Bar, Row, period_chart
 from laplan.operations.la_list import days
-from laplan.operations.overview.timeline import USUAL_DAYS, Meeting, Stay, Timeline, timeline
+from laplan.operations.overview.timeline import USUAL_DAYS, Meeting, Stay, Timeline, starts_after, timeline
 from laplan.pages.common import Request, current_revision, errors_on, render_form
 from laplan.pages.fields import DateField
 from laplan.pages.templatetags.laplan import when
@@ -62,6 +62,7 @@ def page(request: Request) -> HttpResponse:
                 "timeline": found,
                 "lines": [_line(f"{line} {names.get(line, '')}", found.on_line(line), now) for line in lines],
                 "free": [f"{line} {name}" for line, name in names.items() if line not in lines],
+                "beyond": starts_after(found.ends),
                 "earlier": (found.days[0] - timedelta(days=len(found.days))).isoformat(),
                 "later": (found.days[-1] + timedelta(days=1)).isoformat(),
             }

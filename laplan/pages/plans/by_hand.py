@@ -17,13 +17,14 @@ from laplan.documents.diagrams import paths_through, speed_chart, track_diagram
 from laplan.hkt.model import Position
 from laplan.pages.common import Request, errors_on, plan_or_404, posted, render_form, role_required
 from laplan.pages.once import shows_previews
-from laplan.pages.plans.forms import TextField
+from laplan.pages.plans.forms import SometimesNeeded
 from laplan.pages.plans.wording import DIAGRAM_WIDTH
 from laplan.plans.calculation.by_hand import Trial, calculated_position, positions_of, settable_groups, trials
 from laplan.plans.calculation.proposal import Order, Proposal
 from laplan.plans.calculation.survey import propose_in_turn
 from laplan.plans.services import planning
 from laplan.plans.texts import say
+from laplan.plans.versions.workings import direction
 from laplan.plans.workflow import PLANNERS, Action, require
 
 AS_CALCULATED = "calculated"
@@ -36,10 +37,9 @@ class ByHandForm(forms.Form):
         label=gettext_lazy("Position"),
         choices=[(each, each) for each in (*map(str, Position), AS_CALCULATED)],
     )
-    reason = TextField(
+    reason = SometimesNeeded(
         gettext_lazy("Reason"),
-        required=False,
-        help_text=gettext_lazy("Needed unless the group goes back to what was calculated."),
+        gettext_lazy("Needed unless the group goes back to what was calculated."),
     )
 
 
@@ -80,11 +80,13 @@ class Tried:
 
     @property
     def speeds(self) -> Iterator[dict[str, Any]]:
-        """A row for each of the group's intervals and each normal information in it."""
+        """A row for each of the group's intervals, each direction, and each normal information there."""
         steps = steps_of(self.railway.network, self.group)
-        for name, normal in sorted({(step.interval.id, step.speed) for step in steps if step.speed}):
+        for name, up, normal in sorted({(s.interval.id, s.ascending, s.speed) for s in steps if s.speed}):
+            interval = self.railway.intervals[name]
             yield {
-                "interval": self.railway.intervals[name],
+                "interval": interval,
+                "direction": direction(self.railway.stations_on_line.get(interval.line, []), up),
                 "normal": normal,
                 "on_plan": self.trials[self.on_plan].sends(normal),
                 "tried": self.trials[self.position].sends(normal),

@@ -13,7 +13,7 @@ from laplan.hkt.model import LaType
 from laplan.hkt.validation import LA_SPEEDS
 from laplan.pages.fields import DateField, KmField, LocalDateTimeField
 from laplan.pages.plans.calendar import LONGEST_SPAN
-from laplan.pages.plans.forms import Names, TextField
+from laplan.pages.plans.forms import Names, SometimesNeeded, TextField
 from laplan.plans.calculation.new_conditions import NewCondition
 from laplan.plans.models import Condition
 from laplan.plans.network.railway import Railway
@@ -39,9 +39,7 @@ class ConditionForm(forms.Form):
     ends = LocalDateTimeField(label=_("Ends"), required=False)
     lock = Names(label=_("Locked points"))
     omit = Names(label=_("Omitted routes"))
-    omitted_by = TextField(
-        _("Omission decided by"), required=False, rows=1, help_text=_("Needed if a route is omitted.")
-    )
+    omitted_by = SometimesNeeded(_("Omission decided by"), _("Needed if a route is omitted."), rows=1)
     last_night = DateField(
         label=_("Date of the last night"),
         required=False,

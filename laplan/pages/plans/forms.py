@@ -24,6 +24,15 @@ class TextField(forms.CharField):
         return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
+class SometimesNeeded(TextField):
+    """It is not labelled as optional. Its help says when the service asks for it."""
+
+    is_sometimes_needed = True
+
+    def __init__(self, label: Any, help_text: Any, rows: int = 2) -> None:
+        super().__init__(label, rows, required=False, help_text=help_text)
+
+
 class Names(forms.Field):
     """Any number of ticked names. Whether they exist is for the service to say."""
 

@@ -305,4 +305,7 @@ class Preview:
 
     @property
     def deadline(self) -> Deadline | None:
-        return pressing_deadline(self.typed["starts"]) if "starts" in self.typed else None
+        """None while the period looks mistyped, since the coordinator should not be told of that one."""
+        if "starts" not in self.typed or any(slip.refused or slip.offer for slip in self.period_slips):
+            return None
+        return pressing_deadline(self.typed["starts"])

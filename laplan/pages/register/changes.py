@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from laplan.documents.diagrams import Window, line_diagram, track_diagram, window_around
-from laplan.pages.register.tables import shown
+from laplan.pages.register.tables import worded
 from laplan.plans.network.railway import Railway
 from laplan.plans.network.route_names import route_name
 from laplan.register.review import Review
@@ -39,7 +39,7 @@ def cells_of(table: Table, before: Any, after: Any, was: Railway | None, now: Ra
         else "removed",
         "route": route_name(railway, route) if route and railway else "",
         "cells": [
-            (column, shown(column, one), shown(column, other))
+            (column, worded(column, one), worded(column, other))
             for column, one, other in zip(table.columns, old, new, strict=True)
         ],
     }

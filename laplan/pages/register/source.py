@@ -18,6 +18,7 @@ from laplan.register.editing import Edits
 from laplan.register.models import Draft
 from laplan.register.roles import DRAFTERS
 from stations.models import Revision
+from stations.words import word_for
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Source:
 
     @property
     def made_up(self) -> list[str]:
-        return [row.made_up for row in self.railway.dataset.made_up]
+        return [word_for(row.made_up) for row in self.railway.dataset.made_up]
 
     @property
     def parameters(self) -> dict[str, int | None]:

@@ -28,6 +28,7 @@ from stations.fall_sign import as_read, as_stored
 from stations.records import DERIVED
 from stations.tables import TABLES
 from stations.trials import is_small
+from stations.words import WORDS, cell_in_words, word_for
 
 PAGES = {
     "line": "register:line",
@@ -47,6 +48,10 @@ def shown(column: Column, text: str) -> str:
     return text.replace(".", formats.get_format("DECIMAL_SEPARATOR")) if column.is_number else text
 
 
+def worded(column: Column, text: str) -> str:
+    return cell_in_words(column, shown(column, text))
+
+
 def _numbers(source: Source, table: Table, query: str) -> list[int]:
     """Of the rows that are not deleted, and fit the search."""
     stored = source.railway.dataset, table.name, source.held
@@ -54,6 +59,7 @@ def _numbers(source: Source, table: Table, query: str) -> list[int]:
         forms_of = {query, query.replace(",", ".")}
         if FALL in table.by_name:
             forms_of = {" ".join(as_stored(w) if w[0] in "+-−" else w for w in q.split()) for q in forms_of}
+        forms_of |= {code for code in WORDS if word_for(code) == query.lower()}
         rows = enumerate(rows_of(*stored), 1)
         return [number for number, cells in rows if any(matches(each, *cells) for each in forms_of)]
     deleted = {int(number) for number, cells in source.held.get(table.name, {}).items() if not cells}
@@ -119,7 +125,7 @@ def _route(source: Source, table: Table, cells: list[str]) -> str:
 
 def _cells(table: Table, cells: list[str], *, linked: bool) -> list[tuple[Column, str, str]]:
     return [
-        (column, shown(column, text), PAGES.get(column.name, "") if linked and text else "")
+        (column, worded(column, text), PAGES.get(column.name, "") if linked and text else "")
         for column, text in zip(table.columns, cells, strict=True)
     ]
 
@@ -159,8 +165,13 @@ def _widget(column: Column) -> forms.Widget:
     if column.kind == "flag":
         return forms.Select(choices=[("", _("No")), ("yes", _("Yes"))])
     if column.choices:
-        return forms.Select(choices=[("", "–"), *((code, code) for code in column.choices)])
+        return forms.Select(choices=[("", "–"), *((code, _choice(code)) for code in column.choices)])
     return forms.TextInput({"autocomplete": "off"})
+
+
+def _choice(code: str) -> str:
+    """With the code, by which the notes and the files name it."""
+    return code if word_for(code) == code else f"{word_for(code)} ({code})"
 
 
 @role_required(*DRAFTERS)

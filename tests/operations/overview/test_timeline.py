@@ -63,3 +63,17 @@ def test_the_page_and_the_api_show_each_la_as_it_stands(crew, straight, clock, g
     assert meeting["conditions"] == [each["la"]["condition"]["id"] for each in stays]
     assert (meeting["from_km"], meeting["to_km"]) == ("12.300", "12.350")
     assert "U120" in meeting["relay_groups"]
+
+
+def test_nights_beyond_the_days_shown_are_counted_and_close_bars_share_a_name(crew, straight, clock, get):
+    first, _, last, apart = (
+        added(make(crew, la(starts=on(night, 22), ends=on(night + 1, 5)))) for night in (20, 21, 22, 60)
+    )
+    page = get(crew.planner, "/timeline/")
+    assert "4 more La begin after these days" in page and f'href="?date={on(20, 22):%Y-%m-%d}"' in page
+    page = get(crew.planner, "/timeline/", days=91)
+    assert "after these days" not in page
+    assert re.findall(r">([^<]*· draft)</text>", page) == [
+        f"3 La: {first} … {last} · draft",
+        f"{apart} · draft",
+    ]

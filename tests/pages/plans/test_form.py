@@ -244,3 +244,11 @@ def test_a_route_to_omit_is_told_by_its_tracks_km_and_points(planner, training):
     told = f"{route} Track 2 → 1, km 11.800 → 11.600, Bsa01 "
     assert told in planner.preview(place).text
     assert told in planner.post("new", data=place | {"omit": route, "omitted_by": "Driftscenter"}).text
+
+
+def test_the_result_misleads_neither_on_the_test_nor_on_the_deadline_of_a_mistyped_period(planner, straight):
+    shown = planner.preview(typed(starts="2020-03-01T22:00", omit="U2")).text
+    assert "Tested with indicator" in shown and "Trains for the test 0" not in shown
+    assert "Omitted routes: 1" in shown and "deadline for this start" in shown
+    assert "deadline" not in planner.preview(typed(starts="2020-03-01T22:00", ends="2020-03-01T05:00")).text
+    assert "Omission decided by (optional)" not in planner.get("new").text

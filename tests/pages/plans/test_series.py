@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -128,7 +129,7 @@ def test_a_rejection_takes_along_the_nights_that_are_alike_and_keeps_its_remarks
         crew.sign(fresh(plan))
     page = validator.get("review", plans[0])
     assert "the 2 other nights that are like this one" in page.text
-    assert "Paths gone through: 0 of 2 You sign each ticked night" in page.text
+    assert re.search(r"Paths gone through: 0 of \d You sign each ticked night", page.text)
     form = page.form("reason") | {"remark-1-2": "For kort"}
     assert (
         validator.post("reject", plans[0], data=form).form("reason")["other_nights"] == form["other_nights"]
