@@ -198,3 +198,8 @@ def test_a_raise_that_was_ordered_and_never_reported_is_among_the_events(crew, s
     make(crew, la(), to=State.SWITCHING)
     with translation.override("da"):
         assert f"{action_label(RAISE_UNREPORTED)}: U120 i N-H" in words_of(lifting.editions.last())
+
+
+def test_the_routes_of_a_la_that_is_not_begun_are_left_to_the_test_sheet(crew, straight):
+    form = form_of(make(crew, short_la(), to=State.READY))
+    assert "Togvejene er ikke afprøvet." in form and "Disse togveje skal afprøves" not in form

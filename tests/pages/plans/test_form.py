@@ -247,7 +247,7 @@ def test_a_route_to_omit_is_told_by_its_tracks_km_and_points(planner, training):
 
 
 def test_the_result_misleads_neither_on_the_test_nor_on_the_deadline_of_a_mistyped_period(planner, straight):
-    shown = planner.preview(typed(starts="2020-03-01T22:00", omit="U2")).text
+    shown = planner.preview(typed(starts="2020-03-01T22:00", omit="U-5")).text
     assert "Tested with indicator" in shown and "Trains for the test 0" not in shown
     assert "Omitted routes: 1" in shown and "deadline for this start" in shown
     assert "deadline" not in planner.preview(typed(starts="2020-03-01T22:00", ends="2020-03-01T05:00")).text
