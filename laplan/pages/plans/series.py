@@ -152,6 +152,11 @@ class SeriesPage:
         return any(each.stale for each in self.freshness.values())
 
     @property
+    def sent_back(self) -> list[Night]:
+        """The rejected nights that the user may correct."""
+        return [night for night in self.open_to(Action.SIGN) if night.plan.reason]
+
+    @property
     def address(self) -> str:
         return reverse(f"plans:series_{self.action}", args=[self.series.pk])
 

@@ -141,6 +141,19 @@ def test_a_rejection_takes_along_the_nights_that_are_alike_and_keeps_its_remarks
     assert [fresh(plan).state for plan in plans] == [State.DRAFT] * 3 + [State.AWAITING_VALIDATION]
     shown = planner.get("series", series).text
     assert (shown.count("Se linjen"), shown.count("For kort")) == (3, 1)
+    assert "sent back 3 nights. To correct them all at once" in shown
+
+    ids = [plan.pk for plan in plans[1:]]
+    planner.post("series_cancel", series, data={"plans": ids, "reason": "Rettes"})
+    form = planner.get("edit", plans[0]).form("speed") | {"speed": "70"}
+    planner.post("edit", plans[0], data=form)
+    form = planner.get("copy", plans[0], repeat="").form("speed")
+    planner.post("copy", plans[0], data=form | {"last_night": period["starts"].date()}, query="?repeat")
+    assert [added(plan).speed for plan in Series.objects.latest("pk").plans.exclude(pk=plans[0].pk)] == [
+        70
+    ] * 3
+    assert "one night in a series of 4" in planner.get("detail", plans[0]).text
+    assert url("series", Series.objects.latest("pk")) in planner.get("detail", plans[0]).links
 
 
 def test_a_rejection_takes_along_no_night_that_has_changed_unseen_or_is_unticked(validator, crew):
