@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from laplan.documents.diagrams.line import Status
 from laplan.operations.overview.inbox import Kind, Urgency
 from laplan.pages.board.rows import LaRow
 from laplan.pages.home.items import Line
 from laplan.pages.offers import Action
 from laplan.plans.models import Series
+from laplan.plans.status import Status
 
 DONE_TOGETHER = (Kind.DRAFT, Kind.REJECTED, Kind.STALE, Kind.VALIDATE)
 DONE_NIGHT_BY_NIGHT = (Kind.SWITCH, Kind.LOCKS)
