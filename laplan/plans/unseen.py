@@ -174,6 +174,8 @@ def _la(entry: ConditionEntry) -> str:
 def _value(name: str, value: Any) -> str:
     if value is None or value == "":
         return ""
+    if isinstance(value, dict):  # A stored sentence, such as an alert's. It may name a position.
+        return ""
     if isinstance(value, list):
         return ", ".join(_value(name, each) for each in value)
     if isinstance(value, bool):

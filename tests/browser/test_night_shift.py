@@ -43,7 +43,17 @@ class Finger:
         assert row.planned not in self.page.locator("#group").inner_text()
         self.tap("#find [value=N]")
         self.tap("#find [value=H]")
+        expect(self.page.locator("#set")).to_be_visible()
+        assert self.page.evaluate("document.documentElement.scrollWidth") <= self.page.viewport_size["width"]
         self.tap("#set button")
+
+
+def release_one_report(page, held):
+    for _attempt in range(300):
+        if held:
+            return held.pop().continue_()
+        page.wait_for_timeout(100)
+    raise AssertionError("No report was sent.")
 
 
 @pytest.fixture
@@ -61,12 +71,22 @@ def test_three_taps_a_group_with_and_without_a_connection(open_page, crew, urgen
             wait_until_sent(page)
             page.context.set_offline(True)
         finger.do_group(row)
+    expect(page.locator("#sign-later")).to_be_visible()
+    held = []
+    page.route("**/field/report*/", lambda route: held.append(route))
     page.context.set_offline(False)
+    release_one_report(page, held)
+    expect(page.locator("#sending:visible")).to_contain_text("29 tilbage")
+    expect(page.locator("#sign-later")).to_be_hidden()
+    release_one_report(page, held)
+    page.unroute_all()
     wait_until_sent(page)
     houses = len({row.relay_house for row in rows})
     assert (len(rows), finger.taps) == (19, 3 * 19 + houses - 1)
     assert (recorded_positions(), Deviation.objects.count(), open_alerts()) == (planned, 0, [])
-    expect(page.locator("#sign")).to_be_in_viewport()
+    finger.tap("#sign")
+    expect(page.locator("#switched [scope=row]")).to_have_count(19)
+    assert page.locator(".table-wrap").evaluate("(frame) => frame.scrollWidth <= frame.clientWidth")
 
 
 def test_two_technicians_split_a_plan_by_relay_house(open_page, crew, urgent):
@@ -120,3 +140,17 @@ def test_an_exchanged_group_is_led_from_its_qr_page_with_and_without_a_connectio
     assert (last.outcome, last.confirmed_by_phone, recorded_position("D80")) == ("applied", True, "N-H")
     page.goto("/field/logbooks/LI-R/")
     expect(page.get_by_text("Relay group exchanged")).to_have_count(2)
+
+
+@pytest.mark.usefixtures("straight")
+def test_an_exchange_on_a_plan_under_way_offers_one_step_at_a_time(open_page, crew):
+    make(crew, to=State.AWAITING_TEST)
+    page = open_page(crew.technician, "phone", "/field/groups/U120/")
+    page.get_by_text("Record an exchange of the group").click()
+    tap_switches(page, "La-L", "#came")
+    page.get_by_role("button", name="The new group stands in").click()
+    expect(page.locator("#new-set")).to_be_visible()
+    to_the_plan = page.get_by_role("link", name="1 group to switch")
+    expect(to_the_plan).to_have_count(0)
+    Finger(page).tap("#new-set button")
+    expect(to_the_plan).to_be_in_viewport()

@@ -45,7 +45,6 @@ def test_the_urgent_plan_takes_eight_trains_and_one_key_a_reading_on_one_screen(
     expect(phone.locator(".reading").first).to_be_in_viewport()
     assert_fit_for_gloves(phone)
     phone.context.close()
-    page.locator("#id_train").click()
     keys = 0
     for left in range(8, 0, -1):
         expect(page.locator("#runs a")).to_have_count(left)

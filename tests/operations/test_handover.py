@@ -87,3 +87,11 @@ def test_the_rows_and_the_same_steps_through_the_api(crew, straight):
     assert relief.post(f"{address}acknowledge/")["received_by"] == "relief"
     assert relief.rows("handovers/", acknowledged="false") == []
     assert relief.get(address)["rows"] == preview["rows"]
+
+
+def test_the_routes_to_test_are_folded_and_the_other_lacks_are_not(crew, straight, get):
+    make(crew, to=State.AWAITING_TEST)
+    amiss = section(get(crew.coordinator, "/handover/"), "amiss")
+    before, folded, after = re.split("</?details", amiss)
+    assert "These routes are to be tested" in folded and "are to be tested" not in before + after
+    assert "has not accepted" in before

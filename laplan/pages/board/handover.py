@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_http_methods
 
 from laplan.accounts.models import Role
+from laplan.assurance.tests import TO_TEST
 from laplan.operations.handover import services
 from laplan.operations.handover.changes import Change, marks_of
 from laplan.operations.handover.rows import About, Row, Section, rows_at
@@ -21,6 +22,7 @@ from laplan.pages.common import Request, errors_on, paginate, posted, render_for
 from laplan.plans.inputs import LONGEST_TEXT
 from laplan.plans.notices import people_in
 from laplan.plans.status import Status
+from laplan.plans.texts import Text
 
 PAGES = {About.LA: "plans:condition", About.PLAN: "plans:detail", About.LOCK: "locks:detail"}
 PAGES |= {About.ALERT: "board:close", About.DEVIATION: "plans:cause"}
@@ -46,6 +48,15 @@ class Line:
     def url(self) -> str:
         page = PAGES.get(About(self.row["about"]))
         return reverse(page, args=[self.row["id"]]) if page else ""
+
+    @property
+    def details(self) -> list[Text]:
+        return [each for each in self.row["details"] if each["text"] != TO_TEST]
+
+    @property
+    def routes(self) -> list[Text]:
+        """Their names would bury the rest, so they are folded."""
+        return [each for each in self.row["details"] if each["text"] == TO_TEST]
 
     @property
     def red(self) -> bool:

@@ -13,13 +13,13 @@ from laplan.errors import ServiceError
 from laplan.hkt.model import Position
 from laplan.hkt.switches import no_higher
 from laplan.pages.templatetags.laplan import when
-from laplan.plans.models import Condition, Deviation, Outcome, Plan, PlanGroup, State
+from laplan.plans.models import Condition, Deviation, Plan, PlanGroup, State
 from laplan.plans.onsite.offline_answers import Prospect, Why, prospects
 from laplan.plans.onsite.sheet import sent
 from laplan.plans.services.raising import raise_hindrance
 from laplan.plans.services.steps import require_ready_to_begin
 from laplan.plans.services.switching import is_long_ahead, still_to_lower
-from laplan.plans.services.testing import runs_sent_back
+from laplan.plans.services.testing import too_high_since_switching
 from laplan.plans.versions.content import GroupEntry
 
 WORKABLE = (State.READY, State.SWITCHING)
@@ -120,8 +120,7 @@ def _person(user: User | None) -> dict[str, str] | None:
 
 def _failure(plan: Plan) -> str:
     """Why groups have come back. What was due is left out, for it would give away what to find."""
-    readings = (entry for test in runs_sent_back(plan) for entry in test.readings)
-    too_high = {entry["interval"] for entry in readings if entry["outcome"] == Outcome.FAILED}
+    too_high = {interval for intervals in too_high_since_switching(plan).values() for interval in intervals}
     if not too_high:
         return ""
     steps = (step for route in plan.content["routes"] for step in route["steps"])

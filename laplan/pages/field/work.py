@@ -127,10 +127,13 @@ def sign(request: Request, pk: int) -> HttpResponse:
     offer_new_digest(form, plan)
     entries = {entry["relay_group"]: entry for entry in plan.content["groups"]}
     rows = [(row, entries[row.relay_group]) for row in plan.groups.select_related("found_by", "switched_by")]
+    houses: dict[str, list[object]] = {}
+    for row, entry in rows:
+        houses.setdefault(entry["relay_house_name"] or entry["relay_house"], []).append((row, entry))
     context = {
         **heading(plan),
         "form": form,
-        "rows": rows,
+        "houses": houses,
         "complete": all(row.done for row, _entry in rows),
         "deviations": plan.deviations.filter(noted_at=None),
         "withdrawn": Deviation.objects.filter(plan=plan).exclude(withdrawn_at=None),

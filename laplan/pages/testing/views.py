@@ -18,6 +18,7 @@ from laplan.pages.common import (
     render_form,
     role_required,
 )
+from laplan.pages.field.calls import whom_to_call
 from laplan.pages.field.device import render_for_device
 from laplan.pages.field.state import hindrance_to_begin
 from laplan.pages.field.work import heading, offer_new_digest
@@ -139,7 +140,8 @@ def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
         "last_event": last_event,
         "left": left,
         **{f"left_by_{method}": sum(each.method == method for each in left) for method in Method},
-        "failed": testing.runs_sent_back(plan),
+        "failed": list(testing.too_high_since_switching(plan)),
+        "sent_back": _sent_back(plan),
         "deviations": [each for each in shown if each.relay_group not in hidden],
         "unnoted": sum(not (each.noted_at or each.withdrawn_at) for each in shown),
         "held": held,
@@ -154,10 +156,19 @@ def _show(request: Request, plan: Plan, **forms: Any) -> HttpResponse:
     return render_for_device(request, "testing/sheet.html", context)
 
 
+def _sent_back(plan: Plan) -> list[str]:
+    """The groups that are left, on a plan that has gone back to the technician."""
+    if plan.state != State.SWITCHING or plan.switching_round == 1:
+        return []
+    return list(plan.groups.filter(switched_at=None).values_list("relay_group", flat=True))
+
+
 def _offers(user: User, plan: Plan) -> dict[str, object]:
     """What this person may do besides entering readings."""
     actions, digest = allowed_actions(user, plan), {"digest": plan.digest}
     offers: dict[str, object] = {"may_sign_copy": Action.SIGN_COPY in actions}
+    if plan.state == State.AWAITING_TEST and user.has_role(Role.TECHNICIAN):
+        offers["to_call"] = whom_to_call(plan)
     if Action.NOTE_DEVIATIONS in actions and user.serves(plan.stations):
         offers |= {"may_note": True, "note_form": NoteForm(initial=digest, auto_id="note_%s")}
     if Action.ACCEPT in actions and user.serves(plan.stations):

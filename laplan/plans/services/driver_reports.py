@@ -41,11 +41,15 @@ def report_reading(*, actor: User, route: str, interval: str, reading: str, trai
     return Outcome(report.entry["outcome"])
 
 
-def keep_too_high(actor: User, route: str, readings: Mapping[str, str]) -> None:
+def keep_too_high(actor: User, route: str, readings: Mapping[str, str], train: str = "") -> None:
+    try:
+        train = clean_text(train, "train")
+    except Invalid:  # The reading counts without it.
+        train = ""
     for interval, typed in readings.items():
         report = _DriverReport.of(route, interval, read) if (read := parse_reading(typed)) else None
         if report and report.entry["outcome"] == Outcome.FAILED:
-            report.record(actor)
+            report.record(actor, train)
 
 
 @dataclass(frozen=True)

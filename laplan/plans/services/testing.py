@@ -11,6 +11,7 @@ from laplan.errors import Conflict, Forbidden, Invalid
 from laplan.plans.inputs import clean_text
 from laplan.plans.models import (
     ConditionState,
+    Event,
     Method,
     Outcome,
     Plan,
@@ -21,6 +22,7 @@ from laplan.plans.models import (
 from laplan.plans.onsite.sheet import SheetRoute, clean_reading, current_sheet, judge
 from laplan.plans.onsite.train_numbers import EXCLUDES, excluded_by, on_both
 from laplan.plans.record import ledger
+from laplan.plans.record.event_names import DRIVER_REPORT
 from laplan.plans.selectors import unsigned_copies_of
 from laplan.plans.services.driver_reports import alert_to_failure, keep_too_high
 from laplan.plans.services.late_readings import require_no_doubt_since
@@ -80,7 +82,7 @@ def record_runs(
         except Conflict as error:
             refusal = error
             for run in runs:
-                keep_too_high(actor, run.route, run.readings)
+                keep_too_high(actor, run.route, run.readings, run.train)
     raise refusal
 
 
@@ -159,6 +161,23 @@ def runs_sent_back(plan: Plan) -> list[RouteTest]:
     failed = plan.route_tests.filter(outcome=Outcome.FAILED)
     signed = plan.signatures.filter(kind=SignatureKind.SWITCHING).order_by("pk").last()
     return list(failed.filter(tested_at__gte=signed.signed_at) if signed else failed)
+
+
+def too_high_since_switching(plan: Plan) -> dict[str, set[str]]:
+    """Route → the intervals for which the plan is with the technician again, by a test or a driver's word."""
+    if plan.state != State.SWITCHING or plan.switching_round == 1:
+        return {}
+    events = Event.objects.filter(plan=plan).order_by("number")
+    signed = events.filter(action=Action.SIGN_SWITCHING).last()
+    reports = events.filter(action=DRIVER_REPORT, number__gt=signed.number if signed else 0)
+    runs = [(test.route, test.readings) for test in runs_sent_back(plan)]
+    runs += [(report.subject, report.after["readings"]) for report in reports]
+    too_high: dict[str, set[str]] = {}
+    for route, readings in runs:
+        for entry in readings:
+            if entry["outcome"] == Outcome.FAILED:
+                too_high.setdefault(route, set()).add(entry["interval"])
+    return too_high
 
 
 def indicator_groups(plan: Plan) -> dict[str, set[str]]:

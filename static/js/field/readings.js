@@ -150,4 +150,5 @@
 
   laplan.sheet = { forget, point, show };
   show();
+  if (matchMedia("(pointer: fine)").matches && byId("id_train")?.value === "") byId("id_train").focus({ preventScroll: true });
 })();

@@ -131,7 +131,9 @@
     element("finished").hidden = !finished || Boolean(plan.obstacle);
     const sendable = plan.online && !plan.groups.some((each) => each.unsent);
     element("sign").hidden = !sendable;
-    element("sign-later").hidden = sendable;
+    element("sign-later").hidden = plan.online;
+    element("sending").hidden = sendable || !plan.online;
+    device.write(element("finished"), { count: view.reports.length });
     Object.assign(element("progress"), { value: done, max: plan.groups.length || 1 });
     device.write(element("count"), { done, all: plan.groups.length });
     if (group) renderGroup(group);

@@ -5,9 +5,9 @@ from django.urls import reverse
 
 from laplan.demo.rehearsal import fresh
 from laplan.pages.testing.forms import fields_of
-from laplan.plans.models import State
+from laplan.plans.models import Event, State
 from laplan.plans.onsite.sheet import current_sheet
-from laplan.plans.services import deviations, testing
+from laplan.plans.services import deviations, exchange, testing
 from tests.plans.promises.support import report
 from tests.plans.support import added, la, la_for_c, lacks, make, open_alerts, secure, status
 
@@ -279,3 +279,35 @@ def test_taps_from_before_a_doubt_do_not_secure_an_accepted_plan(master, crew):
     report(crew, "U120", "La-L")
     assert master.post(url("sheet", plan), {**as_due(plan), "seen_event": seen}).status_code == 409
     assert status(added(plan)) != "secured"
+
+
+@pytest.mark.parametrize(("train", "kept"), [("41202", "41202"), ("a\x07", "")])
+def test_a_too_high_reading_during_an_exchange_is_explained_to_both(master, crew, plan, train, kept):
+    lines = {
+        line.step["relay_group"]: (name, run)
+        for run in fields_of(current_sheet(plan))
+        for name, line in run.lines.items()
+    }
+    (name, run), seen = lines["U120"], Event.objects.latest("number").number
+    exchange.report_exchange(actor=crew.technician, relay_group="U122", found="La-L")
+    assert "who is to check U122 and sign" in master.get(url("sheet", plan)).text
+
+    response = master.post(url("sheet", plan), {"round": 1, "train": train, name: "120", "seen_event": seen})
+    assert response.status_code == 409
+    assert "The reading is too high" in response.text and "not La30" not in response.text
+    assert response.context["failed"] == [run.route.name]
+    assert Event.objects.get(action="driver_report").after["train"] == kept
+
+    master.force_login(crew.technician)
+    state = reverse("field:state", args=[plan.pk])
+    assert "(U120)" in master.get(state).json()["failure"]
+    crew.switch(fresh(plan))
+    exchange.report_exchange(actor=crew.technician, relay_group="U122", found="La-L")
+    assert master.get(state).json()["failure"] == ""
+
+
+def test_the_technician_who_has_signed_gets_the_station_masters_number(master, crew, plan):
+    number = "tel:" + crew.stationmaster.phone.replace(" ", "")
+    assert number not in master.get(url("sheet", plan)).text
+    master.force_login(crew.technician)
+    assert number in master.get(url("sheet", plan)).text
