@@ -19,6 +19,10 @@ UNDER_A_FINGER = """(target) => {
     const at = (y) => document.elementFromPoint((left + right) / 2, y);
     return target.contains(at(top + 2)) && target.contains(at(bottom - 2));
 }"""
+NOTE_WHAT_IS_SAID = """() => {
+    window.said = [];
+    laplan.outbox.watch(() => said.push(document.getElementById("finished").innerText));
+}"""
 
 
 class Finger:
@@ -48,14 +52,6 @@ class Finger:
         self.tap("#set button")
 
 
-def release_one_report(page, held):
-    for _attempt in range(300):
-        if held:
-            return held.pop().continue_()
-        page.wait_for_timeout(100)
-    raise AssertionError("No report was sent.")
-
-
 @pytest.fixture
 def urgent(crew):
     publish(training_network())
@@ -72,15 +68,10 @@ def test_three_taps_a_group_with_and_without_a_connection(open_page, crew, urgen
             page.context.set_offline(True)
         finger.do_group(row)
     expect(page.locator("#sign-later")).to_be_visible()
-    held = []
-    page.route("**/field/report*/", lambda route: held.append(route))
+    page.evaluate(NOTE_WHAT_IS_SAID)
     page.context.set_offline(False)
-    release_one_report(page, held)
-    expect(page.locator("#sending:visible")).to_contain_text("29 tilbage")
-    expect(page.locator("#sign-later")).to_be_hidden()
-    release_one_report(page, held)
-    page.unroute_all()
     wait_until_sent(page)
+    assert any("sendes: 1 tilbage" in each and "dækning" not in each for each in page.evaluate("said"))
     houses = len({row.relay_house for row in rows})
     assert (len(rows), finger.taps) == (19, 3 * 19 + houses - 1)
     assert (recorded_positions(), Deviation.objects.count(), open_alerts()) == (planned, 0, [])

@@ -252,3 +252,9 @@ def test_the_result_misleads_neither_on_the_test_nor_on_the_deadline_of_a_mistyp
     assert "Omitted routes: 1" in shown and "deadline for this start" in shown
     assert "deadline" not in planner.preview(typed(starts="2020-03-01T22:00", ends="2020-03-01T05:00")).text
     assert "Omission decided by (optional)" not in planner.get("new").text
+
+
+def test_a_coordinator_is_not_told_to_tell_the_coordinator(people, straight):
+    with time_machine.travel(datetime(2031, 2, 28, 10, 30, tzinfo=UTC)):
+        text = Visitor(people.coordinator).preview(typed()).text
+    assert "“Rettelse til La” from you" in text and "Tell the fault coordinator" not in text
