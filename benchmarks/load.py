@@ -135,6 +135,7 @@ def run(installations: Installations) -> None:
             for kind, each in times.items()
         ],
     )
-    stack.laplan("check_record")
+    # Not all of `check_record`: the copies' versions do not describe their La and groups.
+    assert stack.python("from laplan.plans.record import audit; print(audit.faults())") == "[]"
     counts = ", ".join(f"{count} {name}" for name, count in confirmed.items())
-    print(f"No error. Confirmed and stored: {counts}. The record is whole.")
+    print(f"No error. Confirmed and stored: {counts}. The chain is whole.")
