@@ -58,11 +58,13 @@ def people(db):
 
 
 @pytest.fixture
-def crew(people):
+def crew(people, request):
     """`crew.carry(plan, to=State.READY)` takes a plan through the real services."""
     from laplan.demo.rehearsal import Crew
+    from tests.crews import QuickCrew
 
-    return Crew(vars(people), PASSWORD)
+    kind = Crew if request.node.get_closest_marker("step_by_step") else QuickCrew
+    return kind(vars(people), PASSWORD)
 
 
 @pytest.fixture

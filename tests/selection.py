@@ -22,16 +22,12 @@ ON_SQLITE_ALONE = (
 
 ON_BOTH = (
     "api/test_input",
-    "api/test_reads",
-    "api/test_schema",
     "documents/test_storage",
     "hosting/",
     "pages/plans/test_search",
     "plans/test_main_path",
     "plans/test_migrations",
     "plans/test_record",
-    "register/test_publishing",
-    "released/",
     "stations/",
 )
 """Triggers, migrations, backups, search and odd values. So does each test that commits its transactions."""

@@ -27,5 +27,12 @@ def test_no_text_touches_another_and_a_click_finds_the_interval(browser):
     clicked = page.evaluate(
         "([x, y]) => ({...document.elementFromPoint(x, y).closest('[data-from]').dataset})", beside_the_rail
     )
-    assert clicked == {"interval": "K", "line": "81", "track": "2", "from": "1340", "to": "1700"}
+    assert clicked == {
+        "interval": "K",
+        "group": "K",
+        "line": "81",
+        "track": "2",
+        "from": "1340",
+        "to": "1700",
+    }
     page.close()

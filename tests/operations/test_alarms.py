@@ -95,6 +95,7 @@ def sounding():
     return list(Alarm.objects.sounding())
 
 
+@pytest.mark.step_by_step
 def test_routine_work_raises_no_alarm_and_a_stalled_la_does_until_its_end(crew, straight, wait):
     lift(crew, added(secure(crew)))
     find(crew, "D80", "La-L")

@@ -79,6 +79,7 @@ def test_raising_a_group_that_was_to_stay_is_a_new_deviation(crew):
     assert report(crew, "D80", "N-H").is_open
 
 
+@pytest.mark.step_by_step
 def test_a_report_that_agrees_with_a_colleagues_is_no_alarm_whatever_has_become_of_the_plan(crew):
     plan, colleague = make(crew, to=State.READY), person("colleague", "technician")
     offline = {"device": "b", "seen_event": last_event()}

@@ -147,8 +147,10 @@ def by_hand(request: Request, pk: int) -> HttpResponse:
             planning.set_by_hand(actor=request.user, plan=plan, seen_event=request.seen_event, **asked)
             messages.success(request, _("The independent check passes. Read the plan before you sign."))
             return redirect("plans:detail", pk)
-    tried = Tried(propose_in_turn(Order.of(plan), timezone.now()), group, position)
-    form.fields["relay_group"].choices = tried.group_choices  # type: ignore[attr-defined]
+    tried = None
+    if plan.is_open and plan.begun_at is None:  # Otherwise the form has been refused, and says why.
+        tried = Tried(propose_in_turn(Order.of(plan), timezone.now()), group, position)
+        form.fields["relay_group"].choices = tried.group_choices  # type: ignore[attr-defined]
     context = {"plan": plan, "form": form, "tried": tried}
     if request.htmx:
         return render(request, "plans/by_hand/update.html", context)

@@ -28,8 +28,7 @@ def end_predecessors(plan: Plan, accepted: Iterable[Condition], actor: User, now
             action, words = OLD_STAYS, text(STAYS, old=old.pk, why=why)
         else:
             action, words = OLD_ENDED, text(ENDED, old=old.pk, new=new.pk)
-            old.state, old.lifted_at = ConditionState.LIFTED, now
-            old.save(update_fields=["state", "lifted_at"])
+            Condition.objects.filter(pk=old.pk).update(state=ConditionState.LIFTED, lifted_at=now)
         told = {"successor": new.pk, "text": words}
         ledger.record(actor=actor, action=action, plan=plan, subject=str(old.pk), after=told)
         recipients = [plan.created_by, *notices.people_in(Role.COORDINATOR)]

@@ -61,6 +61,7 @@ def test_a_la_is_not_red_before_its_start_and_progress_puts_the_alarm_off(crew, 
     assert (assessed(added(plan)).protected, open_alerts()) == (True, [])
 
 
+@pytest.mark.step_by_step
 def test_routine_work_raises_no_alert(crew):
     first, second = secure(crew, la("B", speed=70)), secure(crew, la(km=("12.900", "13.000")))
     for gone in (second, first):

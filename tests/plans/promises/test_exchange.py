@@ -78,6 +78,7 @@ def test_the_position_due_is_never_higher_than_recorded_or_needed(crew):
     assert (swap(crew, "N-M", "U118"), Deviation.objects.get(pk=staying.pk).holds) == ("La-L", True)
 
 
+@pytest.mark.step_by_step
 def test_a_group_that_came_lower_goes_back_to_what_was_recorded_with_no_alert(crew):
     assert swap(crew, "La-M", "D80") == "N-H"
     set_new(crew, "N-H", "D80")

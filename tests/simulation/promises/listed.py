@@ -66,7 +66,8 @@ def _hours(now, la, day):
     ends = next_midnight if endless else min(la.ends, next_midnight)
     if begins >= ends:
         return None
-    return tuple((each.astimezone(DENMARK) - midnight) // timedelta(minutes=1) for each in (begins, ends))
+    first, last = ((each.astimezone(DENMARK) - midnight) // timedelta(minutes=1) for each in (begins, ends))
+    return (first, last) if last else None  # The list has whole minutes, and 00.00 ends the day before.
 
 
 def _span(row):
