@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 from django.db import connection
+from django.db.models.signals import post_migrate
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
@@ -41,6 +42,8 @@ def _flush_frozen_tables():
     """Emptying the test database is the one thing that may get past the `frozen_` triggers."""
     operations = type(connection.ops)
     flush = operations.execute_sql_flush
+    # Laplan uses no permissions, and each flush would make them all again.
+    post_migrate.disconnect(dispatch_uid="django.contrib.auth.management.create_permissions")
 
     def thawed_flush(self, statements):
         with thawed():

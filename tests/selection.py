@@ -1,6 +1,7 @@
 """A pytest plugin that marks each test `on_postgres`, `on_sqlite` or both, for the two runs of `.ci/run`.
 
 A database test runs on PostgreSQL, and on SQLite too where the two differ. All others run on SQLite.
+A few run in neither, and only in `make test`.
 """
 
 from pathlib import Path
@@ -10,6 +11,17 @@ from django.db import connection
 
 TESTS = Path(__file__).parent
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server", "django_db_setup"}
+
+NOT_IN_CI = (
+    "[tablet]",
+    "api/test_schema.py::test_generated_requests",
+    "crosscheck/test_cases.py::test_any_one_switch_raised",
+    "hosting/test_faults",
+    "hosting/test_install",
+    "simulation/test_without_the_mends",
+    "stations/layout/test_slips.py::test_one_slip_in_each_cell",
+)
+"""With these, CI would take over 20 minutes on two cores: a second screen size, sweeps and installs."""
 
 ON_SQLITE_ALONE = (
     "documents/test_paper",
@@ -52,6 +64,8 @@ def pytest_collection_modifyitems(items):
 def _runs_of(item):
     marks = {mark.name for mark in item.iter_markers()}
     name = item.path.relative_to(TESTS).as_posix() if item.path.is_relative_to(TESTS) else ""
+    if any(part in item.nodeid for part in NOT_IN_CI):
+        return []
     if "postgres" in marks:
         return ["on_postgres"]
     if "database" not in marks or marks & {"browser", "process"} or name.startswith(ON_SQLITE_ALONE):

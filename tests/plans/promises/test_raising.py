@@ -53,6 +53,7 @@ def test_a_successor_signed_during_the_lifting_stops_further_raises(crew):
     assert status(added(crew.carry(tightening))) == "secured"
 
 
+@pytest.mark.step_by_step
 def test_a_milder_la_from_next_week_prompts_and_raises_nothing_until_then(crew, wait):
     old = added(secure(crew, la(ends=hours(WEEK - 1))))
     new = added(change(crew, old, speed=70, starts=hours(WEEK), ends=None))
