@@ -71,8 +71,7 @@ def accept(sim, name):
         world.accept(la)
     for id in plan.lifts:
         world.las[id].gone = True
-    for la in ending:
-        ahead.check_ending(world, la, open_causes)
+    ahead.check_endings(world, ending, open_causes)
 
 
 @action

@@ -45,24 +45,30 @@ def _check_taken_back(sim, plan, why):
         raise Broken(1, "stale_unasked", f"The planner is not asked about {plan.name}, but {why}.")
 
 
-def check_ending(world, new, open_causes):
-    """After the first acceptance of a La that is to end its predecessor. Here the two share their area."""
-    old = world.las.get(new.predecessor)
-    if old is None or old.gone:
-        return
+def check_endings(world, accepted, open_causes):
+    """After the first acceptance of La that are to end their predecessors. Several may have the same."""
+    for old in [la for la in world.las.values() if not la.gone]:
+        if successors := [new for new in accepted if new.predecessor == old.id]:
+            tighter = [new for new in successors if _is_tighter(world, new, old)]
+            old.gone = is_lifted(old)
+            if old.gone and not any(open_causes.isdisjoint(world.demands(new)) for new in tighter):
+                raise Broken(2, "ended_without_lifting", f"{old} has ended, and no successor allows that.")
+            if tighter and not open_causes and not old.gone:
+                raise Broken(
+                    3, "not_ended", f"{tighter[0]} is an accepted tightening, and {old} has not ended."
+                )
+
+
+def _is_tighter(world, new, old):
+    """Here the two share their area."""
     ours, theirs = world.demands(new), world.demands(old)
     lasts = new.ends is None or (old.ends is not None and old.ends <= max(new.ends, world.now))
     wholly = new.ask.speed <= old.ask.speed and new.starts <= max(old.starts, world.now) and lasts
-    tighter = (
+    return (
         wholly
         and None not in (ours, theirs)
         and all(group in ours and not rules.higher(ours[group], theirs[group]) for group in theirs)
     )
-    old.gone = is_lifted(old)
-    if old.gone and not (tighter and open_causes.isdisjoint(ours)):
-        raise Broken(2, "ended_without_lifting", f"{old} has ended, and {new} does not allow that.")
-    if tighter and not open_causes and not old.gone:
-        raise Broken(3, "not_ended", f"{new} is a tightening and accepted, and {old} has not ended.")
 
 
 def _unnamed(world, plan):
