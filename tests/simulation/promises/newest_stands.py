@@ -34,7 +34,10 @@ def check_correction(sim, wrong, correction):
     ):
         return
     shown = Shown(sim.world)
-    if any(each.is_open and each.relay_group == wrong.group for each in shown.deviations):
+    # An earlier mis-tap that a colleague's finding overtook keeps its cause.
+    earlier = {each.position for each in others if each.withdrawn} - {wrong.position}
+    left = [each for each in shown.deviations if each.is_open and each.relay_group == wrong.group]
+    if any(earlier.isdisjoint((each.found, each.recorded)) for each in left):
         raise Broken(
             4, "cause_left", f"The mis-tap in {wrong.group} is corrected, and a cause is still open."
         )

@@ -13,7 +13,9 @@ def check(sim):
     for condition in in_force:
         if not (condition.holder.is_under_way or condition.holder.state == "accepted"):
             raise Broken(0, "holder", f"{condition} is held by a plan that is {condition.holder.state}.")
-    claimed = sorted(Claim.objects.values_list("relay_group", flat=True))
+    # A La from paper takes no plan over, and so shares its groups with those near it.
+    calculated = Claim.objects.exclude(plan__latest__content__has_key="paper")
+    claimed = sorted(calculated.values_list("relay_group", flat=True))
     if len(claimed) != len(set(claimed)):
         raise Broken(0, "claimed_twice", f"The claims are {claimed}.")
     for plan in sim.shown.plans.values():
