@@ -115,6 +115,14 @@ class Site:
     def position(self, group: str) -> Position:
         return self.positions.get(group, Position.N_H)
 
+    @cached_property
+    def too_high(self) -> list[Reading]:
+        return [each for readings in self.readings.values() for each in readings if each.too_high]
+
+    def passed_after(self, event: int) -> list[Spot]:
+        later = (each for readings in self.readings.values() for each in readings if each.event > event)
+        return [each.spot for each in later if not each.too_high]
+
 
 @dataclass(frozen=True)
 class Facts:

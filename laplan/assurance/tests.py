@@ -42,11 +42,10 @@ def _too_high(facts: Facts, spots: list[Spot]) -> Iterator[Reading]:
 
     The same place must pass again. Where no test covers that place, any place in the group will do.
     """
-    everything = [each for readings in facts.site.readings.values() for each in readings]
     own, unanswered = {spot.place for spot in spots}, {}
-    for reading in (each for each in everything if each.too_high):
+    for reading in facts.site.too_high:
         place, group = reading.spot.place, reading.spot.group
-        passed = [each.spot for each in everything if not each.too_high and each.event > reading.event]
+        passed = facts.site.passed_after(reading.event)
         if place in own or (group in facts.groups and reading.spot in facts.sheet):
             stands = all(spot.place != place for spot in passed)
         else:

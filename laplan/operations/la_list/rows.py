@@ -16,7 +16,7 @@ from laplan.hkt.results import Refusal
 from laplan.operations.la_list import wording
 from laplan.operations.la_list.days import Hours, bounds, hours_on
 from laplan.operations.models import Direction, ListEntry
-from laplan.plans.models import Condition, ConditionState, Event
+from laplan.plans.models import Condition, Event
 from laplan.plans.network.current import railway_of
 from laplan.plans.network.railway import Railway
 from laplan.plans.sorting import natural
@@ -189,9 +189,8 @@ def current_rows(day: date, revision: Revision | None, *, issued: Collection[int
 def _conditions(day: date) -> dict[int, Condition]:
     """Those that may belong on the day's list."""
     first, last = bounds(day)
-    lifted_since = Condition.objects.filter(state=ConditionState.LIFTED, lifted_at__gt=first)
     begun = Q(starts__lt=last) | Q(in_force_at__lt=last)
-    return {each.pk: each for each in (Condition.objects.announced() | lifted_since).filter(begun)}
+    return {each.pk: each for each in Condition.objects.announced_or_lifted_since(first).filter(begun)}
 
 
 def _listed(
@@ -214,8 +213,17 @@ def _listed(
         )
         for pk, condition in conditions.items()
     ]
-    supersedes = dict(Condition.objects.filter(supersedes__isnull=False).values_list("pk", "supersedes"))
-    return listing.listed_on(listing.Period(*bounds(day)), las, supersedes, timezone.now())
+    return listing.listed_on(listing.Period(*bounds(day)), las, _supersedes(conditions), timezone.now())
+
+
+def _supersedes(conditions: Mapping[int, Condition]) -> dict[int, int]:
+    """From each of them to the La that it changes, and on from that one."""
+    found = last = {pk: each.supersedes_id for pk, each in conditions.items() if each.supersedes_id}
+    while further := set(last.values()) - found.keys() - conditions.keys():
+        rows = Condition.objects.filter(pk__in=further, supersedes__isnull=False)
+        last = dict(rows.values_list("pk", "supersedes"))
+        found = found | last
+    return found
 
 
 def _restriction(day: date, railway: Railway, condition: Condition, listed: listing.Listed) -> Iterator[Row]:

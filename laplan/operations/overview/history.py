@@ -18,6 +18,7 @@ from laplan.plans.models import (
     Part,
     Plan,
     PlanCondition,
+    RecordedPosition,
     State,
 )
 from laplan.plans.record import event_names
@@ -91,9 +92,7 @@ def _states(plans: list[int], moment: datetime) -> dict[int | None, str]:
 
 def _in_force(moment: datetime) -> list[Condition]:
     """Each was held by the plan that had last begun with it."""
-    conditions = Condition.objects.filter(
-        Q(lifted_at=None) | Q(lifted_at__gt=moment), in_force_at__lte=moment
-    )
+    conditions = list(Condition.objects.in_force_then(moment).values_list("pk", flat=True))
     parts = PlanCondition.objects.filter(condition__in=conditions, plan__begun_at__lte=moment)
     found = list(parts.select_related("plan", "condition").order_by("plan__begun_at"))
     states = _states([part.plan_id for part in found], moment)
@@ -108,9 +107,8 @@ def _in_force(moment: datetime) -> list[Condition]:
 
 
 def _planned(moment: datetime) -> list[Condition]:
-    """Those that were signed, and neither in force nor withdrawn. Each was held by the plan that added it."""
-    signed = Condition.objects.filter(signed_at__lte=moment)
-    conditions = list(signed.exclude(in_force_at__lte=moment).exclude(withdrawn_at__lte=moment))
+    """Each was held by the plan that added it."""
+    conditions = list(Condition.objects.planned_then(moment))
     adding = dict(
         PlanCondition.objects.filter(condition__in=conditions, part=Part.ADDED).values_list(
             "condition", "plan"
@@ -139,7 +137,9 @@ def _rewind(conditions: list[Condition], moment: datetime) -> None:
 
 
 def _positions(moment: datetime) -> list[LastReport]:
-    events = Event.objects.until(moment).last_of_each(event_names.POSITION)
+    events = Event.objects.until(moment).last_for(
+        event_names.POSITION, RecordedPosition.objects.all(), "relay_group"
+    )
     return [
         LastReport(
             event.subject,

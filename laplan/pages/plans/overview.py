@@ -205,7 +205,7 @@ class Overview:
 
     @cached_property
     def sheet(self) -> list[SheetRoute]:
-        return current_sheet(self.plan)
+        return current_sheet(self.plan, [self.standings.assessed[la.pk] for la in self.in_force])
 
     @cached_property
     def tests(self) -> list[RouteTest]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import chain
 
-from django.db.models import Q
 from django.utils import timezone
 
 from laplan.accounts.models import User
@@ -40,9 +40,13 @@ class Standings:
 
     def __init__(self, user: User, plans: Collection[Plan] = (), shown: Collection[int] = ()) -> None:
         self.reader, now = Reader(user), timezone.now()
-        holders = Condition.objects.filter(Q(pk__in=shown) | Q(successors__in=shown)).values("holder")
-        near = Q(holder__in=plans) | Q(holder__in=holders) | Q(supersedes__isnull=False)
-        announced = set(Condition.objects.announced().filter(near).values_list("pk", flat=True))
+        holding = Condition.objects.filter(pk__in=shown).values_list("holder", "supersedes__holder")
+        holders = {*(plan.pk for plan in plans), *chain(*holding)}
+        announced = {
+            pk
+            for pk, holder, old in Condition.objects.announced().values_list("pk", "holder", "supersedes")
+            if holder in holders or old
+        }
         rows = Condition.objects.select_related("holder", "supersedes")
         self.conditions = {la.pk: la for la in rows.filter(pk__in={*announced, *shown})}
         self.assessed = assessments(self.conditions.values(), now)

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 
 from django import template
 from django.utils import formats, timezone
@@ -66,6 +67,7 @@ def message(value: Message) -> str:
 
 
 @register.filter
+@lru_cache(maxsize=32)
 def position(value: str | None) -> str:
     if not value:
         return NOTHING

@@ -19,7 +19,7 @@ SIGNED = (State.AWAITING_VALIDATION, State.READY, State.SWITCHING, State.AWAITIN
 @require_safe
 @role_required(Role.STATION_MASTER)
 def stations(request: Request) -> HttpResponse:
-    holding = Condition.objects.announced().values("holder")
+    holding = set(Condition.objects.announced().values_list("holder", flat=True))
     live = Plan.objects.filter(Q(state__in=SIGNED) | Q(pk__in=holding)).order_by("state_since")
     plans = [plan for plan in live if request.user.serves(plan.stations)]
     lifted = defaultdict(list)

@@ -33,7 +33,8 @@ class Survey(Standing):
             self.claims[plan].add(group)
         self.in_force = list(Condition.objects.in_force())
         self.plans = Plan.objects.in_bulk({*self.claims, *(la.holder_id for la in self.in_force)})
-        self.recorded, self.doubts, self.kept = recorded_positions(), groups_in_doubt(), positions_to_keep()
+        self.recorded, self.doubts = recorded_positions(), groups_in_doubt()
+        self.kept = positions_to_keep(in_doubt=self.doubts)
         self.unexplained = set(Deviation.objects.filter(is_open=True).values_list("relay_group", flat=True))
         half_done = [plan for plan in self.plans.values() if plan.is_under_way]
         rows = PlanGroup.objects.filter(plan__in=half_done, untested=True)

@@ -65,9 +65,7 @@ def _number(event: Any) -> int:
 
 def _oldest_in_force(until: datetime | None) -> datetime | None:
     """Nothing from before then bears on any La, but for a reading that was too high."""
-    conditions = Condition.objects.in_force()
-    if until:
-        conditions = Condition.objects.filter(Q(lifted_at=None) | Q(lifted_at__gt=until))
+    conditions = Condition.objects.in_force_then(until) if until else Condition.objects.in_force()
     return conditions.aggregate(first=Min("in_force_at"))["first"]
 
 
@@ -84,10 +82,10 @@ def _unanswered_before(since: datetime, routes: Collection[str], until: datetime
 
 
 def _positions(groups: Collection[str], until: datetime | None) -> list[tuple[str, str, str, str]]:
+    rows = RecordedPosition.objects.filter(relay_group__in=groups)
     if until is None:
-        rows = RecordedPosition.objects.filter(relay_group__in=groups)
         return list(rows.values_list("relay_group", "position", "lower", "due"))
-    last = Event.objects.until(until).filter(subject__in=groups).last_of_each(kinds.POSITION)
+    last = Event.objects.until(until).last_for(kinds.POSITION, rows, "relay_group")
     return [(e.subject, e.after["position"], e.after.get("lower", ""), e.after.get("due", "")) for e in last]
 
 

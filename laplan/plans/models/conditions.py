@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from laplan.accounts.models import User
 from laplan.hkt import model as rules
+from laplan.plans.models.unions import among
 
 
 def la_name(id: int | str) -> str:
@@ -59,6 +60,23 @@ class ConditionState(models.TextChoices):
 class ConditionQuerySet(models.QuerySet["Condition"]):
     def in_force(self) -> "ConditionQuerySet":
         return self.filter(state=ConditionState.IN_FORCE)
+
+    def in_force_then(self, moment: datetime) -> "ConditionQuerySet":
+        begun = self.filter(in_force_at__lte=moment)
+        return self.filter(among(begun.filter(lifted_at=None), begun.filter(lifted_at__gt=moment)))
+
+    def planned_then(self, moment: datetime) -> "ConditionQuerySet":
+        """Signed, and neither in force nor withdrawn."""
+        signed = self.filter(signed_at__lte=moment)
+        cases = (
+            signed.filter(in_force_at__gt=moment).exclude(withdrawn_at__lte=moment),
+            signed.filter(in_force_at=None, withdrawn_at=None),
+            signed.filter(in_force_at=None, withdrawn_at__gt=moment),
+        )
+        return self.filter(among(*cases))
+
+    def announced_or_lifted_since(self, moment: datetime) -> "ConditionQuerySet":
+        return self.filter(among(self.announced(), self.filter(lifted_at__gt=moment)))
 
     def announced(self) -> "ConditionQuerySet":
         """In force, or as last signed: editing, recalculating and rejecting a plan withdraw nothing."""
@@ -119,6 +137,10 @@ class Condition(models.Model):
 
     class Meta:
         ordering = ["pk"]
+        indexes = [
+            models.Index(name="conditions_by_end", fields=["lifted_at", "in_force_at"]),
+            models.Index(name="conditions_by_beginning", fields=["in_force_at", "withdrawn_at", "signed_at"]),
+        ]
         constraints = [
             models.CheckConstraint(name="condition_speed", condition=Q(speed__range=(1, 119))),
             models.CheckConstraint(name="condition_area", condition=Q(from_m__lte=F("to_m"))),

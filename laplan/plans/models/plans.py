@@ -12,6 +12,7 @@ from django.utils.translation import pgettext_lazy
 from laplan.accounts.models import User
 from laplan.hkt.model import Purpose
 from laplan.plans.models.conditions import Condition
+from laplan.plans.models.unions import among
 
 if TYPE_CHECKING:
     from laplan.plans.models.record import PlanVersion
@@ -42,14 +43,16 @@ class PlanType(models.TextChoices):
 class PlanQuerySet(models.QuerySet["Plan"]):
     def live(self) -> "PlanQuerySet":
         """Those that are under way or hold conditions in force."""
-        under_way = Q(state__in=(State.SWITCHING, State.AWAITING_TEST), begun_at__isnull=False)
-        return self.filter(Q(pk__in=Condition.objects.in_force().values("holder")) | under_way)
+        under_way = self.filter(state__in=(State.SWITCHING, State.AWAITING_TEST), begun_at__isnull=False)
+        return self.filter(among(self._holding(), under_way))
 
     def unfinished(self) -> "PlanQuerySet":
         """Those on which it may be somebody's turn."""
-        holding = Q(pk__in=Condition.objects.in_force().values("holder"))
-        to_receive = Q(purpose=Purpose.LIFT.value, state=State.ACCEPTED, received_at=None)
-        return self.filter(Q(state__in=OPEN_STATES) | holding | to_receive)
+        to_receive = self.filter(purpose=Purpose.LIFT.value, state=State.ACCEPTED, received_at=None)
+        return self.filter(among(self.filter(state__in=OPEN_STATES), self._holding(), to_receive))
+
+    def _holding(self) -> "PlanQuerySet":
+        return self.filter(pk__in=Condition.objects.in_force().values("holder"))
 
     def claiming(self, group: str) -> "PlanQuerySet":
         return self.filter(claims__relay_group=group).order_by("pk")

@@ -1,9 +1,10 @@
 """What never changes once stored. Database triggers refuse to update or delete any of it."""
 
 from datetime import datetime
+from typing import Any
 
 from django.db import models
-from django.db.models import Max
+from django.db.models import OuterRef, Subquery
 from django.utils.translation import pgettext_lazy
 
 from laplan.accounts.models import User
@@ -86,10 +87,12 @@ class EventQuerySet(models.QuerySet["Event"]):
     def until(self, moment: datetime | None) -> "EventQuerySet":
         return self.filter(at__lte=moment) if moment else self
 
-    def last_of_each(self, action: str) -> "EventQuerySet":
-        """For each subject, its last event of this kind."""
-        last = self.filter(action=action).order_by().values("subject").annotate(last=Max("number"))
-        return Event.objects.filter(number__in=last.values("last"))
+    def last_for(self, action: str, rows: models.QuerySet[Any], subject: str) -> "EventQuerySet":
+        """The last event of this kind for each subject in that column of the rows. No earlier one is read."""
+        own = self.filter(action=action, subject=OuterRef(subject)).order_by("-number").values("number")
+        return Event.objects.filter(
+            number__in=rows.order_by().annotate(last=Subquery(own[:1])).values("last")
+        )
 
 
 class Event(models.Model):
@@ -111,4 +114,8 @@ class Event(models.Model):
 
     class Meta:
         ordering = ["number"]
-        indexes = [models.Index(name="events_by_subject", fields=["action", "subject"])]
+        indexes = [
+            models.Index(name="events_of_plan", fields=["plan", "action"]),
+            models.Index(name="events_of_subject_since", fields=["action", "subject", "at"]),
+            models.Index(name="events_of_subject_in_order", fields=["action", "subject", "number", "at"]),
+        ]

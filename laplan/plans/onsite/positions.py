@@ -1,6 +1,6 @@
 """The recorded position of each relay group."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -45,9 +45,11 @@ def positions_due(groups: Collection[str]) -> dict[str, Position]:
     return {group: Position(due) for group, due in rows}
 
 
-def positions_to_keep(groups: Collection[str] | None = None) -> dict[str, Position]:
+def positions_to_keep(
+    groups: Collection[str] | None = None, *, in_doubt: Mapping[str, Position] | None = None
+) -> dict[str, Position]:
     """No lifting raises a group above a deviation that is to stay (§14), nor above the lower in a doubt."""
-    keep = groups_in_doubt(groups)
+    keep = groups_in_doubt(groups) if in_doubt is None else dict(in_doubt)
     staying = Deviation.objects.filter(holds=True, **{} if groups is None else {"relay_group__in": groups})
     for group, found in staying.values_list("relay_group", "found"):
         keep[group] = lowest(keep.get(group, Position.N_H), Position(found))

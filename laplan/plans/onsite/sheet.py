@@ -1,12 +1,13 @@
 """The test sheet: what each route must show, and how its readings are judged (§11.4, 12.4, 13.4)."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from laplan.assurance.assessment import Assessment
 from laplan.assurance.missing import Mend
 from laplan.errors import Invalid
 from laplan.hkt.model import Position
@@ -57,12 +58,17 @@ def sheet_of(content: Content, after: Mapping[str, Position], tests: Iterable[Ro
     return sheet
 
 
-def current_sheet(plan: Plan) -> list[SheetRoute]:
-    """On an accepted plan that holds La, it follows the recorded positions and shows what to test again."""
+def current_sheet(plan: Plan, held: Collection[Assessment] | None = None) -> list[SheetRoute]:
+    """On an accepted plan that holds La, it follows the recorded positions and shows what to test again.
+
+    `held` is how the plan's La in force stand, if the caller has assessed them.
+    """
     after, tests = {row.relay_group: row.after for row in plan.groups.all()}, list(plan.route_tests.all())
-    if plan.state == State.ACCEPTED and (held := list(Condition.objects.in_force().filter(holder=plan))):
+    if plan.state == State.ACCEPTED and held is None:
+        held = assessments(Condition.objects.in_force().filter(holder=plan), timezone.now()).values()
+    if plan.state == State.ACCEPTED and held:
         after = dict.fromkeys(after, Position.N_H) | recorded_positions(after)
-        lacking = (each for la in assessments(held, timezone.now()).values() for each in la.missing)
+        lacking = (each for la in held for each in la.missing)
         again = {route for each in lacking if each.mend == Mend.RETEST for route in each.names}
         tests = [test for test in tests if test.route not in again or test.outcome != Outcome.PASSED]
     return sheet_of(plan.content, after, tests)
