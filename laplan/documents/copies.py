@@ -2,6 +2,7 @@
 
 import logging
 import os
+import time
 from pathlib import Path
 from uuid import uuid4
 
@@ -10,6 +11,9 @@ from django.conf import settings
 from laplan.documents.models import Document
 
 logger = logging.getLogger(__name__)
+
+COARSEST_CLOCK_SECONDS = 2
+"""A file system may give two changes within this time the same time."""
 
 
 def folder() -> Path:
@@ -36,10 +40,21 @@ def write_copy(document: Document) -> bool:
     return True
 
 
-def missing_copies() -> list[str]:
+def missing_copies(year: str = "") -> list[str]:
     """Their paths, the newest plans first. It reads the folders' names, and opens no file."""
     present: set[str] = set()
-    for parent, _folders, names in os.walk(folder()):
-        year = Path(parent).name
-        present.update(f"{year}/{name}" for name in names)
-    return sorted(set(Document.objects.values_list("path", flat=True)) - present, reverse=True)
+    for parent, _folders, names in os.walk(folder() / year):
+        within = Path(parent).name
+        present.update(f"{within}/{name}" for name in names)
+    documents = Document.objects.filter(edition__plan__year=year) if year else Document.objects.all()
+    return sorted(set(documents.values_list("path", flat=True)) - present, reverse=True)
+
+
+def stamp_of(year: str) -> str:
+    """It changes when a file enters or leaves the year's folder. Empty if that cannot be relied on."""
+    try:
+        status = (folder() / year).stat()
+    except OSError:
+        return ""
+    settled = time.time() - status.st_ctime > COARSEST_CLOCK_SECONDS
+    return f"{status.st_ino}:{status.st_ctime_ns}" if settled else ""

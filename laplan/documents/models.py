@@ -27,3 +27,17 @@ class Certificate(models.Model):
 
     fingerprint = models.CharField(max_length=64, primary_key=True)
     pem = models.TextField()
+
+
+class Bookmark(models.Model):
+    """How far catch-up has checked, so that a round does not read all the past. Without it, one does."""
+
+    edition = models.PositiveBigIntegerField(default=0, help_text="Each edition up to this id has its PDF.")
+    document = models.PositiveBigIntegerField(default=0, help_text="The last PDF that `folders` speaks of.")
+    folders = models.JSONField(
+        default=dict, help_text="For each year, its folder's stamp when no copy was missing, or nothing."
+    )
+
+    @classmethod
+    def read(cls) -> "Bookmark":
+        return cls.objects.first() or cls(pk=1)

@@ -19,11 +19,11 @@ from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from laplan.documents.tasks import without_pdf
 from laplan.operations.locks.inspections import unsent_reports
 from laplan.operations.models import Alarm
 from laplan.operations.notifications import mail
 from laplan.operations.scheduler import scheduler_at
-from laplan.plans.models import Edition
 from laplan.plans.signals import lock_awaited
 from laplan.plans.turns import assess_announced
 
@@ -109,9 +109,7 @@ class _Standing:
         yield Gauge(
             "laplan_oldest_unacknowledged_alarm_seconds", "0 if no alarm sounds.", _age(oldest or now, now)
         )
-        yield Gauge(
-            "laplan_pdfs_owed", "Sealed PDFs still to make.", Edition.objects.filter(document=None).count()
-        )
+        yield Gauge("laplan_pdfs_owed", "Sealed PDFs still to make.", without_pdf().count())
         yield Gauge(
             "laplan_mail_owed", "E-mails still to send.", mail.count_unsent() + unsent_reports().count()
         )

@@ -1,17 +1,20 @@
 """One stored PDF for each edition, whatever fails or races."""
 
 import hashlib
+import shutil
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from laplan.documents import copies, services, tasks
-from laplan.documents.models import Attempt, Document
+from laplan.documents.models import Attempt, Bookmark, Document
 from laplan.plans.models import Edition, State
 from tests.database import thawed
 from tests.documents.support import short_la
@@ -144,6 +147,7 @@ def test_an_edition_that_cannot_be_rendered_goes_to_the_back(plan):
     assert Document.objects.get().edition == good
     second = broken(3)
     assert tasks.owed() == [second, first]
+    assert Bookmark.read().edition == good.pk
 
 
 def test_a_failing_folder_loses_nothing_and_copies_come_back(plan):
@@ -157,6 +161,26 @@ def test_a_failing_folder_loses_nothing_and_copies_come_back(plan):
         assert list(copy.parent.iterdir()) == [copy]
         assert (copy.read_bytes(), copies.missing_copies()) == (content, [])
         copy.unlink()
+
+
+def test_catch_up_lists_a_folder_again_only_when_it_has_changed(plan, monkeypatch):
+    monkeypatch.setattr(copies, "COARSEST_CLOCK_SECONDS", 0)
+    tasks.catch_up()
+    copy = copies.folder() / Document.objects.get().path
+    for lose in (copy.unlink, lambda: shutil.rmtree(copies.folder())):
+        tasks.catch_up()
+        with CaptureQueriesContext(connection) as queries:
+            tasks.catch_up()
+        assert not [query for query in queries if '"path"' in query["sql"]]
+        time.sleep(0.02)  # The file system's clock must have moved.
+        lose()
+        tasks.catch_up()
+        assert copy.is_file()
+
+
+def test_a_folder_that_has_just_changed_is_not_taken_to_be_settled(plan):
+    tasks.catch_up()
+    assert Bookmark.read().folders == {str(plan.year): ""}
 
 
 def test_two_that_render_at_once_end_with_the_same_stored_pdf(transactional_db, plan):
