@@ -1,5 +1,7 @@
 """Error pages. Each says what happened and what to do next; the API gets the same as JSON."""
 
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -15,6 +17,7 @@ TITLES = {
     404: gettext_lazy("Nothing here"),
     409: gettext_lazy("Things have changed"),
     413: gettext_lazy("Too large"),
+    414: gettext_lazy("Too large"),
     429: gettext_lazy("Wait a little"),
     500: gettext_lazy("Something went wrong in Laplan"),
     503: gettext_lazy("Wait a little"),
@@ -35,8 +38,8 @@ def error_response(request: HttpRequest, status: int, code: str, message: str) -
     if "HX-Request" in request.headers:
         return HttpResponse(message, content_type="text/plain; charset=utf-8", status=status)
     context = {"title": TITLES.get(status, TITLES[400]), "message": message, "status": status}
-    if status == 500 or not hasattr(request, "user"):
-        # The frame needs the database, which may be the very thing that failed.
+    if status in (414, 500) or not hasattr(request, "user"):
+        # The frame repeats the address, and needs the database, which may be the very thing that failed.
         return HttpResponse(render_to_string("errors/bare.html", context), status=status)
     return render(request, "errors/page.html", context, status=status)
 
@@ -52,6 +55,14 @@ def answer_to(request: HttpRequest, error: Exception) -> HttpResponse | None:
 
 def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
     message = _("The request could not be read. Check the address, or go back and send less at a time.")
+    if isinstance(exception, TooManyFilesSent):
+        message = _("At most %(count)d files can be sent at a time. Go back and choose fewer.")
+        message %= {"count": settings.DATA_UPLOAD_MAX_NUMBER_FILES}
+    elif isinstance(exception, TooManyFieldsSent):
+        message = _("At most %(count)d values can be sent at a time. Go back and choose fewer.")
+        message %= {"count": settings.DATA_UPLOAD_MAX_NUMBER_FIELDS}
+    elif isinstance(exception, RequestDataTooBig):
+        message = _("The text is too long. Go back and shorten it.")
     return error_response(request, 400, "bad_request", message)
 
 

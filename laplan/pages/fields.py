@@ -8,9 +8,11 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
+from django.forms.utils import ErrorList
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from laplan.errors import LONGEST_MESSAGE, shortened
 from laplan.hkt.km import parse_km
 from laplan.pages.templatetags.laplan import clock, km
 
@@ -19,7 +21,17 @@ KM_WORDS = re.compile(r"^km\.?\s*|\s*km$", re.IGNORECASE)
 METRES = re.compile(r"[-−]?(?:[0-9]{4,6}|[0-9]{1,3} [0-9]{3})")
 
 
+class BoundField(forms.BoundField):
+    @property
+    def errors(self) -> ErrorList:
+        """An error may quote what was sent, as Django's own do for a choice."""
+        errors = super().errors.copy()
+        errors.data = [shortened(str(message), LONGEST_MESSAGE) for message in errors]
+        return errors
+
+
 class Renderer(TemplatesSetting):
+    bound_field_class = BoundField
     form_template_name = "parts/form.html"
     field_template_name = "parts/field.html"
 
@@ -64,6 +76,15 @@ class KmField(forms.Field):
             raise ValidationError(
                 _("Write km with at most three decimals, such as 12,350."), code="invalid"
             ) from None
+
+
+class JsonField(forms.JSONField):
+    def to_python(self, value: Any) -> Any:
+        """Django foresees neither a number of thousands of digits nor as many brackets."""
+        try:
+            return super().to_python(value)
+        except (ValueError, RecursionError):
+            raise ValidationError(self.error_messages["invalid"], code="invalid") from None
 
 
 def _parse_time(text: str) -> datetime | None:

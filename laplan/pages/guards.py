@@ -20,6 +20,8 @@ from laplan.pages.errors import answer_to, error_response, is_api, wants_json
 from laplan.plans.record import ledger
 
 MEGABYTE = 1024 * 1024
+LONGEST_ADDRESS = 8192
+"""A page repeats its query in its links, and not every server sets a limit."""
 SEEN_FIELD = "seen_event"
 BEFORE_PASSKEY = ("accounts:second_factor", "accounts:add_passkey", "accounts:sso_ask")
 OWN_ACCOUNT = (
@@ -38,6 +40,10 @@ class RequestGuard(MiddlewareMixin):
     """Stands before the CSRF check, which reads the body."""
 
     def process_view(self, request: HttpRequest, *view: Any) -> HttpResponse | None:
+        address = request.path + request.META.get("QUERY_STRING", "")
+        if len(address) > LONGEST_ADDRESS and not is_api(request):
+            message = _("The address is too long. Go back, and search for less or choose fewer at a time.")
+            return error_response(request, 414, "too_long", message)
         limit = _size_limit(request)
         if "chunked" in request.headers.get("Transfer-Encoding", "").lower():
             _take_in_chunks(request, limit)

@@ -36,10 +36,10 @@ class Slip:
 def field_slips(form: forms.Form, *names: str) -> Iterator[Slip]:
     """What is wrong with what was typed. What is still empty is no slip."""
     for name in names:
-        for error in form.errors.as_data().get(name, ()):
+        for error, message in zip(form.errors.as_data().get(name, ()), form[name].errors, strict=True):
             if error.code != "required":
                 meant = str((error.params or {}).get("meant", ""))
-                yield Slip(f"{form[name].label}: {error.messages[0]}", True, meant, {name: meant})
+                yield Slip(f"{form[name].label}: {message}", True, meant, {name: meant})
 
 
 def period_slips(

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
+from stations import limits
 from stations.convert.graph import (
     Edge,
     End,
@@ -94,6 +95,8 @@ class _Item:
 def read_railjson(data: bytes) -> Graph:
     if data.count(b"{") + data.count(b"[") > ELEMENTS:
         raise TooLarge("too_many_elements", limit=ELEMENTS)
+    if data.count(b",") > limits.JSON_VALUES:
+        raise TooLarge("too_many_elements", limit=limits.JSON_VALUES)
     try:
         text = decode(data)
     except Unreadable as error:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from stations import limits
-from stations.formats.sheets import Budget, Cell, Number, Sheet, Unreadable, Unusable, Verbatim, put
+from stations.formats.sheets import Budget, Cell, Held, Number, Sheet, Unreadable, Unusable, Verbatim, put
 from stations.formats.xml_text import NESTING, Element, elements
 from stations.names import tidy
 
@@ -76,10 +76,13 @@ class _Reader:
         self.looks: dict[str, _Look] = {}
 
     def read(self, xml: bytes) -> None:
+        held = Held()
         for element in elements(xml, MOST_ELEMENTS):
+            held.take(1)
             tag, table = element.tag, self.table
             if tag == f"{TABLE}table-row":
                 self._row(element)
+                held.let_go(element)
                 element.clear()
             elif tag == f"{TABLE}table-column":
                 count = min(

@@ -111,3 +111,25 @@ class Budget:
 
 def too_many_rows() -> TooLarge:
     return TooLarge("too_many_rows", rows=limits.ROWS, cells=limits.CELLS)
+
+
+@dataclass
+class Held:
+    """What a workbook's XML has put in memory. Only entries, which are rows and shared texts, are let go."""
+
+    elements: int = 0
+    size: int = 0
+    entries: int = 0
+
+    def take(self, elements: int, size: int = 0) -> None:
+        self.elements += elements
+        self.size += size
+        if self.elements > limits.ELEMENTS_AT_ONCE or self.size > limits.BYTES_AT_ONCE:
+            raise TooLarge("too_much_besides_cells")
+
+    def let_go(self, entry: Any) -> None:
+        """Call it before clearing the entry. An empty element stays behind, so entries are counted too."""
+        self.elements -= len(list(entry.iter()))
+        self.entries, self.size = self.entries + 1, 0
+        if self.entries > limits.ENTRIES_OF_A_PART:
+            raise too_many_rows()

@@ -10,9 +10,8 @@ import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from datetime import datetime, time, timedelta
-from typing import Any
+from typing import Any, cast
 
-from openpyxl import load_workbook
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
@@ -28,6 +27,7 @@ from stations.formats.sheets import (
     put,
     too_many_rows,
 )
+from stations.formats.workbook_parts import Book, Part
 from stations.names import tidy
 
 ESCAPED_SIGN = re.compile(r"_x(00[01][0-9A-F])_")
@@ -37,6 +37,10 @@ class _Parser(WorkSheetParser):
     """Marks formulas without a value. Programs that cannot calculate store none, or 0 and a reminder."""
 
     never_calculated = False
+
+    def parse_row(self, row: Any) -> Any:
+        cast(Part, self.source).held.let_go(row)
+        return super().parse_row(row)
 
     def parse_cell(self, element: Any) -> Any:
         cell: Any = super().parse_cell(element)
@@ -56,10 +60,13 @@ def read_workbook(data: bytes, budget: Budget) -> list[Sheet]:
             warnings.simplefilter("ignore")  # About features that openpyxl would drop on saving.
             budget.unpack(sum(member.file_size for member in archive.infolist()))
             budget.expected_rows += _count_rows(archive)
-            stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            styles = _styles(book)
-            return [_sheet(book, sheet, styles, bool(stale), budget) for sheet in book.worksheets]
+            book = Book(data)
+            stale = re.search(rb'fullCalcOnLoad="(1|true)"', book.archive.read("xl/workbook.xml"))
+            styles = _styles(book.wb)
+            return [
+                _sheet(book, part, title, styles, bool(stale), budget)
+                for part, title in book.titles().items()
+            ]
     except Unreadable:
         raise
     except Exception as error:  # A damaged file fails in zip, XML or openpyxl, with errors of every class.
@@ -92,17 +99,20 @@ def _styles(book: Any) -> list[tuple[str, bool]]:
     return styles
 
 
-def _sheet(book: Any, sheet: Any, styles: list[tuple[str, bool]], stale: bool, budget: Budget) -> Sheet:
+def _sheet(
+    book: Book, part: str, title: str, styles: list[tuple[str, bool]], stale: bool, budget: Budget
+) -> Sheet:
     rows: list[tuple[int, list[Cell]]] = []
     hidden = []
-    with sheet._get_source() as source:
+    workbook: Any = book.wb
+    with book.archive.open(part) as source:
         parser: Any = _Parser(
             source,
-            sheet._shared_strings,
+            book.texts,
             data_only=True,
-            epoch=book.epoch,
-            date_formats=book._date_formats,
-            timedelta_formats=book._timedelta_formats,
+            epoch=workbook.epoch,
+            date_formats=workbook._date_formats,
+            timedelta_formats=workbook._timedelta_formats,
         )
         parser.never_calculated = stale
         for number, found in parser.parse():
@@ -121,7 +131,7 @@ def _sheet(book: Any, sheet: Any, styles: list[tuple[str, bool]], stale: bool, b
                 if is_hidden:
                     hidden.append(number)
     _fill_merged(rows, parser.merged_cells.mergeCell if parser.merged_cells else (), budget)
-    return Sheet(sheet.title, rows, hidden_rows=tuple(hidden))
+    return Sheet(title, rows, hidden_rows=tuple(hidden))
 
 
 def _cell(found: dict[str, Any], styles: list[tuple[str, bool]]) -> Cell:

@@ -32,6 +32,10 @@ FILES = {
         _("It holds more than the limit of %(rows)s rows or %(cells)s cells."),
         _("Remove what is not part of the network, formatted empty rows too."),
     ),
+    "too_much_besides_cells": (
+        _("The workbook holds too much formatting, or too much else besides its cells."),
+        _("Paste the tables' values into a new workbook."),
+    ),
     "too_many_columns": (
         _("The row has more than the limit of %(limit)s columns."),
         _("Remove what is not part of the network."),

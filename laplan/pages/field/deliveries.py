@@ -11,6 +11,7 @@ from laplan.pages.common import Request, role_required
 from laplan.pages.field import work
 from laplan.pages.field.forms import QueuedForm
 from laplan.pages.field.news import news_of
+from laplan.pages.fields import JsonField
 from laplan.plans.models import Outcome, Plan, ReportOutcome
 from laplan.plans.services import queued_readings
 
@@ -22,7 +23,7 @@ class ReadingsReportForm(QueuedForm):
 
     plan = forms.ModelChoiceField(Plan.objects.all())
     route = forms.CharField()
-    readings = forms.JSONField()
+    readings = JsonField()
     round = forms.IntegerField(min_value=1, max_value=2**31 - 1)
     read_after = forms.IntegerField(min_value=0, max_value=2**63 - 1)
     too_high = forms.BooleanField(required=False)

@@ -11,6 +11,7 @@ from laplan.pages.fields import LocalDateTimeField
 from laplan.plans.models import PlanType, Resolution, State
 from laplan.plans.record.ledger import optional_stamp
 from laplan.plans.search import OPEN
+from stations.limits import NAME_LENGTH
 
 MOST_NAMES = 500
 
@@ -45,7 +46,14 @@ class Names(forms.Field):
         names = list(dict.fromkeys(str(name) for name in value or () if name))
         if len(names) > MOST_NAMES:
             raise ValidationError(_("Choose fewer at a time."), code="too_many")
+        if any(len(name) > NAME_LENGTH for name in names):
+            message = _("A name has more than %(count)d characters.")
+            raise ValidationError(message, code="too_long", params={"count": NAME_LENGTH})
         return names
+
+    def prepare_value(self, value: Any) -> Any:
+        """What is too long for a name was never ticked, and gets no box."""
+        return value and [name for name in value if len(str(name)) <= NAME_LENGTH]
 
 
 class ReasonForm(forms.Form):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from django.http import HttpResponse
@@ -28,9 +29,15 @@ WINDOW = 5000
 HIDDEN = "hidden"
 
 
+@lru_cache(maxsize=8)
+def _words(query: str) -> frozenset[str]:
+    """Each once, and not anew for each row."""
+    return frozenset(query.casefold().split())
+
+
 def matches(query: str, *texts: str) -> bool:
     whole = " ".join(texts).casefold()
-    return all(word in whole for word in query.casefold().split())
+    return all(word in whole for word in _words(query))
 
 
 @require_safe
