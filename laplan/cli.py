@@ -5,6 +5,7 @@ import sys
 from importlib import metadata
 
 import django
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError, ProgrammingError
 from django.utils import translation
@@ -21,7 +22,12 @@ def main() -> None:
         print(metadata.version("laplan"))
         return
     _set_environment(command)
-    django.setup()
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        if "--traceback" in sys.argv:
+            raise
+        _stop(str(error))
     translation.activate("en")
     try:
         if command in FIRST_COMMANDS and not {"-h", "--help"} & set(sys.argv):

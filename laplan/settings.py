@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import environ
 
-from laplan import folders
+from laplan import environment, folders
 from stations import limits
 
 env = environ.Env()
@@ -22,7 +22,7 @@ DEBUG = False
 DEMO = env.bool("LAPLAN_DEMO", default=False)
 SECRET_KEY = env.str("LAPLAN_SECRET_KEY", default="") or folders.stored_text(KEY_DIR / "secret_key")
 BASE_URL = (
-    env.str("LAPLAN_URL", default="")
+    environment.web_address("LAPLAN_URL")
     or folders.stored_text(DATA_DIR / folders.DEMO_FILE)
     or "https://localhost"
 ).rstrip("/")
@@ -116,8 +116,8 @@ OIDC_COMPANY = env.str("LAPLAN_OIDC_COMPANY", default="")
 OIDC_SCOPES = env.str("LAPLAN_OIDC_SCOPES", default="") or "profile email"
 OIDC_ROLES_CLAIM = env.str("LAPLAN_OIDC_ROLES_CLAIM", default="")
 OIDC_ROLES = env.str("LAPLAN_OIDC_ROLES", default="")
-OIDC_SESSION_HOURS = env.float("LAPLAN_OIDC_SESSION_HOURS", default=12)
-TRUSTED_PROXIES = env.int("LAPLAN_TRUSTED_PROXIES", default=1 if HTTPS else 0)
+OIDC_SESSION_HOURS = environment.number("LAPLAN_OIDC_SESSION_HOURS", default=12)
+TRUSTED_PROXIES = environment.whole_number("LAPLAN_TRUSTED_PROXIES", default=1 if HTTPS else 0)
 CSRF_FAILURE_VIEW = "laplan.pages.errors.csrf_failure"
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.MEGABYTE
@@ -187,8 +187,8 @@ TEMPLATES = [
 ]
 
 # How long a writer waits for the writers' lock, and how long one that holds it may be silent.
-LOCK_SECONDS = env.float("LAPLAN_LOCK_SECONDS", default=5)
-IDLE_SECONDS = env.float("LAPLAN_IDLE_SECONDS", default=30)
+LOCK_SECONDS = environment.number("LAPLAN_LOCK_SECONDS", default=5)
+IDLE_SECONDS = environment.number("LAPLAN_IDLE_SECONDS", default=30)
 DATABASE_ROLE = env.str("LAPLAN_DATABASE_ROLE", default="")
 DATABASE_ROLE_PASSWORD = env.str("LAPLAN_DATABASE_ROLE_PASSWORD", default="")
 DATABASES: dict[str, Any] = {
@@ -212,15 +212,15 @@ else:
 
 BACKGROUND_TASKS = "on"  # Tests use "inline" and "off".
 # A La that is on its way to protection alarms after so long without progress.
-ALARM_AFTER_MINUTES = env.int("LAPLAN_ALARM_AFTER_MINUTES", default=15)
+ALARM_AFTER_MINUTES = environment.whole_number("LAPLAN_ALARM_AFTER_MINUTES", default=15)
 # Apprise URLs, by the variable that holds them. Its name ends in their level.
 ALARM_URLS = {
     name: [url for url in re.split(r",?\s+|,(?=\w+://)", urls) if url]
     for name, urls in os.environ.items()
     if name.startswith("LAPLAN_ALARM_URL")
 }
-ESCALATE_AFTER_MINUTES = env.float("LAPLAN_ESCALATE_AFTER_MINUTES", default=5)
-SCHEDULE_SECONDS = env.float("LAPLAN_SCHEDULE_SECONDS", default=30)
+ESCALATE_AFTER_MINUTES = environment.number("LAPLAN_ESCALATE_AFTER_MINUTES", default=5)
+SCHEDULE_SECONDS = environment.number("LAPLAN_SCHEDULE_SECONDS", default=30)
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", default="")
 CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout": 5}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -229,7 +229,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Plain intervals need no state file.
-CELERY_BEAT_SCHEDULE = {
+CELERY_BEAT_SCHEDULE: dict[str, Any] = {
     # Runs that pile up while no worker is there expire: one does the work of them all.
     task: {"task": task, "schedule": SCHEDULE_SECONDS, "options": {"expires": 4 * SCHEDULE_SECONDS}}
     for task in (
@@ -243,7 +243,7 @@ EMAIL_ENABLED = bool(env.str("EMAIL_URL", default=""))
 globals().update(env.email_url_config(env.str("EMAIL_URL") if EMAIL_ENABLED else "dummymail://"))
 EMAIL_TIMEOUT = 10
 TIMESTAMP_URL = env.str("LAPLAN_TIMESTAMP_URL", default="")
-TIMESTAMP_SECONDS = env.float("LAPLAN_TIMESTAMP_SECONDS", default=1)
+TIMESTAMP_SECONDS = environment.number("LAPLAN_TIMESTAMP_SECONDS", default=1)
 DAILY_HASH = env.bool("LAPLAN_DAILY_HASH", default=False)
 DEFAULT_FROM_EMAIL = env.str("LAPLAN_EMAIL_FROM", default="") or f"laplan@{ALLOWED_HOSTS[0]}"
 

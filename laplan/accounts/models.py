@@ -2,9 +2,10 @@
 
 from copy import copy
 from datetime import date
-from typing import Any
+from typing import Any, NoReturn
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +18,12 @@ class Role(models.TextChoices):
     STATION_MASTER = "stationmaster", _("Station master")
     COORDINATOR = "coordinator", _("Fault coordinator")
     ADMIN = "admin", _("Administrator")
+
+
+class UserManager(BaseUserManager["User"]):
+    def create_superuser(self, **_details: Any) -> NoReturn:
+        """What Django's `createsuperuser` calls. It prints this error as its own."""
+        raise ValidationError("Laplan has no superuser. Run `laplan create_admin`.")
 
 
 class User(AbstractBaseUser):
@@ -33,7 +40,7 @@ class User(AbstractBaseUser):
         null=True, blank=True, editable=False, help_text="Password links made before then never work again."
     )
 
-    objects = BaseUserManager["User"]()
+    objects = UserManager()
 
     USERNAME_FIELD = "username"
     _password: str | None

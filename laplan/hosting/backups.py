@@ -70,15 +70,18 @@ def restore(source: Path, *, later_pdfs: Path | None = None) -> None:
     if not engines.is_empty():
         raise BackupError(
             "The database is not empty, and a restore never replaces anything."
-            " Restore to a new LAPLAN_DATA and a new database, without running `migrate` first."
+            f" {_how_to_empty()}, and do not run `migrate` first."
+            " Keep the rest of the data folder: its PDFs show what was signed after the backup."
         )
+    engines.require_owner()
     settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=settings.DATA_DIR, prefix=".restore-") as scratch:
         members = unpack(source, Path(scratch))
         dump = members.pop(DATABASE)
         present = _kept_files()
         _require_same_installation(present, members)
-        # Keys first: if the database then fails, the same restore can be run again.
+        # The role and the keys first: until the database is loaded, the same restore can be run again.
+        roles.grant_to_role()
         for name in members.keys() - present.keys():
             keys.write_private(settings.DATA_DIR / name, members[name].read_bytes())
         engines.load(dump)
@@ -89,6 +92,12 @@ def restore(source: Path, *, later_pdfs: Path | None = None) -> None:
         later.take_in_copies(folder)
 
 
+def _how_to_empty() -> str:
+    if connection.vendor == "sqlite":
+        return f"Move {connection.settings_dict['NAME']} away, with its -wal and -shm files"
+    return "Give DATABASE_URL a new database"
+
+
 def _require_same_installation(present: dict[str, Path], archived: dict[str, Path]) -> None:
     """The seal may have been renewed since the backup. The two then still share a certificate."""
     here, there = (
@@ -97,6 +106,7 @@ def _require_same_installation(present: dict[str, Path], archived: dict[str, Pat
     if (here and there and not here & there) or folders.DEMO_FILE in present.keys() - archived.keys():
         raise BackupError(
             f"{settings.DATA_DIR} belongs to another installation. Restore to a new LAPLAN_DATA."
+            f" If it is the same one with new keys, also give --later-pdfs {copies.folder()}."
         )
 
 

@@ -35,6 +35,17 @@ def is_empty() -> bool:
     return not connection.introspection.table_names()
 
 
+def require_owner() -> None:
+    """The role that the services run under may not make tables."""
+    if connection.vendor != "postgresql":
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT current_user, has_schema_privilege(current_schema(), 'CREATE')")
+        user, may_create = cursor.fetchone()
+    if not may_create:
+        raise BackupError(f"The database role {user} may not make tables. Put the owner in DATABASE_URL.")
+
+
 def dump(target: Path) -> None:
     """One snapshot, taken while others go on writing."""
     if connection.vendor == "sqlite":

@@ -3,6 +3,7 @@ from datetime import timedelta
 from threading import Barrier
 
 import pytest
+from django.core.management import CommandError, call_command
 from django.db import connection
 from django.urls import reverse
 from django.utils import timezone
@@ -168,3 +169,9 @@ def test_markup_in_a_name_stays_text(client, people):
     for page in (added, found):
         assert "&lt;b&gt;x" in page.text
         assert "<b>x" not in page.text
+
+
+def test_createsuperuser_points_to_create_admin(db):
+    with pytest.raises(CommandError, match="create_admin"):
+        call_command("createsuperuser", "--noinput", "--username", "root")
+    assert not User.objects.filter(username="root").exists()

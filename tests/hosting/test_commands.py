@@ -142,7 +142,9 @@ def test_a_backup_restores_rows_triggers_and_keys(first_run, archive, tmp_path):
 
 def test_without_keys_a_backup_is_made_and_a_renewed_seal_keeps_its_name(data, tmp_path):
     shutil.rmtree(data / "keys")
-    assert "no seal key" in laplan(data, "backup", tmp_path / "bare.zip").stderr
+    made = laplan(data, "backup", tmp_path / "bare.zip")
+    assert "no seal key" in made.stderr
+    assert "private keys" not in made.stdout
     new = tmp_path / "new"
     assert "make_keys" in laplan(new, "restore", tmp_path / "bare.zip").stdout
     laplan(new, "make_keys", "--name", "Øvebanen")
@@ -151,10 +153,19 @@ def test_without_keys_a_backup_is_made_and_a_renewed_seal_keeps_its_name(data, t
     assert [each.subject.rfc4514_string() for each in used] == ["CN=Øvebanen"] * 2
 
 
+def test_a_backup_to_a_missing_folder_does_not_become_a_file_of_that_name(data, tmp_path):
+    assert "no folder" in laplan(data, "backup", f"{tmp_path}/backups/", expect=2).stderr
+    assert not (tmp_path / "backups").exists()
+
+
 def test_neither_command_replaces_anything(data, archive, tmp_path):
     assert "there already" in laplan(data, "backup", archive, expect=2).stderr
-    assert "not empty" in laplan(data, "restore", archive, expect=2).stderr
+    refusal = laplan(data, "restore", archive, expect=2).stderr
+    assert "not empty" in refusal
+    assert "Keep the rest of the data folder" in refusal
     other = tmp_path / "other"
     write_private(other / "keys" / "seal.pem", b"another key")
-    assert "another installation" in laplan(other, "restore", archive, expect=2).stderr
+    refusal = laplan(other, "restore", archive, expect=2).stderr
+    assert "another installation" in refusal
+    assert f"--later-pdfs {other / 'documents'}" in refusal
     assert keys_in(other) == {"seal.pem": b"another key"}

@@ -61,7 +61,8 @@ def test_docker_hands_on_every_setting_but_the_owners_password(tmp_path):
 @pytest.mark.process
 def test_the_role_that_the_services_run_under_cannot_get_past_the_triggers(stack):
     connected = "SELECT DISTINCT usename FROM pg_stat_activity WHERE application_name IN ('web', 'worker')"
-    assert wait_for(lambda: stack.sql(connected)) == [(ROLE,)]
+    assert requests.get(f"{stack.url}/health/ready").ok  # The web server keeps that connection open.
+    assert stack.sql(connected) == [(ROLE,)]
     with psycopg.connect(stack["web"].env["DATABASE_URL"], autocommit=True) as connection:
         for statement in (
             "DROP TRIGGER frozen_plans_event ON plans_event",
@@ -104,6 +105,27 @@ def test_a_restored_installation_has_the_same_rows_triggers_and_pdfs(stack, plan
         restored = Visitor(url, "planner").pdf(plan)
     assert restored == planner.pdf(plan)
     assert seal_of(restored, tmp_path / "data").intact
+
+
+@pytest.mark.process
+def test_a_restore_that_lacks_rights_loads_nothing_and_can_be_run_again(installed, tmp_path):
+    """Once loaded, a database takes no second restore, and would be served with no sign of the gap."""
+    installed.laplan("backup", archive := tmp_path / "backup.zip")
+    installed.sql("CREATE ROLE plain_owner LOGIN")
+    installed.sql("CREATE DATABASE plain OWNER plain_owner", "postgres")
+
+    def restore(role, expect):
+        settings = {"DATABASE_URL": installed.database_url("plain", role), "LAPLAN_DATA": tmp_path / "data"}
+        return installed.laplan(
+            "restore", archive, expect=expect, LAPLAN_DATABASE_ROLE="plain_app", **settings
+        )
+
+    assert "may not make the role plain_app" in restore("plain_owner", 2).stderr
+    installed.sql("CREATE ROLE plain_app LOGIN")
+    assert "Put the owner in DATABASE_URL" in restore("plain_app", 2).stderr
+    assert "A backup was restored" in restore("plain_owner", 0).stdout
+    with psycopg.connect(installed.database_url("plain", "plain_app")) as connection:
+        assert ("record_gap",) in connection.execute("SELECT kind FROM plans_alert").fetchall()
 
 
 @pytest.mark.process

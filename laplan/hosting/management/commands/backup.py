@@ -15,11 +15,11 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("archive", type=Path, help="a new file, or a folder to put a dated file in")
+        parser.add_argument("archive", help="a new file, or a folder to put a dated file in")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        target = options["archive"]
-        if target.is_dir():
+        target = Path(options["archive"])
+        if target.is_dir() or str(options["archive"]).endswith("/"):
             target /= f"laplan-{timezone.now():%Y%m%dT%H%M%SZ}.zip"
         try:
             back_up(target)
@@ -29,6 +29,5 @@ class Command(BaseCommand):
             self.stderr.write(
                 f"The backup has no seal key: there is none in {settings.KEY_DIR}. Check LAPLAN_DATA."
             )
-        self.stdout.write(
-            f"Wrote {target}. It holds the private keys, so keep it where only you can read it."
-        )
+        secrets = "the private keys" if keys.seal_path().is_file() else "the accounts"
+        self.stdout.write(f"Wrote {target}. It holds {secrets}, so keep it where only you can read it.")

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,8 +21,15 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, seals: bool, **options: Any) -> None:
+        saved = options.get("hash") or ()
+        for each in saved:
+            if not re.fullmatch(r"[0-9a-fA-F]{64}", each.strip()):
+                raise CommandError(
+                    f"{each!r} is not a hash, so nothing was checked. Give all 64 characters and no others.",
+                    returncode=2,
+                )
         with snapshot():
-            faults = [*audit.faults(), *audit.missing_hashes(options.get("hash") or ())]
+            faults = [*audit.faults(), *audit.missing_hashes(saved)]
             if not faults:  # The tables are held against events and versions, which must be sound for that.
                 faults += [*table_audit.faults(), *account_audit.faults(), *la_list.faults()]
             if faults := [*faults, *attachment_audit.faults(), *documents.faults(seals=seals)]:
@@ -37,6 +45,6 @@ def _findings() -> Iterator[str]:
     if loss := lost.loss():
         yield (
             f"A backup was restored at {loss.restored_at:%Y-%m-%d %H:%M} UTC. What happened between the"
-            f" backup and then is missing. Later PDFs show work on {len(loss.pdfs)} plans, with"
-            f" {len(loss.unsighted)} relay groups still to look at."
+            f" backup and then is missing. Plans on later PDFs: {len(loss.pdfs)}."
+            f" Relay groups still to look at: {len(loss.unsighted)}."
         )
