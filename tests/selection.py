@@ -18,7 +18,6 @@ NOT_IN_CI = (
     "crosscheck/test_cases.py::test_any_one_switch_raised",
     "hosting/test_faults",
     "hosting/test_install",
-    "simulation/test_without_the_mends",
     "stations/layout/test_slips.py::test_one_slip_in_each_cell",
 )
 """With these, CI would take over 20 minutes on two cores: a second screen size, sweeps and installs."""

@@ -26,6 +26,8 @@ def random_step(sim, random, mishaps):
         name = sim.trace[-1].split()[1]
         if name in open_plans:
             return ANSWERS[sim.outcome].format(plan=name, new=_new_name(sim))
+    if sim.outcome == DONE and sim.trace and sim.trace[-1].startswith("nights") and random.random() < 0.7:
+        return " ".join(["sign_nights", *sim.trace[-1].split()[1:3]])
     if open_plans and sim.outcome == DONE and random.random() < 0.72:
         begun = [name for name in open_plans if sim.plan(name).begun]
         step = routine.next_step(sim, random.choice(open_plans + begun * 2))
@@ -88,6 +90,8 @@ def _changes_of_mind(sim, random):
             spot = pick(["main", *SPOTS])
             without = pick(["", "lock", "lock", "omit"]) if spot == "side" else ""
             yield (6 if live else 30) / busy, f"plan {new} {spot} {what} {period} {without}".strip()
+            if not open_plans and len(live) + 2 <= MOST_LA:
+                yield 2, f"nights {new} {_new_name(sim, after=1)} {spot} {what}"
             if live:
                 later = pick(["tomorrow", "later", "next_week"])
                 yield 2 / busy, f"plan_ahead {new} {pick(live).ask.spot} {what} {later}"
@@ -203,5 +207,5 @@ def _holders(sim):
     ]
 
 
-def _new_name(sim):
-    return f"p{sum(name[0] == 'p' for name in sim.world.plans) + 1}"
+def _new_name(sim, after=0):
+    return f"p{sum(name[0] == 'p' for name in sim.world.plans) + after + 1}"

@@ -37,6 +37,6 @@ def _as_backed_up(world, present):
     world.unsent, world.mistaps = present.unsent, {}
     for report in (report for unsent in world.unsent.values() for report in unsent):
         report.sighting.had_seen = min(report.sighting.had_seen, last_event())  # The later events are lost.
-        if report.plan not in world.plans:
+        if report.plan and report.plan not in world.plans:
             report.kind, report.plan = "position", ""
     return world
