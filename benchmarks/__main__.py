@@ -14,6 +14,7 @@ from benchmarks.timing import CPU_CLOCK
 BENCHMARKS = [
     "planning",
     "pages",
+    "history",
     "pdf",
     "background",
     "load",

@@ -13,6 +13,7 @@ from typing import Any
 
 from django.core.management.color import no_style
 from django.db import connection, models
+from django.db.models import Max
 
 from laplan.plans.models import (
     Condition,
@@ -59,7 +60,7 @@ class Copier:
         # For a replacement, `check_record` would ask for the edition that it issued.
         self.originals[Event] = list(Event.objects.exclude(plan=None).exclude(action="replaced").values())
         self.last_event = Event.objects.last()
-        self.strides = {model: max(row["id"] for row in self.originals[model]) for model in COPIED}
+        self.strides = {model: model.objects.aggregate(last=Max("pk", default=0))["last"] for model in COPIED}
         self.numbers: dict[int, str] = {}
         self.digests: dict[tuple[int, str], str] = {}
 

@@ -19,7 +19,7 @@ from django.urls import reverse
 from benchmarks import usual
 from benchmarks.installations import Installations
 from benchmarks.sessions import headers_of
-from benchmarks.timing import medians, print_table, timed
+from benchmarks.timing import medians, print_table, timed, verdict
 from laplan.accounts.models import User
 from laplan.hkt.km import format_km
 from laplan.plans.calculation.new_conditions import NewCondition
@@ -28,6 +28,7 @@ from laplan.plans.models import Condition, ConditionState, Plan, State
 ROUNDS = 40
 BARE = "Bare page"
 END = "</html>"
+WITH_TARGET = ("Board", "Inbox, planner", "Plan, accepted", "Plan, draft")
 
 
 @dataclass(frozen=True)
@@ -162,11 +163,12 @@ def count_queries() -> dict[str, int]:
 
 
 def report(times: dict[str, float], small: dict[str, int], large: dict[str, int]) -> None:
-    rows = [
-        [name, f"{times[name]:.1f}", f"{times[name] / times[BARE]:.1f}", f"{small[name]} → {queries}"]
-        for name, queries in large.items()
-    ]
-    print_table(["Page", "ms", "Bare pages", "Queries"], rows)
+    rows = []
+    for name, queries in large.items():
+        ratio = times[name] / times[BARE]
+        target = verdict(ratio, 8) if name in WITH_TARGET else ""
+        rows.append([name, f"{times[name]:.1f}", f"{ratio:.1f}", target, f"{small[name]} → {queries}"])
+    print_table(["Page", "ms", "Bare pages", "Target", "Queries"], rows)
 
 
 def run(installations: Installations) -> None:

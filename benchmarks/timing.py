@@ -5,6 +5,7 @@ import re
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from random import Random
 from statistics import median
 from typing import TypeVar
 
@@ -22,8 +23,12 @@ def timed(work: Callable[[], Answer]) -> tuple[float, Answer]:
 
 
 def medians(trials: Mapping[Name, Callable[[int], float]], rounds: int) -> dict[Name, float]:
-    """The trials take turns, so that a slow moment falls on them all. Round 0 only warms up."""
-    taken = [{name: trial(number) for name, trial in trials.items()} for number in range(rounds + 1)]
+    """The trials take turns, so that a slow moment falls on them all. Round 0 only warms up.
+
+    The order is shuffled, or the garbage collector could fall on the same trial in every round.
+    """
+    orders = (Random(number).sample(list(trials), len(trials)) for number in range(rounds + 1))
+    taken = [{name: trials[name](number) for name in order} for number, order in enumerate(orders)]
     return {name: median(times[name] for times in taken[1:]) for name in trials}
 
 

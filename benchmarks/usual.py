@@ -46,6 +46,7 @@ class Size:
 
 USUAL = Size("usual")
 SMALL = Size("small", in_force=5, past_plans=ORIGINALS, in_each_open_state=1)
+TENTH = Size("tenth", past_plans=USUAL.past_plans // 10)
 TEN_TIMES = Size("ten-times", intervals=25_000, grown_from=USUAL)
 CROSSOVERS = Size("crossovers", crossovers=True, grown_from=USUAL)
 
