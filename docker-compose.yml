@@ -1,4 +1,4 @@
-# A production installation. docs/operation.md has the steps; .env.example has the settings.
+# A production installation. docs/install.md has the steps; .env.example has the settings.
 name: laplan
 
 x-laplan: &laplan
