@@ -16,7 +16,7 @@ from laplan.documents.renderer import render_pdf
 from laplan.documents.snapshot import Snapshot
 from laplan.plans.models import Plan, State
 
-ROUNDS = 9
+ROUNDS = 21
 RELEASED = "3d37c37"
 ROOT = Path(__file__).parent.parent
 

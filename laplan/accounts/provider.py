@@ -11,7 +11,6 @@ from typing import Any, TypedDict
 
 import requests
 from authlib.common.errors import AuthlibBaseError
-from authlib.integrations.django_client import OAuth
 from django.conf import settings
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -99,6 +98,8 @@ def _is_fresh(claims: Mapping[str, Any], away_seconds: float) -> bool:
 
 
 def _client() -> Any:
+    from authlib.integrations.django_client import OAuth  # Large, and most installations have no provider.
+
     client = OAuth().register(
         "provider",
         client_id=settings.OIDC_CLIENT_ID,

@@ -51,6 +51,8 @@ def unconfirmed_locks_of(plans: Collection[Plan]) -> dict[int, dict[str, str]]:
     parts = PlanCondition.objects.filter(plan__in=unbegun, part=Part.ADDED).select_related("condition")
     drafted = ((part.plan_id, unbegun[part.plan_id].as_drafted(part.condition)) for part in parts)
     wanted = [(plan, la.pk, la.locked_points) for plan, la in drafted if la.locked_points]
+    if not wanted:
+        return {}
     locks = PointLock.objects.filter(conditions__in=[la for _plan, la, _points in wanted], released_at=None)
     confirmed = set(locks.values_list("conditions", "points", "position"))
     found: dict[int, dict[str, str]] = defaultdict(dict)

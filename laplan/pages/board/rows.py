@@ -20,6 +20,18 @@ class LaRow:
     la: La
     missing: Shown | None
     action: Action | None
+    series: int | None = None
+    more_nights: int = 0
+    """Those of the series that the row also stands for."""
+
+    @property
+    def name_id(self) -> str:
+        """Of the cell that names the La, which describes the action too."""
+        return f"name-{self.la.condition.pk}"
+
+    @property
+    def look(self) -> str:
+        return "small" if self.la.protected else "small primary"
 
 
 def la_rows(

@@ -1,7 +1,7 @@
 """The nights of a series that wait for the same thing share one row in the inbox."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -48,12 +48,6 @@ def _with_one_more(line: Line, series: int) -> Line:
     return replace(line, action=action, series=series, more_nights=line.more_nights + 1)
 
 
-@dataclass(frozen=True)
-class NightsRow(LaRow):
-    series: int
-    more_nights: int
-
-
 def with_nights_folded(rows: list[LaRow]) -> list[LaRow]:
     """In the list of La. A night whose start has passed, or that is begun, keeps its row."""
     ahead = [row for row in rows if row.la.shown_as == Status.PLANNED and not row.la.late]
@@ -67,7 +61,7 @@ def with_nights_folded(rows: list[LaRow]) -> list[LaRow]:
     shown = {row.la.condition.pk: row for row in rows}
     for first, *rest in alike.values():
         la = first.la.condition
-        shown[la.pk] = NightsRow(first.la, first.missing, first.action, series_of[la.holder_id], len(rest))
+        shown[la.pk] = replace(first, series=series_of[la.holder_id], more_nights=len(rest))
         for row in rest:
             del shown[row.la.condition.pk]
     return list(shown.values())

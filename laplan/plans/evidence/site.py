@@ -74,6 +74,8 @@ def _unanswered_before(since: datetime, routes: Collection[str], until: datetime
     failed = RouteTest.objects.filter(outcome=Outcome.FAILED).values_list("route").order_by()
     reported = Event.objects.filter(action=kinds.DRIVER_REPORT).values_list("subject").order_by()
     doubtful = [route for (route,) in failed.union(reported) if route in routes]
+    if not doubtful:
+        return []
     runs = Event.objects.until(until).filter(action__in=READINGS, subject__in=doubtful, at__lt=since)
     last = {
         each.spot.place: each for run in runs.values_list(*COLUMNS, named=True) for each in _readings(run)
