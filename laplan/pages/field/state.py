@@ -99,7 +99,7 @@ def _group(row: PlanGroup, entry: GroupEntry, table: Mapping[Position, Prospect]
         "foundBy": _person(row.found_by),
         "switchedBy": _person(row.switched_by),
         "last": not no_higher(Position(entry["after"]), Position(entry["before"])),
-        "sends": {target: sent(entry, target) for target in {each.target for each in table.values()}},
+        "sends": {each.target: sent(entry, each.target) for each in table.values()},
         "ifFound": {
             found: {
                 "target": each.target,

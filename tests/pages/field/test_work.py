@@ -28,6 +28,12 @@ def test_a_report_is_answered_with_the_plan_as_it_then_stands(technician, crew):
     assert first["ifFound"]["La-H"]["message"] == plan.deviations.get().message
 
 
+def test_the_state_has_one_order_since_the_tablet_compares_it_as_text(technician, crew):
+    for group in state_of(technician, make(crew, la(speed=70), to=State.READY))["groups"]:
+        targets = dict.fromkeys(each["target"] for each in group["ifFound"].values())
+        assert list(group["sends"]) == list(targets) and len(targets) == 3
+
+
 def test_every_page_state_and_answer_tells_the_last_event(technician, crew):
     plan = make(crew, to=State.READY)
     answer = post_report(technician, crew, plan).json()
