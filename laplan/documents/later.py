@@ -77,6 +77,7 @@ def _read(content: bytes) -> LaterPdf | None:
             }
             for each in plan["content"]["groups"]
         ],
+        "list_numbers": [each for numbers in plan["la_numbers"].values() for each in numbers],
     }
 
 

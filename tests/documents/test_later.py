@@ -1,5 +1,6 @@
 """A backup is restored from before a plan was switched. Its PDFs are all that is left of that plan."""
 
+from datetime import timedelta
 from io import BytesIO
 
 import pytest
@@ -10,6 +11,9 @@ from laplan.accounts import links, passwords, tokens
 from laplan.documents import certificates, copies, keys, later, tasks
 from laplan.documents.services import newest_pdf
 from laplan.documents.verification import verify_pdf
+from laplan.operations.la_list.days import today
+from laplan.operations.la_list.selectors import day_list
+from laplan.operations.la_list.services import issue_list
 from laplan.plans.models import Alert, Plan, State
 from laplan.plans.record import lost
 from laplan.plans.services import alerts, deviations, planning
@@ -102,6 +106,47 @@ def test_a_coordinator_adds_a_pdf_that_someone_holds(crew, client):
     answer = api.upload("restores/later-pdf/", file=named(content))
     assert {each["relay_group"]: each["on_paper"] for each in answer["groups"]} == settings
     assert [alert.kind for alert in Alert.objects.open()] == ["record_gap"]
+
+
+def numbers_on(day):
+    listed = day_list(day)
+    return [row.number for row in (*listed.rows, *listed.corrections)]
+
+
+def restore(backup, *plans):
+    for plan in plans:
+        copy_newest(plan)
+    transaction.savepoint_rollback(backup)
+    record_restore()
+    later.take_in_copies(copies.folder())
+
+
+def test_a_lost_lists_numbers_are_not_given_again(crew):
+    day = today() + timedelta(days=1)
+    plan = make(crew, to=State.READY)
+    backup = transaction.savepoint()
+    gone = make(crew, la(track="2"), to=State.READY)
+    issue_list(actor=crew.coordinator, day=day)
+    assert [number[1:] for number in numbers_on(day)] == ["001", "002"]
+    restore(backup, plan, gone)
+
+    issue_list(actor=crew.coordinator, day=day)
+    assert numbers_on(day) == [f"{day.isoweekday()}003"]
+    assert [number[1:] for number in numbers_on(today())] == ["001"]
+
+
+def test_a_lost_corrections_letter_is_not_given_again(crew):
+    make(crew, to=State.READY)
+    issue_list(actor=crew.coordinator, day=today())
+    issued, backup = numbers_on(today()), transaction.savepoint()
+    gone = crew.carry(make(crew, la(track="2"), to=State.READY))
+    assert numbers_on(today()) == [*issued, "a"]
+    restore(backup, gone)
+
+    for km in (("9.000", "9.100"), ("13.000", "13.100")):
+        make(crew, la(track="2", km=km), to=State.READY)
+    assert numbers_on(today()) == [*issued, "b", "c"]
+    call_command("check_record")
 
 
 def test_a_restore_ends_sessions_tokens_and_links(people, client):

@@ -13,7 +13,7 @@ from laplan.operations.la_list.numbers import store_numbers
 from laplan.operations.la_list.rows import Row, current_rows
 from laplan.operations.models import Correction, IssuedList, Listing
 from laplan.plans.models import Condition, ConditionState
-from laplan.plans.record import ledger
+from laplan.plans.record import ledger, lost
 from stations import revisions
 
 
@@ -21,6 +21,17 @@ def letter(serial: int) -> str:
     """1 is a (point 4.1.1). After z come aa, ab and so on."""
     before, last = divmod(serial - 1, len(ascii_lowercase))
     return (letter(before) if before else "") + ascii_lowercase[last]
+
+
+def _serial_of(letters: str) -> int:
+    before = _serial_of(letters[:-1]) if letters[:-1] else 0
+    return before * len(ascii_lowercase) + ascii_lowercase.index(letters[-1]) + 1
+
+
+def _next_serial(issued: IssuedList) -> int:
+    """Past the stored corrections, and those that a restore has lost."""
+    on_paper = (_serial_of(each) for each in lost.list_numbers(issued.day) if each.isalpha())
+    return max([0, *issued.corrections.values_list("serial", flat=True), *on_paper]) + 1
 
 
 def correct_issued_lists(at: datetime | None = None) -> None:
@@ -34,9 +45,10 @@ def correct(issued: IssuedList, at: datetime | None = None) -> None:
     if not any(_owed(issued)):
         return
     with ledger.writing():
-        now, made = at or timezone.now(), issued.corrections.count()
+        now = at or timezone.now()
         corrections, signed_anew = _owed(issued)
-        for serial, row in enumerate(corrections, made + 1):
+        for row in corrections:
+            serial = _serial_of(row.number)
             Correction.objects.create(issued=issued, serial=serial, row=row.stored(), made_at=now)
             ledger.record(actor=None, action="correct_list", subject=str(issued.day), after=row.stored())
         store_numbers(issued.day, [*corrections, *signed_anew], now)
@@ -74,7 +86,7 @@ def _owed(issued: IssuedList) -> tuple[list[Row], list[Row]]:
     owed.sort(key=lambda row: row.order)
 
     # Until here, a current row goes by its number in the record, which drivers have never seen.
-    letters = [letter(serial) for serial, _row in enumerate(owed, len(told) - len(issued.rows) + 1)]
+    letters = [letter(serial) for serial, _row in enumerate(owed, _next_serial(issued))] if owed else []
     numbers = {number: was[number].number for number in unchanged}
     numbers |= {row.number: each for row, each in zip(owed, letters, strict=True) if row.number}
     corrections = [

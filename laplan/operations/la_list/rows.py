@@ -19,6 +19,7 @@ from laplan.operations.models import Direction, ListEntry
 from laplan.plans.models import Condition, Event
 from laplan.plans.network.current import railway_of
 from laplan.plans.network.railway import Railway
+from laplan.plans.record import lost
 from laplan.plans.sorting import natural
 from laplan.plans.versions.workings import direction
 from stations.models import Revision
@@ -159,6 +160,7 @@ class Row:
 def current_rows(day: date, revision: Revision | None, *, issued: Collection[int | None] = ()) -> list[Row]:
     """Numbered through the whole list: the weekday, Monday being 1, and three digits (point 4.1).
 
+    The count goes on from a list that a restore has lost.
     `issued` are the La that have a row on the day's issued list.
     """
     bounds(day)
@@ -172,7 +174,8 @@ def current_rows(day: date, revision: Revision | None, *, issued: Collection[int
             row for pk, each in listed.items() for row in _restriction(day, railway, conditions[pk], each)
         ]
         rows = sorted([*rows, *_entries(day, railway)], key=lambda row: row.order)
-    rows = [replace(row, number=f"{day.isoweekday()}{serial:03}") for serial, row in enumerate(rows, 1)]
+    used = max((int(each[1:]) for each in lost.list_numbers(day) if each.isdigit()), default=0)
+    rows = [replace(row, number=f"{day.isoweekday()}{n:03}") for n, row in enumerate(rows, used + 1)]
     numbers = {(row.condition, row.ascending): row.number for row in rows}
 
     def pointers(row: Row) -> list[Pointer]:

@@ -1,7 +1,7 @@
 """What PDFs from after a restored backup tell of the work that the record has lost."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import NotRequired, TypedDict, cast
 
 from django.db.models import Max, QuerySet
@@ -10,6 +10,8 @@ from laplan.plans.models import Event, Plan, Sighting
 from laplan.plans.record.event_names import LATER_PDF, RESTORED
 from laplan.plans.sorting import natural
 from laplan.plans.texts import Text
+
+HALF_A_YEAR = timedelta(days=183)
 
 
 class LaterLa(TypedDict):
@@ -40,6 +42,8 @@ class LaterPdf(TypedDict):
     plan_state: NotRequired[str]
     conditions: NotRequired[list[LaterLa]]
     groups: NotRequired[list[LaterGroup]]
+    list_numbers: NotRequired[list[str]]
+    """Its La's numbers and letters on the La list, as printed: `5001 (15/01)`."""
 
 
 @dataclass(frozen=True)
@@ -113,6 +117,14 @@ def next_edition(plan: Plan) -> int:
     on_paper = _later().filter(subject=plan.number).values_list("after", flat=True)
     stored = plan.editions.aggregate(last=Max("number"))["last"] or 0
     return max([stored, *(each["edition"] for each in on_paper)]) + 1
+
+
+def list_numbers(day: date) -> set[str]:
+    """The numbers and letters that later PDFs show for the day's La list. Their dates have no year."""
+    pdfs = _later().filter(after__has_key="list_numbers").values_list("after", flat=True)
+    near = (pdf for pdf in pdfs if abs(datetime.fromisoformat(pdf["issued_at"]).date() - day) < HALF_A_YEAR)
+    printed = (each.partition(" ") for pdf in near for each in pdf["list_numbers"])
+    return {number for number, _space, dated in printed if dated == f"({day:%d/%m})"}
 
 
 def last_editions() -> dict[str, int]:
