@@ -13,6 +13,7 @@ from laplan.accounts.models import Identity, Proof, Role, User
 from laplan.errors import Conflict, Forbidden, Invalid
 
 TIED, UNTIED = "identity_tied", "identity_untied"
+LONGEST_CLAIM = 255
 Claims = Mapping[str, Any]
 
 
@@ -43,12 +44,12 @@ def person_for(claims: Claims) -> User | None:
 
 def newcomer(claims: Claims) -> Newcomer:
     roles = _roles_in(claims) if settings.OIDC_ROLES_CLAIM else []
-    email = _text(claims, "email")
+    email = text_in(claims, "email")
     new = Newcomer(
         subject=claims["sub"],
-        username=services.normal_username(_text(claims, "preferred_username") or email),
-        name=_text(claims, "name"),
-        company=_text(claims, "company") or settings.OIDC_COMPANY,
+        username=services.normal_username(text_in(claims, "preferred_username") or email),
+        name=text_in(claims, "name"),
+        company=text_in(claims, "company") or settings.OIDC_COMPANY,
         email="" if claims.get("email_verified") in (False, "false") else email,
         roles=roles,
     )
@@ -132,9 +133,11 @@ def _for_an_administrator(new: Newcomer, why: str) -> Forbidden:
     return Forbidden("not_admitted", f"{why} {way_out % {'subject': new['subject']}}")
 
 
-def _text(claims: Claims, name: str) -> str:
+def text_in(claims: Claims, name: str) -> str:
+    """A claim that no account could hold counts as not given."""
     value = claims.get(name)
-    return value.strip() if isinstance(value, str) and value.isprintable() else ""
+    fits = isinstance(value, str) and len(value) <= LONGEST_CLAIM and value.isprintable()
+    return str(value).strip() if fits else ""
 
 
 def _roles_in(claims: Claims) -> list[str]:

@@ -5,12 +5,15 @@ from typing import TypedDict
 
 from django.utils.translation import gettext as _
 
-from laplan.errors import Changed
+from laplan.errors import Changed, shortened
 from laplan.operations.handover.rows import About, Row, Section, key_of
 from laplan.plans.models.conditions import la_name
 from laplan.plans.record import ledger
 from laplan.plans.status import Status
 from laplan.plans.texts import say
+
+MOST_GONE, LONGEST_NAME = 100, 100
+"""A refusal names rows by what the form sent, which may be anything."""
 
 
 class Change(TypedDict):
@@ -42,7 +45,9 @@ def require_shown(shown: str | None, rows: Sequence[Row]) -> None:
         _("New or changed: %(row)s") % {"row": _in_words(each)} for each in rows if _mark(each) not in marks
     ]
     gone = {mark.rpartition(".")[0] for mark in marks} - set(map(key_of, rows))
-    lines += [_("No longer there: %(row)s") % {"row": _name_of(key)} for key in sorted(gone)]
+    names = [shortened(_name_of(key), LONGEST_NAME) for key in sorted(gone)[:MOST_GONE]]
+    names += [f"(+{len(gone) - MOST_GONE})"] if len(gone) > MOST_GONE else []
+    lines += [_("No longer there: %(row)s") % {"row": name} for name in names]
     if lines:
         raise Changed(lines, ledger.last_link()[0])
 

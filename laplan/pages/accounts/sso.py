@@ -103,7 +103,7 @@ def _arrive(request: HttpRequest, visit: dict[str, Any], claims: dict[str, Any])
         return redirect("accounts:sso_connect")
     if user := identities.person_for(claims):
         return _let_in(request, user, visit["next"])
-    new, phone = identities.newcomer(claims), str(claims.get("phone_number") or "")
+    new, phone = identities.newcomer(claims), identities.text_in(claims, "phone_number")
     request.session.cycle_key()
     request.session[NEWCOMER] = {"new": new, "phone": phone, "next": visit["next"], "began": time.time()}
     return redirect("accounts:sso_welcome")
