@@ -6,6 +6,8 @@ FILE_BYTES = 50 * MEGABYTE
 UNPACKED_BYTES = 300 * MEGABYTE
 FILES = 500
 ROWS = 500_000
+EMPTY_ROWS = 20_000_000
+"""A spreadsheet may save a million of them under each table."""
 CELLS = 10_000_000
 ELEMENTS_AT_ONCE = 1_000_000
 BYTES_AT_ONCE = 50 * MEGABYTE

@@ -44,7 +44,8 @@ def read_csv(name: str, data: bytes, budget: Budget) -> Sheet:
     number = 0
     try:
         for number, cells in enumerate(_records(text, separator), 1):
-            if not tidy("".join(cells)):
+            if not (cells and tidy("".join(cells))):
+                budget.add_empty_row()
                 continue
             if any(cells[limits.COLUMNS :]):
                 raise Unreadable("too_many_columns", number, limit=limits.COLUMNS)

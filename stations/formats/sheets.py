@@ -91,6 +91,7 @@ class Budget:
     unpacked: int = 0
     rows: int = 0
     cells: int = 0
+    empty_rows: int = 0
 
     def unpack(self, size: int) -> None:
         self.unpacked += size
@@ -102,6 +103,11 @@ class Budget:
         self.add_cells(cells)
         if self.on_row:
             self.on_row(self)
+
+    def add_empty_row(self) -> None:
+        self.empty_rows += 1
+        if self.empty_rows > limits.EMPTY_ROWS:
+            raise too_many_rows()
 
     def add_cells(self, cells: int) -> None:
         self.cells += cells

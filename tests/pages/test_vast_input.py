@@ -12,6 +12,7 @@ from laplan.pages.register.browsing import matches
 from laplan.plans.models import Plan
 from stations import limits
 from stations.convert.railjson import read_railjson
+from stations.formats.csv_text import read_csv
 from stations.formats.ods import read_ods
 from stations.formats.sheets import Budget, Unreadable
 from stations.formats.workbook import read_workbook
@@ -131,6 +132,15 @@ def test_shared_texts_are_read_and_let_go(little_memory):
     with zipfile.ZipFile(file, "a") as archive:
         archive.writestr("xl/texts.xml", f'<sst xmlns="{SHEET_MAIN_NS}">{texts}</sst>')
     assert read_workbook(file.getvalue(), Budget())[1].rows == [(1, ["Køge 2999"])]
+
+
+def test_empty_rows_count_over_all_files(monkeypatch):
+    monkeypatch.setattr(limits, "EMPTY_ROWS", 100)
+    budget, data = Budget(), b"id,name\n" + b"\n,\n" * 30
+    assert len(read_csv("lines", data, budget).rows) == 1
+    with pytest.raises(Unreadable) as refusal:
+        read_csv("stations", data, budget)
+    assert refusal.value.code == "too_many_rows"
 
 
 def test_railjson_with_millions_of_numbers():
