@@ -14,7 +14,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-gc.set_threshold(50_000, 20, 100)  # With this much imported, frequent collections cost a tenth of the run.
+gc.set_threshold(50_000, 20, 100)  # Rarer than in production, since a test run has far more in memory.
 
 
 @pytest.fixture(scope="session", autouse=True)
